@@ -1,0 +1,52 @@
+//! Placements in their public form.
+
+use super::{Channel, FOREVER, Ledger, Path, Placement};
+use crate::{
+    network::{KM_PER_MS, kilometres, power},
+    proto::{timestamp, v1},
+};
+
+/// A request with its placement filled in, and crosstalk as the ledger has it now.
+pub fn lightpath(ledger: &Ledger, request: &v1::Lightpath, placement: &Placement) -> v1::Lightpath {
+    let path = |given: &Path| Box::new(path(ledger, given, request.threshold_db));
+    v1::Lightpath {
+        start: Some(timestamp(placement.span.start)),
+        end: (placement.span.end != FOREVER).then(|| timestamp(placement.span.end)),
+        working: Some(path(&placement.working)),
+        backup: placement.backup.as_ref().map(path),
+        restoration: placement.restoration.as_ref().map(path),
+        ..request.clone()
+    }
+}
+
+fn path(ledger: &Ledger, path: &Path, own_threshold_db: Option<f64>) -> v1::Path {
+    let network = ledger.network();
+    let length_km = kilometres(path.route.length);
+    let channel = |channel: &Channel| {
+        let format = &network.formats[channel.format];
+        let threshold_db = format.level(path.route.length).map_or(0.0, |level| level.threshold_db);
+        let (n, center_thz) = network.label(channel.slots.start, channel.slots.len());
+        let hops = channel.hops.iter().map(|hop| {
+            let (fiber, core) = hop.fiber_and_core(network);
+            v1::Hop { link: network.link_name(hop.way).into(), fiber: fiber as u32, core: core as u32 }
+        });
+        v1::Channel {
+            modulation: format.name.clone(),
+            first_slot: channel.slots.start as u32,
+            slots: channel.slots.len() as u32,
+            n,
+            m: channel.slots.len() as u32,
+            center_thz,
+            hops: hops.collect(),
+            crosstalk_db: power::to_db(ledger.crosstalk(channel)),
+            threshold_db: threshold_db.min(own_threshold_db.unwrap_or(0.0)),
+        }
+    };
+    v1::Path {
+        nodes: path.route.nodes.iter().map(|&node| network.nodes.name(node).into()).collect(),
+        length_km,
+        latency_ms: (length_km / KM_PER_MS * 1e3).round() / 1e3,
+        forward: Some(channel(&path.forward)),
+        reverse: path.reverse.as_deref().map(channel),
+    }
+}

@@ -1,0 +1,150 @@
+//! Candidate routes, and their cache.
+
+mod pair;
+mod shortest;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Risks, risk::Risk};
+use crate::network::{LinkId, Millimetres, Network, NodeId, Way};
+
+/// Routes past the listed ones that are tried for a disjoint partner, when SRLGs or limits spoil the best pair.
+const TRAP_ROUTES: usize = 200;
+/// Hops and constraint entries that the cache holds before it is emptied.
+const CACHE_WEIGHT: usize = 1_000_000;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Route {
+    pub nodes: Vec<NodeId>,
+    pub ways: Vec<Way>,
+    /// The same links, from the destination back.
+    pub back: Vec<Way>,
+    pub length: Millimetres,
+}
+
+impl Route {
+    /// Follows `links` from `source`. Fails with the place of the first link that does not lead on to a new node.
+    pub fn along(network: &Network, source: NodeId, links: impl IntoIterator<Item = LinkId>) -> Result<Self, usize> {
+        let (mut nodes, mut ways) = (vec![source], Vec::new());
+        for (index, link) in links.into_iter().enumerate() {
+            let (way, next) = network.leave(nodes[index], link).filter(|step| !nodes.contains(&step.1)).ok_or(index)?;
+            nodes.push(next);
+            ways.push(way);
+        }
+        let length = ways.iter().map(|&way| network.link(way).length).sum();
+        Ok(Self { nodes, back: ways.iter().rev().map(|way| way.opposite()).collect(), ways, length })
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = LinkId> {
+        self.ways.iter().map(|way| way.link())
+    }
+}
+
+/// Which routes are wanted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct RouteQuery {
+    pub source: NodeId,
+    pub destination: NodeId,
+    pub count: usize,
+    pub avoid: Risks,
+    pub include: Vec<NodeId>,
+    pub max_length: Millimetres,
+    pub max_hops: usize,
+    pub pinned: Vec<LinkId>,
+}
+
+impl RouteQuery {
+    pub fn avoiding(&self, risks: &Risks) -> Self {
+        Self { avoid: self.avoid.union(risks), include: self.include.clone(), pinned: self.pinned.clone(), ..*self }
+    }
+
+    /// Why `route` does not meet the query, if it does not.
+    pub fn objection(&self, network: &Network, route: &Route) -> Option<String> {
+        let mut rest = route.nodes.iter();
+        if route.nodes.last() != Some(&self.destination) {
+            Some("does not end at the destination".into())
+        } else if let Some(risk) = self.avoid.on_route(network, route) {
+            Some(format!("uses {}, which it must avoid", risk.describe(network)))
+        } else if let Some(&node) = self.include.iter().find(|node| !rest.any(|passed| passed == *node)) {
+            Some(format!("does not pass {} in its turn", Risk::Node(node).describe(network)))
+        } else if route.length > self.max_length {
+            Some("is over its limit of length or latency".into())
+        } else if route.ways.len() > self.max_hops {
+            Some(format!("is over its limit of {} hops", self.max_hops))
+        } else if !self.pinned.is_empty() && !route.links().eq(self.pinned.iter().copied()) {
+            Some("is not the pinned route".into())
+        } else {
+            None
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Routes {
+    pub list: Vec<Arc<Route>>,
+    /// The work limit ended the listing early.
+    pub limited: bool,
+}
+
+/// Answers route queries on one network. Failures are part of the query, so nothing goes stale.
+#[derive(Default)]
+pub struct Router {
+    shortest: FxHashMap<RouteQuery, Arc<Routes>>,
+    pairable: FxHashMap<(RouteQuery, RouteQuery, bool), Arc<Routes>>,
+    weight: usize,
+}
+
+impl Router {
+    /// The shortest loop-free routes: by length, then hops, then link ids.
+    pub fn routes(&mut self, network: &Network, query: &RouteQuery) -> Arc<Routes> {
+        if let Some(found) = self.shortest.get(query) {
+            return found.clone();
+        }
+        let found = Arc::new(shortest::routes(network, query));
+        self.make_room(query, &found);
+        self.shortest.insert(query.clone(), found.clone());
+        found
+    }
+
+    /// For a trap topology, where no listed route has a disjoint partner: working routes that have one.
+    pub fn pairable(
+        &mut self,
+        network: &Network,
+        working: &RouteQuery,
+        backup: &RouteQuery,
+        by_node: bool,
+    ) -> Arc<Routes> {
+        let key = (working.clone(), backup.clone(), by_node);
+        if let Some(found) = self.pairable.get(&key) {
+            return found.clone();
+        }
+        let usable = |route: &Arc<Route>| {
+            let partner = RouteQuery { count: 1, ..backup.avoiding(&Risks::of(network, route, by_node)) };
+            working.objection(network, route).is_none() && !shortest::routes(network, &partner).list.is_empty()
+        };
+        let mut found = Routes::default();
+        if let Some(pair) = pair::shortest_pair(network, working, by_node) {
+            found.list = pair.into_iter().map(Arc::new).filter(usable).take(working.count).collect();
+            if found.list.is_empty() {
+                let more = shortest::routes(network, &RouteQuery { count: TRAP_ROUTES, ..working.clone() });
+                let exhausted = !more.limited && more.list.len() < TRAP_ROUTES;
+                found.list = more.list.into_iter().filter(usable).take(working.count).collect();
+                found.limited = found.list.is_empty() && !exhausted;
+            }
+        }
+        let found = Arc::new(found);
+        self.make_room(backup, &found);
+        self.pairable.insert(key, found.clone());
+        found
+    }
+
+    fn make_room(&mut self, query: &RouteQuery, routes: &Routes) {
+        if self.weight > CACHE_WEIGHT {
+            *self = Self::default();
+        }
+        let hops: usize = routes.list.iter().map(|route| 8 + route.ways.len()).sum();
+        self.weight += 16 + query.avoid.len() + query.pinned.len() + hops;
+    }
+}

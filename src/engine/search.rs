@@ -1,0 +1,121 @@
+//! The auxiliary-graph search for one channel.
+//!
+//! For each (route, start, format), bit masks give the windows in which every hop has a usable core. The
+//! sum of each hop's cheapest edge bounds a window. Only a window that could beat the best so far has its
+//! crosstalk budgets drawn up, and only if the cheapest edges break one is it searched in depth.
+
+mod budget;
+mod descent;
+mod graph;
+mod rank;
+mod scan;
+
+use smallvec::SmallVec;
+
+pub use rank::{Cost, Key, Position, Ranking, Weights};
+
+use super::{Ledger, Risks, Size, Span, bits};
+use crate::network::{Lane, Millimetres, Network, Way, power::Power};
+
+/// How much of the rules a search applies. Less than all serves to tell why a request is blocked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Checks {
+    Spectrum,
+    OwnCrosstalk,
+    All,
+}
+
+/// The channel that is wanted.
+#[derive(Clone, Copy)]
+pub struct Ask<'a> {
+    pub size: Size,
+    pub limit: Power,
+    pub format: Option<usize>,
+    pub first_slot: Option<usize>,
+    pub core: Option<usize>,
+    /// For a shared backup, the risks of its working path.
+    pub shares: Option<&'a Risks>,
+    /// A reverse channel will need the same slots.
+    pub symmetric: bool,
+    pub ranking: Ranking,
+    pub checks: Checks,
+}
+
+/// A route at one start.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub route: usize,
+    /// The place of the start among those tried on this route.
+    pub start: usize,
+    pub ways: &'a [Way],
+    pub length: Millimetres,
+    pub span: Span,
+}
+
+/// A format as it applies to one channel on one route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub format: usize,
+    pub width: usize,
+    pub limit: Power,
+}
+
+impl Ask<'_> {
+    /// The formats that reach, most efficient first.
+    pub fn shapes(&self, network: &Network, length: Millimetres) -> impl Iterator<Item = Shape> {
+        let allowed = (0..network.formats.len()).filter(|&format| self.format.is_none_or(|only| only == format));
+        allowed.filter_map(move |format| {
+            let limit = network.formats[format].level(length)?.limit.min(self.limit);
+            Some(Shape { format, width: self.size.width(network, format), limit })
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub key: Key,
+    pub shape: Shape,
+    pub span: Span,
+    pub lanes: SmallVec<[Lane; 12]>,
+}
+
+/// What one request may still spend, in steps of the depth-first search.
+#[derive(Default)]
+pub struct Work {
+    left: u64,
+    pub limited: bool,
+}
+
+impl Work {
+    pub fn new(steps: u64) -> Self {
+        Self { left: steps, limited: false }
+    }
+
+    /// Whether the steps could be afforded.
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> bool {
+        self.limited |= self.left < steps;
+        self.left = self.left.saturating_sub(steps);
+        self.left > 0 || !self.limited
+    }
+}
+
+/// Buffers that one search after another reuses.
+#[derive(Default)]
+pub struct Search {
+    pub work: Work,
+    graph: graph::Buffers,
+    scan: scan::Buffers,
+}
+
+impl Search {
+    /// The admissible candidate that ranks first, leaving out the windows in `barred`.
+    pub fn best(&mut self, ledger: &Ledger, ask: &Ask, sites: &[Site], barred: &[Position]) -> Option<Candidate> {
+        match bits::words_for(ledger.network().slots) {
+            2 => scan::best::<2>(self, ledger, ask, sites, barred),
+            5 => scan::best::<5>(self, ledger, ask, sites, barred),
+            12 => scan::best::<12>(self, ledger, ask, sites, barred),
+            _ => scan::best::<64>(self, ledger, ask, sites, barred),
+        }
+    }
+}

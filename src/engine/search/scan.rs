@@ -1,0 +1,233 @@
+//! Goes through the windows of each route, start and format, skipping those that cannot win.
+
+use std::{cmp::Reverse, collections::BinaryHeap, ops::Range};
+
+use multiversion::multiversion;
+use smallvec::SmallVec;
+
+use super::{
+    Ask, Candidate, Cost, Key, Position, Ranking, Search, Shape, Site, Work,
+    budget::{Budgets, Edge, Edges},
+    descent,
+    graph::{Graph, cells_floor},
+};
+use crate::{
+    engine::{Ledger, bits},
+    network::Lane,
+};
+
+#[derive(Default)]
+pub struct Buffers {
+    edges: Edges,
+    budgets: Budgets,
+    /// Windows that have only been bounded.
+    deferred: Vec<Reverse<Key>>,
+}
+
+/// Compiled once more for processors with AVX2 and POPCNT, and chosen at run time.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+pub fn best<const W: usize>(
+    search: &mut Search,
+    ledger: &Ledger,
+    ask: &Ask,
+    sites: &[Site],
+    barred: &[Position],
+) -> Option<Candidate> {
+    let network = ledger.network();
+    let mut best: Option<Candidate> = None;
+    let (mut shapes, mut shapes_for): (SmallVec<[Shape; 8]>, _) = (SmallVec::new(), None);
+    // A window within an admissible one is admissible and no dearer, so a format that is no narrower and no
+    // more tolerant than an earlier one cannot win. That fails if what is taken depends on the width.
+    let keep_all = ask.ranking == Ranking::Unaware || !barred.is_empty();
+    for site in sites {
+        if shapes_for.replace(site.length) != Some(site.length) {
+            shapes.clear();
+            for shape in ask.shapes(network, site.length).filter(|shape| shape.width <= network.slots) {
+                if keep_all || shapes.iter().all(|earlier| earlier.limit < shape.limit) {
+                    shapes.push(shape);
+                }
+            }
+        }
+        let position = |shape: &Shape| Position::new(site.route, shape.format, site.start, 0);
+        let could_win = |shape: &Shape, best: &Option<Candidate>| {
+            best.as_ref().is_none_or(|best| {
+                ask.ranking.key(position(shape), shape.width, route_floor(ledger, ask, site, shape.width)) < best.key
+            })
+        };
+        if !shapes.iter().any(|shape| could_win(shape, &best)) {
+            continue;
+        }
+        search.scan.budgets.forget();
+        let mut graph = Graph::<W>::new(ledger, ask, site, &mut search.graph);
+        for shape in &shapes {
+            if !could_win(shape, &best) {
+                continue;
+            }
+            let (buffers, work) = (&mut search.scan, &mut search.work);
+            let mut scan =
+                Scan { graph: &mut graph, shape: *shape, origin: position(shape), buffers, work, best: &mut best };
+            let by_core = network.spec.core_continuity && ask.core.is_none() && ask.ranking != Ranking::Unaware;
+            for core in 0..if by_core { network.link(site.ways[0]).cores.len() } else { 1 } {
+                scan.run(if by_core { Some(core) } else { ask.core }, barred);
+            }
+        }
+    }
+    best
+}
+
+/// A bound that needs no graph: links that are still empty must be opened.
+#[inline(always)]
+fn route_floor(ledger: &Ledger, ask: &Ask, site: &Site, width: usize) -> Cost {
+    let weights = ask.ranking.weights();
+    let unused = |way| ledger.timeline(way).total_reservations == 0;
+    let empty = site.ways.iter().filter(|&&way| unused(way) && (!ledger.network().counter || unused(way.opposite())));
+    let opening = Cost { price: empty.count() as u64 * (weights.fiber + weights.core), ..Cost::default() };
+    opening + cells_floor(ask, site.span, width * site.ways.len())
+}
+
+struct Scan<'s, 'a, const W: usize> {
+    graph: &'s mut Graph<'a, W>,
+    shape: Shape,
+    origin: Position,
+    buffers: &'s mut Buffers,
+    work: &'s mut Work,
+    best: &'s mut Option<Candidate>,
+}
+
+impl<const W: usize> Scan<'_, '_, W> {
+    #[inline(always)]
+    fn key(&self, first: usize, cost: Cost) -> Key {
+        self.graph.ask.ranking.key(self.origin.with_slot(first), self.shape.width, cost)
+    }
+
+    /// An equal key is the same window on another core number, where the lower lanes win.
+    #[inline(always)]
+    fn beaten(&self, key: &Key) -> bool {
+        self.best.as_ref().is_some_and(|best| *key > best.key)
+    }
+
+    #[inline(always)]
+    fn run(&mut self, core: Option<usize>, barred: &[Position]) {
+        let Some((mut windows, floor)) = self.graph.open_windows(self.shape, core) else { return };
+        for position in barred.iter().filter(|position| position.with_slot(0) == self.origin) {
+            bits::clear(&mut windows, position.slot()..position.slot() + 1);
+        }
+        if let Some(slot) = self.graph.ask.first_slot {
+            bits::clear(&mut windows, 0..slot);
+            bits::clear(&mut windows, slot + 1..W * 64);
+        }
+        let positional = self.graph.ask.ranking.is_positional();
+        let mut deferred = std::mem::take(&mut self.buffers.deferred);
+        'windows: for (word, &slots) in windows.iter().enumerate() {
+            for first in bits::ones(slots).map(|bit| word * 64 + bit) {
+                if self.beaten(&self.key(first, floor)) {
+                    break 'windows;
+                }
+                let Some(cost) = self.cheapest_edges(first) else { continue };
+                let bound = self.key(first, cost);
+                if self.beaten(&bound) {
+                    continue;
+                }
+                if positional || cost == floor {
+                    self.solve(first, cost);
+                } else {
+                    deferred.push(Reverse(bound));
+                }
+            }
+        }
+        let mut deferred = BinaryHeap::from(deferred);
+        while let Some(Reverse(bound)) = deferred.pop().filter(|bound| !self.beaten(&bound.0)) {
+            // A window solved meanwhile may have shown that some of this one's edges are unusable.
+            let first = bound.position.slot();
+            if let Some(cost) = self.cheapest_edges(first).filter(|&cost| !self.beaten(&self.key(first, cost))) {
+                self.solve(first, cost);
+            }
+        }
+        deferred.clear();
+        self.buffers.deferred = deferred.into_vec();
+    }
+
+    #[inline(always)]
+    fn slots(&self, first: usize) -> Range<usize> {
+        first..first + self.shape.width
+    }
+
+    /// Leaves each layer's cheapest edge in the buffer, and gives their sum.
+    #[inline(always)]
+    fn cheapest_edges(&mut self, first: usize) -> Option<Cost> {
+        let (graph, slots) = (&*self.graph, self.slots(first));
+        let lowest_only = graph.ask.ranking == Ranking::Unaware;
+        let mut total = Cost::default();
+        self.buffers.edges.clear();
+        for layer in &graph.layers {
+            let mut cheapest: Option<Edge> = None;
+            for lane in 0..layer.lanes.len() as Lane {
+                if !graph.has_window(layer, lane, first)
+                    || cheapest.is_some_and(|edge| edge.cost.price < graph.opening(layer, lane))
+                {
+                    continue;
+                }
+                let cost = graph.cost(layer, lane, &slots);
+                if cheapest.is_none_or(|edge| cost < edge.cost) {
+                    cheapest = Some(Edge { cost, lane });
+                }
+                if lowest_only {
+                    break;
+                }
+            }
+            total += cheapest?.cost;
+            self.buffers.edges.push(cheapest?);
+            self.buffers.edges.end_layer();
+        }
+        Some(total)
+    }
+
+    /// Finds the window's best admissible way, starting from the cheapest edges in the buffer.
+    #[inline(never)]
+    fn solve(&mut self, first: usize, cheapest: Cost) {
+        let (slots, limit) = (self.slots(first), self.shape.limit);
+        let Buffers { edges, budgets, .. } = &mut *self.buffers;
+        let baseline = self.graph.ask.ranking == Ranking::Unaware;
+        if baseline && self.graph.ledger.network().spec.core_continuity {
+            let core = |hop: usize| self.graph.layers[hop].link.core_of(edges.all[hop].lane);
+            if (1..edges.all.len()).any(|hop| core(hop) != core(0)) {
+                return;
+            }
+        }
+        if budgets.draw_up(self.graph, edges, &slots, limit) {
+            let lanes = edges.all.iter().map(|edge| edge.lane).collect();
+            return self.offer(first, cheapest, lanes);
+        }
+        if baseline {
+            return;
+        }
+        budgets.harmful().for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+
+        edges.clear();
+        for layer in &self.graph.layers {
+            for lane in (0..layer.lanes.len() as Lane).filter(|&lane| self.graph.has_window(layer, lane, first)) {
+                edges.push(Edge { cost: self.graph.cost(layer, lane, &slots), lane });
+            }
+            if edges.end_layer() == 0 {
+                return;
+            }
+        }
+        let possible = budgets.draw_up(self.graph, edges, &slots, limit);
+        budgets.harmful().for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+        if possible {
+            let (ranking, position) = (self.graph.ask.ranking, self.origin.with_slot(first));
+            let best = self.best.as_ref().map(|best| best.key);
+            let beaten = |cost: Cost| best.is_some_and(|best| ranking.key(position, slots.len(), cost) > best);
+            if let Some((cost, lanes)) = descent::cheapest_way(edges, budgets, &beaten, self.work) {
+                self.offer(first, cost, lanes);
+            }
+        }
+    }
+
+    fn offer(&mut self, first: usize, cost: Cost, lanes: SmallVec<[Lane; 12]>) {
+        let key = self.key(first, cost);
+        if self.best.as_ref().is_none_or(|best| (&key, &lanes) < (&best.key, &best.lanes)) {
+            *self.best = Some(Candidate { key, shape: self.shape, span: self.graph.span, lanes });
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Networks that change in service, and the audit that guards them.
+
+use serde_json::json;
+
+use super::{Lab, NOW, route};
+use crate::{
+    engine::{Engine, State},
+    network::Network,
+};
+
+fn busy() -> Lab {
+    let fiber = json!({"id": "mcf", "layout": "square4", "coupling_per_m": [1e-9]});
+    let mut lab = Lab::new("A-B:400 A-C:100 C-B:400", json!({"slots": 2, "fiber_types": [fiber]}));
+    lab.add("protected", "AB", json!({"gbps": 100, "protection": "shared"}));
+    lab.add("beside", "AB", json!({"gbps": 100, "constraints": {"core": 1}}));
+    lab
+}
+
+#[test]
+fn harmless_edits_keep_every_lightpath() {
+    let mut lab = busy();
+    let edit = json!({
+        "add_nodes": [{"id": "D"}], "add_links": [{"a": "B", "b": "D", "length_km": 10}],
+        "update_links": [{"id": "A-B", "length_km": 450, "fibers": 4, "add_srlgs": ["duct"]}],
+    });
+    lab.update(edit).unwrap();
+    assert_eq!(lab.get("protected").working.unwrap().length_km, 450.0);
+    assert_eq!(route(&lab.add("new", "AD", json!({})).working), "ABD");
+    lab.release("new");
+    lab.update(json!({"remove_links": ["B-D"], "remove_nodes": ["D"]})).unwrap();
+    assert_eq!(lab.state.network().nodes.len(), 3);
+}
+
+#[test]
+fn an_edit_that_breaks_a_rule_names_the_lightpaths() {
+    let both = ["beside", "protected"];
+    let cases = [
+        (json!({"remove_links": ["A-C"]}), &both[1..]),
+        (json!({"update_links": [{"id": "A-B", "length_km": 501}]}), &both[..]),
+        (json!({"update_links": [{"id": "A-B", "add_srlgs": ["x"]}, {"id": "A-C", "add_srlgs": ["x"]}]}), &both[1..]),
+        (json!({"fiber_types": [{"id": "mcf", "layout": "square4", "coupling_per_m": [3e-9]}]}), &both[..]),
+        (json!({"closed_slots": {"ranges": [{"first_slot": 1, "slots": 1}]}}), &both[..]),
+    ];
+    for (edit, expected) in cases {
+        assert_eq!(busy().update(edit).unwrap_err().detail.lightpaths, expected);
+    }
+}
+
+#[test]
+fn an_export_imports_unchanged_and_a_forged_one_is_refused() {
+    let mut lab = busy();
+    lab.cut("A-B");
+    let import = |export: crate::proto::v1::NetworkExport| {
+        State::create(&mut Engine::default(), Network::new(export.network.clone().unwrap()).unwrap(), export, 0, NOW)
+    };
+    assert_eq!(import(lab.state.export()).unwrap().export(), lab.state.export());
+    let mut forged = lab.state.export();
+    forged.lightpaths.push(crate::proto::v1::Lightpath { id: "twin".into(), ..forged.lightpaths[1].clone() });
+    assert!(import(forged).unwrap_err().to_string().contains("\"beside\" and \"twin\": both hold cells of core 1"));
+}

@@ -1,0 +1,232 @@
+use std::{collections::HashSet, sync::Arc};
+
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::{
+    Lab, NOW, merged, parse,
+    random::{Dice, seeded},
+};
+use crate::{
+    engine::{
+        Channel, Demand, Element, Job, Ledger, Ranking, Record, Risks, Route, State, Window,
+        audit::audit,
+        plain::Plain,
+        risk::Risk,
+        routing::{RouteQuery, Router},
+    },
+    network::Network,
+    proto::v1,
+};
+
+fn ids(lab: &Lab) -> Vec<String> {
+    lab.state.lightpaths().map(|lightpath| lightpath.id().to_owned()).collect()
+}
+
+fn loaded(dice: &mut Dice, requests: usize, extra: &Value) -> Lab {
+    let mut lab = dice.lab();
+    for turn in 0..requests {
+        let (ends, options) = (dice.ends(&lab), dice.options(0));
+        let _ = lab.ask(&format!("p{turn}"), &ends, merged(options, extra.clone()));
+    }
+    lab
+}
+
+fn same_place(fast: &Channel, plain: &Channel) -> bool {
+    (&fast.hops, fast.format, &fast.slots, fast.span) == (&plain.hops, plain.format, &plain.slots, plain.span.held(NOW))
+}
+
+/// Places a one-way request on a copy of the ledger, and compares each channel with the plain search's.
+fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
+    let network = lab.state.network().clone();
+    let demand = Demand::new(&network, &mut request).unwrap();
+    let window = Window::new(request.schedule.as_ref(), NOW).unwrap();
+    let (mut ledger, outage) = (lab.state.ledger().clone(), Risks::default());
+    let routes =
+        lab.engine.candidate_routes(Job { ledger: &mut ledger, demand: &demand, outage: &outage, owner: 0, now: NOW });
+    let placed =
+        lab.engine.place(Job { ledger: &mut ledger, demand: &demand, outage: &outage, owner: 0, now: NOW }, window);
+    let existing = || lab.state.lightpaths().flat_map(|lightpath| lightpath.placement.channels());
+    match placed {
+        Some(placed) if demand.is_protected() => {
+            let backups = &routes.iter().find(|(route, _)| *route == placed.working.route).unwrap().1;
+            let backup = &placed.backup.as_ref().unwrap().forward;
+            let compete = demand.routes_compete || demand.ranking == Ranking::LeastCost;
+            let demand = Demand { working: demand.backup.clone(), ..demand };
+            let plain = Plain::new(&network, existing().chain([&placed.working.forward]));
+            let expected =
+                plain.best(&demand, backup.shares.as_ref(), backups, compete, Window::fixed(placed.span)).unwrap();
+            assert!(same_place(backup, &expected), "{backup:?}\n{expected:?}");
+        }
+        _ if demand.is_protected() => {}
+        placed => {
+            let working: Vec<_> = routes.into_iter().map(|(route, _)| route).collect();
+            let expected =
+                Plain::new(&network, existing()).best(&demand, None, &working, demand.routes_compete, window);
+            match (placed, expected) {
+                (Some(fast), Some(plain)) => assert!(same_place(&fast.working.forward, &plain), "{fast:?}\n{plain:?}"),
+                (fast, plain) => assert!(fast.is_none() && plain.is_none(), "{fast:?}\n{plain:?}"),
+            }
+        }
+    }
+}
+
+fn assert_one_signal_a_cell(state: &State) {
+    let mut carrying = HashSet::new();
+    for lightpath in state.lightpaths() {
+        let Some(carrier) = lightpath.carrier() else { continue };
+        assert_eq!(state.outage().on_route(state.network(), &carrier.route), None);
+        for channel in carrier.channels() {
+            for cell in channel.hops.iter().flat_map(|hop| channel.slots.clone().map(move |slot| (*hop, slot))) {
+                assert!(carrying.insert(cell), "{} carries a second signal in {cell:?}", lightpath.id());
+            }
+        }
+    }
+}
+
+fn reloaded(state: &State) -> State {
+    let records = state.lightpaths().map(|held| Record {
+        ordinal: held.ordinal,
+        lightpath: state.describe(held),
+        original: None,
+    });
+    State::load(state.network().clone(), &state.failures(), records, state.sequence(), state.now()).unwrap()
+}
+
+fn every_route(network: &Network, links: Vec<u32>, source: u32, found: &mut Vec<Route>) {
+    let Ok(route) = Route::along(network, source, links.iter().copied()) else { return };
+    found.push(route);
+    for link in 0..network.links.len() as u32 {
+        every_route(network, [&links[..], &[link]].concat(), source, found);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn the_fast_search_answers_as_the_plain_one(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let mut lab = dice.lab();
+        for turn in 0..50 {
+            let (ends, options) = (dice.ends(&lab), dice.options(0));
+            let one_way = json!({"source": ends[..1], "destination": ends[1..], "bidirectional": false, "reverse_slots": null});
+            compare_with_plain(&mut lab, parse(merged(options.clone(), one_way)));
+            let _ = lab.ask(&format!("p{turn}"), &ends, options);
+        }
+    }
+
+    #[test]
+    fn a_release_restores_the_ledger_exactly(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let mut lab = loaded(&mut dice, 25, &json!({}));
+        for _ in 0..10 {
+            let (before, ends, options) = (lab.state.ledger().clone(), dice.ends(&lab), dice.options(0));
+            if lab.ask("probe", &ends, options).is_ok() {
+                prop_assert!(*lab.state.ledger() != before);
+                lab.release("probe");
+            }
+            prop_assert!(*lab.state.ledger() == before);
+        }
+        ids(&lab).iter().for_each(|id| lab.release(id));
+        prop_assert!(*lab.state.ledger() == Ledger::new(lab.state.network().clone()));
+    }
+
+    #[test]
+    fn random_operations_keep_every_rule_and_survive_a_reload(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let mut lab = dice.lab();
+        let (links, mut clock): (Vec<String>, i64) = (lab.state.network().link_names.iter().map(String::from).collect(), 0);
+        for turn in 0..80 {
+            let id = ids(&lab).get(dice.below(lab.state.count() + 1)).cloned().unwrap_or_default();
+            match dice.below(14) {
+                0 if !id.is_empty() => lab.release(&id),
+                1 => lab.cut(&dice.pick(&links)),
+                2 | 3 => lab.repair(&dice.pick(&links)),
+                4 => drop(lab.protect(&id, json!({"protection": dice.pick(&["none", "shared", "dedicated"])}))),
+                5 => drop(lab.reroute(&id, json!({"only_if_better": dice.chance(0.3)}))),
+                6 => drop(lab.reschedule(&id, if dice.chance(0.5) { dice.schedule(clock) } else { json!({"duration_s": 9}) })),
+                7 => {
+                    clock += dice.pick(&[1, 2, 5, -2]);
+                    lab.advance(clock);
+                }
+                _ => {
+                    let extra = json!({"restore": dice.chance(0.3), "disjoint_from": if dice.chance(0.1) { vec![id] } else { vec![] }});
+                    let strategy = if dice.chance(0.2) { json!({"strategy": "least_blocking"}) } else { json!({}) };
+                    let (ends, options) = (dice.ends(&lab), merged(merged(dice.options(clock), extra), strategy));
+                    drop(lab.ask(&format!("p{turn}"), &ends, options));
+                }
+            }
+            assert_one_signal_a_cell(&lab.state);
+            let again = reloaded(&lab.state);
+            prop_assert!(again.ledger() == lab.state.ledger());
+            prop_assert_eq!(again.export(), lab.state.export());
+        }
+    }
+
+    #[test]
+    fn every_protected_lightpath_survives_every_single_failure(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let mut lab = loaded(&mut dice, 40, &json!({"schedule": null}));
+        let (network, healthy) = (lab.state.network().clone(), lab.state.export());
+        let predicted = lab.state.what_if(&mut lab.engine);
+        prop_assert_eq!(predicted.len(), network.links.len() + network.srlgs.len());
+        for impact in predicted {
+            let (element, name) = impact.link.clone().map_or((Element::Srlg, impact.srlg().into()), |link| (Element::Link, link));
+            lab.set_failed(element, &name, true);
+            assert_one_signal_a_cell(&lab.state);
+            let in_state = |state| lab.state.lightpaths().filter(move |held| held.status.state == state);
+            prop_assert!(in_state(v1::State::Down).all(|held| held.placement.backup.is_none()));
+            prop_assert!(in_state(v1::State::Down).map(|held| held.id()).eq(&impact.lost));
+            prop_assert!(in_state(v1::State::OnBackup).map(|held| held.id()).eq(&impact.switched));
+            lab.set_failed(element, &name, false);
+            prop_assert_eq!(&lab.state.export(), &healthy);
+        }
+    }
+
+    #[test]
+    fn a_given_placement_is_admitted_exactly_when_the_audit_would_pass(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let mut lab = loaded(&mut dice, 25, &json!({}));
+        let mut elsewhere = Lab { state: State::new(lab.state.network().clone(), 1, NOW), engine: Default::default() };
+        for turn in 0..25 {
+            let (ends, options) = (dice.ends(&lab), dice.options(0));
+            let Ok(answer) = elsewhere.ask(&format!("q{turn}"), &ends, options) else { continue };
+            let all = lab.state.export().lightpaths.into_iter().chain([answer.clone()]);
+            let records = (1..).zip(all).map(|(ordinal, lightpath)| Record { ordinal, lightpath, original: None });
+            let audited = State::load(lab.state.network().clone(), &Default::default(), records, 0, NOW);
+            let admitted = lab.checked(|lab| lab.state.provision(&mut lab.engine, answer));
+            prop_assert_eq!(admitted.is_ok(), audited.is_ok_and(|state| audit(&state).is_empty()));
+        }
+    }
+
+    #[test]
+    fn routes_are_the_shortest_that_meet_the_constraints(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let links: Vec<Value> = (0..13).map(|_| dice.two_of(7)).collect::<Vec<_>>().into_iter()
+            .map(|(a, b)| json!({"a": a.to_string(), "b": b.to_string(), "length_km": 1 + dice.below(3)})).collect();
+        let lab = Lab::of(json!({"links": links}));
+        let network = lab.state.network();
+        for _ in 0..10 {
+            let (source, destination) = dice.two_of(network.nodes.len());
+            let (first, second) = dice.two_of(network.nodes.len());
+            let inner = [first, second].into_iter().filter(|&node| node != source && node != destination);
+            let query = RouteQuery {
+                source: source as u32,
+                destination: destination as u32,
+                count: 1 + dice.below(8),
+                avoid: [Risk::Link(dice.below(13) as u32)].into_iter().collect(),
+                include: inner.take(dice.below(3)).map(|node| node as u32).collect(),
+                max_length: dice.pick(&[u64::MAX, 7_000_000]),
+                max_hops: dice.pick(&[usize::MAX, 3]),
+                pinned: Vec::new(),
+            };
+            let mut expected = Vec::new();
+            every_route(network, Vec::new(), query.source, &mut expected);
+            expected.retain(|route| query.objection(network, route).is_none());
+            expected.sort_by_key(|route| (route.length, route.ways.len(), route.links().map(|link| network.link_names.name(link)).collect::<Vec<_>>()));
+            let expected: Vec<_> = expected.into_iter().take(query.count).map(Arc::new).collect();
+            prop_assert_eq!(&Router::default().routes(network, &query).list, &expected);
+        }
+    }
+}

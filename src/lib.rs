@@ -1,0 +1,5 @@
+mod engine;
+mod error;
+mod limits;
+mod network;
+mod proto;

@@ -1,0 +1,29 @@
+//! The fixed limits on input. `docs/operations.md` states them.
+
+pub const ID_BYTES: usize = 128;
+pub const NODES: usize = 5_000;
+pub const LINKS: usize = 20_000;
+pub const FIBERS: u32 = 64;
+pub const CORES: usize = 64;
+pub const SLOTS: u32 = 4_096;
+/// Fibres times cores times slots, summed over links.
+pub const CELLS: usize = 200_000_000;
+/// Cores times cores, summed over links: the size of the crosstalk tables.
+pub const CORE_PAIRS: usize = 4_000_000;
+pub const FIBER_TYPES: usize = 64;
+pub const MODULATIONS: usize = 32;
+pub const LEVELS: usize = 32;
+pub const SRLGS_PER_LINK: usize = 64;
+pub const LINK_KM: f64 = 50_000.0;
+pub const ROUTES: u32 = 32;
+/// Entries in one list of a request's constraints, or in a list of closed slots.
+pub const CONSTRAINT_ENTRIES: usize = 1_000;
+pub const INCLUDED_NODES: usize = 16;
+pub const BATCH: usize = 10_000;
+/// Entries in any one list of a message.
+pub const LIST_ENTRIES: usize = 250_000;
+/// Nested messages and strings in one message, which bounds the memory that decoding it takes.
+pub const MESSAGE_PARTS: usize = 6_000_000;
+/// A file in someone else's format.
+pub const FILE_BYTES: usize = 8 << 20;
+pub const NESTING: usize = 32;

@@ -1,0 +1,91 @@
+//! Users' ids, and the dense numbers that the engine knows them by.
+
+use std::collections::HashMap;
+
+use crate::{
+    error::{Code, Error, Result, quoted, suggestion},
+    limits,
+};
+
+/// An id may be any short text that can stand in a URL path, a log line and a table.
+pub fn check_id(field: &str, id: &str) -> Result<()> {
+    let cause = if id.is_empty() {
+        "is required".into()
+    } else if id.len() > limits::ID_BYTES {
+        format!("is {} bytes long, over the limit of {}", id.len(), limits::ID_BYTES)
+    } else if id.chars().any(char::is_control) {
+        format!("{} has a control character", quoted(id))
+    } else if id.trim() != id {
+        format!("{} starts or ends with a space", quoted(id))
+    } else if id == "." || id == ".." {
+        format!("{} cannot stand in a URL", quoted(id))
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(field, cause))
+}
+
+#[derive(Debug)]
+pub struct Names {
+    kind: &'static str,
+    names: Vec<String>,
+    numbers: HashMap<String, u32>,
+}
+
+impl Names {
+    pub fn new(kind: &'static str) -> Self {
+        Self { kind, names: Vec::new(), numbers: HashMap::new() }
+    }
+
+    /// Adds a name that must be new.
+    pub fn add(&mut self, field: &str, name: &str) -> Result<u32> {
+        if self.get(name).is_some() {
+            return Err(Error::invalid(field, format!("duplicate {} id {}", self.kind, quoted(name))));
+        }
+        self.intern(field, name)
+    }
+
+    pub fn intern(&mut self, field: &str, name: &str) -> Result<u32> {
+        if let Some(number) = self.get(name) {
+            return Ok(number);
+        }
+        check_id(field, name)?;
+        let number = self.names.len() as u32;
+        self.numbers.insert(name.into(), number);
+        self.names.push(name.into());
+        Ok(number)
+    }
+
+    pub fn get(&self, name: &str) -> Option<u32> {
+        self.numbers.get(name).copied()
+    }
+
+    /// Looks up a name that a request's field gives.
+    pub fn find(&self, field: &str, name: &str) -> Result<u32> {
+        self.get(name).ok_or_else(|| match name {
+            "" => Error::invalid(field, "is required"),
+            _ => Error::invalid(field, self.unknown(name)),
+        })
+    }
+
+    /// Looks up the resource that a call is about.
+    pub fn resource(&self, name: &str) -> Result<u32> {
+        self.get(name).ok_or_else(|| Error::new(Code::NotFound, "not_found", self.unknown(name)))
+    }
+
+    fn unknown(&self, name: &str) -> String {
+        format!("unknown {} {}{}", self.kind, quoted(name), suggestion(name, self.iter()))
+    }
+
+    pub fn name(&self, number: u32) -> &str {
+        &self.names[number as usize]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+}
