@@ -27,6 +27,6 @@ pub use ledger::Ledger;
 pub use place::{Engine, Job};
 pub use risk::Risks;
 pub use routing::Route;
-pub use search::{Ranking, Weights};
+pub use search::{Ranking, Shape, Weights};
 pub use state::{Change, Element, Record, State};
 pub use time::{ALWAYS, FOREVER, Span, Time, Window};

@@ -1,6 +1,6 @@
 //! A lightpath request, checked and in the engine's terms.
 
-use super::{Placement, Ranking, Risks, Route, risk::Risk, routing::RouteQuery};
+use super::{Placement, Ranking, Risks, Route, Shape, risk::Risk, routing::RouteQuery};
 use crate::{
     error::{Error, Result, at_most, in_range, quoted},
     limits,
@@ -176,6 +176,21 @@ impl Demand {
 
     pub fn risks(&self, network: &Network, route: &Route) -> Risks {
         Risks::of(network, route, self.node_disjoint)
+    }
+
+    /// The formats worth having for one direction on a route, narrowest first: each later one tolerates more.
+    pub fn shapes(&self, network: &Network, route: &Route, reverse: bool) -> Vec<Shape> {
+        let size = match self.reverse {
+            Reverse::Own(size) if reverse => size,
+            _ => self.size,
+        };
+        let mut shapes: Vec<Shape> = Vec::new();
+        for shape in Shape::all(network, size, self.limit, self.format, route.length) {
+            if shape.width <= network.slots && shapes.iter().all(|earlier| earlier.limit < shape.limit) {
+                shapes.push(shape);
+            }
+        }
+        shapes
     }
 
     pub fn set_ends(&mut self, source: NodeId, destination: NodeId) {

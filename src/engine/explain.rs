@@ -27,6 +27,16 @@ pub enum Reason {
 }
 
 impl Reason {
+    pub const ALL: [Self; 7] = [
+        Self::NoRoute,
+        Self::OutOfReach,
+        Self::NoSpectrum,
+        Self::Crosstalk,
+        Self::HarmsExisting,
+        Self::NoBackup,
+        Self::SearchLimit,
+    ];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::NoRoute => "no_route",

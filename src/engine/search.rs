@@ -60,14 +60,26 @@ pub struct Shape {
     pub limit: Power,
 }
 
-impl Ask<'_> {
-    /// The formats that reach, most efficient first.
-    pub fn shapes(&self, network: &Network, length: Millimetres) -> impl Iterator<Item = Shape> {
-        let allowed = (0..network.formats.len()).filter(|&format| self.format.is_none_or(|only| only == format));
+impl Shape {
+    /// The formats that reach, most efficient first. `limit` is the request's own threshold.
+    pub fn all(
+        network: &Network,
+        size: Size,
+        limit: Power,
+        only: Option<usize>,
+        length: Millimetres,
+    ) -> impl Iterator<Item = Self> {
+        let allowed = (0..network.formats.len()).filter(move |&format| only.is_none_or(|only| only == format));
         allowed.filter_map(move |format| {
-            let limit = network.formats[format].level(length)?.limit.min(self.limit);
-            Some(Shape { format, width: self.size.width(network, format), limit })
+            let limit = network.formats[format].level(length)?.limit.min(limit);
+            Some(Self { format, width: size.width(network, format), limit })
         })
+    }
+}
+
+impl Ask<'_> {
+    pub fn shapes(&self, network: &Network, length: Millimetres) -> impl Iterator<Item = Shape> {
+        Shape::all(network, self.size, self.limit, self.format, length)
     }
 }
 

@@ -110,6 +110,11 @@ impl Window {
         Span { start, end: self.duration.map_or(FOREVER, |duration| start + duration) }
     }
 
+    /// The part that the lightpath covers wherever it starts. It may be empty.
+    pub fn unavoidable(&self) -> Span {
+        Span { start: self.last_start, end: self.span(self.first_start).end }
+    }
+
     /// From the first start to the last end.
     pub fn extent(&self) -> Span {
         Span { start: self.first_start, end: self.span(self.last_start).end }

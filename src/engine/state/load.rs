@@ -84,7 +84,7 @@ impl State {
     /// A new network, perhaps with the lightpaths and failures of an export. Its events follow `sequence`.
     pub fn create(
         engine: &mut Engine,
-        network: Network,
+        network: Arc<Network>,
         export: v1::NetworkExport,
         sequence: u64,
         now: Time,
@@ -95,7 +95,7 @@ impl State {
             original: None,
         });
         let id = network.spec.id.clone();
-        let mut state = Self::load(Arc::new(network), &export.failures.unwrap_or_default(), records, sequence, now)?;
+        let mut state = Self::load(network, &export.failures.unwrap_or_default(), records, sequence, now)?;
         state.note(EventKind::NetworkCreated, &id);
         for lightpath in state.lightpaths.clone().values() {
             state.record(EventKind::Provisioned, lightpath);

@@ -8,7 +8,7 @@ use crate::{
         ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risks, Span, Window,
         demand::find_all,
         risk::Risk,
-        time::{bounds, show},
+        time::show,
     },
     error::{Error, Result, quoted},
     proto::{

@@ -51,7 +51,13 @@ fn an_export_imports_unchanged_and_a_forged_one_is_refused() {
     let mut lab = busy();
     lab.cut("A-B");
     let import = |export: crate::proto::v1::NetworkExport| {
-        State::create(&mut Engine::default(), Network::new(export.network.clone().unwrap()).unwrap(), export, 0, NOW)
+        State::create(
+            &mut Engine::default(),
+            Network::new(export.network.clone().unwrap()).unwrap().into(),
+            export,
+            0,
+            NOW,
+        )
     };
     assert_eq!(import(lab.state.export()).unwrap().export(), lab.state.export());
     let mut forged = lab.state.export();

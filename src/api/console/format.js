@@ -1,0 +1,50 @@
+// Numbers, times and lightpaths in words.
+
+export const NONE_DB = -100;
+
+/** @type {Record<string, string>} */
+export const STATES = { working: "● working", on_backup: "◆ on backup", down: "✕ down", scheduled: "○ scheduled" };
+
+/** @param {number} value */
+export const decibels = (value) => (value <= NONE_DB ? "none" : `${value.toFixed(1)} dB`.replace("-", "−"));
+
+/** @param {number} fraction */
+export const percent = (fraction) => `${(100 * fraction).toFixed(fraction > 0 && fraction < 0.1 ? 1 : 0)}%`;
+
+/** @param {number} count */
+export const whole = (count) => Math.round(count).toLocaleString("en");
+
+/** @param {string} name */
+export const words = (name) => name.replaceAll("_", " ");
+
+/** @param {SlotRange} range */
+export const slotRange = (range) => `${range.first_slot}–${range.first_slot + range.slots - 1}`;
+
+/** In the operator's time zone, as a datetime-local input has it. @param {number} time */
+export const localTime = (time) => new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+
+/** @param {number | string} time */
+export const when = (time) => localTime(new Date(time).getTime()).replace("T", " ");
+
+/** @param {Lightpath} lightpath */
+export const size = (lightpath) =>
+  (lightpath.gbps ? `${lightpath.gbps} Gb/s` : `${lightpath.slots} slots`) + (lightpath.bidirectional ? " ⇄" : "");
+
+/** @param {Lightpath} lightpath @returns {[Role, Path][]} */
+export function paths(lightpath) {
+  /** @type {Role[]} */
+  const roles = ["working", "backup", "restoration"];
+  return roles.flatMap((role) => {
+    const path = lightpath[role];
+    return path ? [[role, path]] : [];
+  });
+}
+
+/** The least distance of a channel from its threshold; infinite without crosstalk. @param {Lightpath} lightpath */
+export function margin(lightpath) {
+  const channels = paths(lightpath).flatMap(([, path]) => (path.reverse ? [path.forward, path.reverse] : [path.forward]));
+  return Math.min(...channels.filter((each) => each.crosstalk_db > NONE_DB).map((each) => each.threshold_db - each.crosstalk_db));
+}
+
+/** Which step of the colour scale a value is on. @param {number} value @param {number[]} bounds */
+export const heat = (value, bounds) => bounds.filter((bound) => value > bound).length;

@@ -1,0 +1,79 @@
+// A lightpath: its paths, its crosstalk slot by slot, and the neighbours that cause it.
+
+import { lightpathActions } from "./actions.js";
+import { button, fill, find, html, svg } from "./dom.js";
+import { NONE_DB, STATES, decibels, heat, paths, size, slotRange, when, whole } from "./format.js";
+import { showLightpath, showLink, state, subscribe } from "./state.js";
+
+const NEIGHBORS_SHOWN = 6;
+const panel = find("#lightpath");
+
+/** @param {Lightpath} lightpath */
+export function overview(lightpath) {
+  const time = `from ${when(lightpath.start)}${lightpath.end ? ` until ${when(lightpath.end)}` : ", with no end"}`;
+  const rows = paths(lightpath).map(([role, { nodes, length_km, latency_ms, forward }]) =>
+    html("tr", {}, [role, nodes.join(" › "), `${whole(length_km)} km, ${latency_ms.toFixed(1)} ms`, forward.modulation, slotRange(forward), decibels(forward.crosstalk_db)]
+      .map((text) => html("td", {}, text))));
+  return [
+    html("p", {}, `${lightpath.source} → ${lightpath.destination}, ${size(lightpath)}, protection ${lightpath.protection}, ${time}`),
+    html("table", {}, html("thead", {}, html("tr", {}, ["Path", "Route", "Length", "Format", "Slots", "Crosstalk"].map((text) => html("th", {}, text)))), html("tbody", {}, rows)),
+  ];
+}
+
+/** @param {ChannelCrosstalk} channel @param {number} width */
+function plot(channel, width) {
+  const [left, height, threshold] = [52, 96, channel.threshold_db];
+  const [top, bottom] = [threshold + 4, Math.min(threshold - 20, ...channel.crosstalk_db.filter((value) => value > NONE_DB).map((value) => value - 4))];
+  const y = (/** @type {number} */ value) => ((top - Math.max(value, bottom)) / (top - bottom)) * height;
+  const step = (width - left) / channel.crosstalk_db.length;
+  const bars = channel.crosstalk_db.flatMap((value, nth) => {
+    const box = { x: left + nth * step + 0.5, y: Math.min(y(value), height - 1.5), width: Math.max(0.5, step - 1), height: Math.max(1.5, height - y(value)) };
+    const classes = `level heat-${value > NONE_DB ? 1 + heat(value - threshold, [-10, -6, -3, -1]) : 0}`;
+    const labelled = nth % Math.ceil(30 / step) === 0;
+    return [
+      svg("rect", { class: classes, ...box }, svg("title", {}, `Slot ${channel.first_slot + nth}: ${decibels(value)}`)),
+      labelled && svg("text", { class: "quiet", x: box.x + step / 2, y: height + 12, "text-anchor": "middle" }, channel.first_slot + nth),
+    ];
+  });
+  const rules = [threshold, threshold - 10, threshold - 20].flatMap((value) => [
+    svg("line", { class: value === threshold ? "threshold" : "rule", x1: left, x2: width, y1: y(value), y2: y(value) }),
+    svg("text", { class: "quiet", x: left - 4, y: y(value) + 3, "text-anchor": "end" }, decibels(value)),
+  ]);
+  const label = `Crosstalk for each slot; the worst is ${decibels(Math.max(...channel.crosstalk_db))}, and the threshold ${decibels(threshold)}`;
+  return svg("svg", { class: "plot", width, height: height + 16, role: "img", "aria-label": label },
+    rules, bars, svg("text", { class: "quiet", x: width, y: y(threshold) - 4, "text-anchor": "end" }, "threshold"));
+}
+
+/** @param {Lightpath} lightpath @param {ChannelCrosstalk} report */
+function channel(lightpath, report) {
+  const name = `${report.role}${report.reverse ? ", reverse" : ""}`;
+  const link = (/** @type {string} */ text, /** @type {() => void} */ action) => button(text, action, { class: "plain", "data-key": `${name} ${text}` });
+  const separated = (/** @type {Node[][]} */ parts) => parts.flatMap((part, nth) => (nth ? [" · ", ...part] : part));
+  const hops = lightpath[report.role]?.[report.reverse ? "reverse" : "forward"]?.hops ?? [];
+  const cores = hops.map((hop) => [link(hop.link, () => showLink(hop.link)), html("span", {}, ` core ${hop.core}`)]);
+  const neighbors = report.neighbors.slice(0, NEIGHBORS_SHOWN).map((each) =>
+    [link(each.lightpath, () => showLightpath(each.lightpath)), html("span", {}, ` ${decibels(each.crosstalk_db)} on ${each.links.join(", ")}`)]);
+  const more = report.neighbors.length - neighbors.length;
+  return html("div", { class: "channel" },
+    html("div", {}, html("strong", {}, `${name[0].toUpperCase()}${name.slice(1)}: `), separated(cores)),
+    plot(report, panel.clientWidth - 40),
+    html("p", { class: "neighbors" }, html("span", { class: "quiet" }, neighbors.length ? "Caused by " : "No lightpath leaks into it."),
+      separated(neighbors), more > 0 && ` and ${more} weaker`));
+}
+
+function draw() {
+  if (state.panel !== "lightpath") return;
+  const lightpath = state.lightpaths.get(state.lightpathId);
+  if (!lightpath) {
+    return fill(panel, html("p", { class: "quiet" }, state.lightpathId ? `“${state.lightpathId}” is no longer there.` : "Choose a lightpath in the table or in a link's grid."));
+  }
+  fill(panel,
+    html("div", { class: "heading" }, html("h2", {}, `${lightpath.id} `, html("span", { class: `state-${lightpath.state}` }, STATES[lightpath.state])), lightpathActions(lightpath)),
+    lightpath.down_reason && html("p", { class: "bad" }, `Down: ${lightpath.down_reason}`),
+    lightpath.backup_unavailable_reason && html("p", { class: "bad" }, `The backup is unavailable: ${lightpath.backup_unavailable_reason}`),
+    overview(lightpath), state.crosstalk.map((report) => channel(lightpath, report)));
+}
+
+export function startLightpath() {
+  subscribe(["lightpaths", "lightpathId", "crosstalk", "panel", "resized", "readOnly"], draw);
+}

@@ -1,0 +1,62 @@
+// What the console shows. Views subscribe to the keys that they draw from.
+
+export const state = {
+  /** @type {string[]} */
+  networks: [],
+  /** @type {Network | null} */
+  network: null,
+  /** @type {Map<string, Lightpath>} */
+  lightpaths: new Map(),
+  /** @type {Statistics | null} */
+  statistics: null,
+  /** @type {CoreOccupancy[]} */
+  occupancy: [],
+  /** @type {ChannelCrosstalk[]} */
+  crosstalk: [],
+  linkId: "",
+  lightpathId: "",
+  /** @type {Lightpath | null} */
+  preview: null,
+  /** @type {Obstacle[]} */
+  obstacles: [],
+  /** The source and the destination in the form. */
+  ends: ["", ""],
+  /** The instant shown, in milliseconds; 0 for now. */
+  time: 0,
+  panel: "link",
+  list: "table",
+  adding: false,
+  readOnly: false,
+  /** @type {"connecting" | "live" | "lost"} */
+  connection: "connecting",
+  /** The window's size or the map's zoom has changed this often. */
+  resized: 0,
+};
+
+/** @type {{ keys: string[], draw: () => unknown }[]} */
+const views = [];
+const changed = new Set();
+
+/** @param {(keyof typeof state)[]} keys @param {() => unknown} draw */
+export function subscribe(keys, draw) {
+  views.push({ keys, draw });
+}
+
+/** Views are drawn once for all the updates made together. @param {Partial<typeof state>} changes */
+export function update(changes) {
+  Object.assign(state, changes);
+  if (changed.size === 0) queueMicrotask(drawViews);
+  for (const key of Object.keys(changes)) changed.add(key);
+}
+
+function drawViews() {
+  const due = views.filter((view) => view.keys.some((key) => changed.has(key)));
+  changed.clear();
+  for (const view of due) view.draw();
+}
+
+/** @param {string} id */
+export const showLightpath = (id) => update({ lightpathId: id, crosstalk: [], panel: "lightpath" });
+
+/** @param {string} id */
+export const showLink = (id) => update({ linkId: id, occupancy: [], panel: "link" });

@@ -1,0 +1,37 @@
+// The parts of the API's answers that the console reads. For the type checker only; it is not served.
+
+interface Point { x: number; y: number }
+interface SlotRange { first_slot: number; slots: number }
+interface Site { id: string; longitude?: number; latitude?: number }
+interface Link { id: string; a: string; b: string; length_km: number; fibers: number; fiber_type: string; srlgs: string[]; closed_slots: SlotRange[] }
+interface FiberType { id: string; cores: { x_um: number; y_um: number }[] }
+interface Network { id: string; nodes: Site[]; links: Link[]; fiber_types: FiberType[]; slots: number; closed_slots: SlotRange[] }
+interface Hop { link: string; fiber: number; core: number }
+interface Channel extends SlotRange { modulation: string; center_thz: number; hops: Hop[]; crosstalk_db: number; threshold_db: number }
+interface Path { nodes: string[]; length_km: number; latency_ms: number; forward: Channel; reverse?: Channel }
+type Role = "working" | "backup" | "restoration";
+interface Lightpath {
+  id: string; source: string; destination: string; gbps?: number; slots?: number; bidirectional: boolean; protection: string;
+  state: string; down_reason?: string; backup_unavailable_reason?: string; start: string; end?: string;
+  schedule?: { earliest?: string; latest?: string }; working: Path; backup?: Path; restoration?: Path;
+}
+interface Failures { links: string[]; nodes: string[]; srlgs: string[] }
+interface Statistics {
+  lightpaths: number; scheduled: number; on_backup: number; down: number; utilization: number; spare_slots: number;
+  least_margin_db?: number; links: { link: string; utilization: number; down: boolean }[]; failures: Failures;
+}
+interface Reservation extends SlotRange { lightpath: string; role: Role; shared: boolean; crosstalk_db: number }
+interface CoreOccupancy { fiber: number; core: number; direction?: string; used_slots: number; crosstalk_db: number; reservations: Reservation[] }
+interface Neighbor { lightpath: string; links: string[]; crosstalk_db: number }
+interface ChannelCrosstalk { role: Role; reverse: boolean; first_slot: number; threshold_db: number; crosstalk_db: number[]; neighbors: Neighbor[] }
+interface Obstacle { nodes: string[]; links: string[]; reason: string; message: string; link?: string; lightpath?: string }
+interface ErrorDetail { code: string; reason: string; message: string; routes?: Obstacle[]; earliest_start?: string }
+interface NetworkEvent { sequence: number; kind: string; subject: string; lightpath?: Lightpath }
+interface Schema {
+  $ref?: string; type?: string; format?: string; description?: string; enum?: string[]; items?: Schema; properties?: Record<string, Schema>;
+}
+interface Payload { content?: Record<string, { schema: Schema }> }
+interface Operation {
+  operationId: string; summary: string; parameters: { name: string; in: string; schema: Schema }[];
+  requestBody?: Payload; responses: Record<string, Payload>;
+}

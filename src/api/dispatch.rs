@@ -1,0 +1,181 @@
+//! From an encoded request to the service's method and back, with the role check, the log and the metrics.
+
+use std::time::Instant;
+
+use bytes::Bytes;
+use futures_util::{Stream, stream};
+use prost::Message;
+
+use super::{Api, methods::Method, sized};
+use crate::{
+    engine::Element,
+    error::{Code, Error, Result},
+    proto::{check_wire, v1},
+    service::Caller,
+};
+
+pub struct Reply {
+    pub wire: Bytes,
+    /// A retry found what it asked to create.
+    pub existed: bool,
+}
+
+impl<M: Message> From<M> for Reply {
+    fn from(message: M) -> Self {
+        Self { wire: sized(message.encoded_len(), move || message.encode_to_vec()).into(), existed: false }
+    }
+}
+
+fn decode<M: Message + Default>(method: &Method, wire: Bytes) -> Result<M> {
+    sized(wire.len(), || {
+        check_wire(&method.descriptor.input(), &wire).map_err(|error| relative_to_body(method, error))?;
+        M::decode(wire).map_err(|error| Error::malformed(error.to_string()))
+    })
+}
+
+/// Fields are named as they stand in the REST body, on both protocols.
+fn relative_to_body(method: &Method, mut error: Error) -> Error {
+    if let Some(inner) =
+        error.detail.field.as_deref().and_then(|field| field.strip_prefix(&method.rule.body)?.strip_prefix('.'))
+    {
+        error.detail.field = Some(inner.into());
+    }
+    error
+}
+
+impl Api {
+    /// Checks the token and its role, before any of the body is read.
+    pub(super) fn authorize(&self, method: &Method, request: &axum::extract::Request) -> Result<Caller> {
+        let caller =
+            self.settings.access.caller(request).and_then(|caller| match caller.read_only && method.changes_state() {
+                true => Err(Error::new(
+                    Code::PermissionDenied,
+                    "read_only",
+                    format!("the token of {} is read-only", caller.actor),
+                )),
+                false => Ok(caller),
+            });
+        caller.inspect_err(|error| {
+            self.service.metrics().called(method.name(), error.code.name(), Default::default());
+            let request_id = request.extensions().get::<super::RequestId>().map(|id| id.0.as_str());
+            tracing::warn!(request_id, method = method.name(), reason = error.reason(), "access denied");
+        })
+    }
+
+    /// `wire` is an error if the request could not even be read; that is logged and counted like any other.
+    pub(super) async fn call(
+        &self,
+        method: &Method,
+        caller: &Caller,
+        began: Instant,
+        wire: Result<Bytes>,
+    ) -> Result<Reply> {
+        let target = wire.as_ref().ok().filter(|_| method.changes_state()).map(|wire| target(method, wire));
+        let outcome = match wire {
+            Ok(wire) => self.dispatch(method, caller, wire).await,
+            Err(error) => Err(error),
+        };
+        let (code, reason) =
+            outcome.as_ref().map_or_else(|error| (error.code.name(), Some(error.reason())), |_| ("ok", None));
+        let (name, took) = (method.name(), began.elapsed());
+        self.service.metrics().called(name, code, took);
+        let (request_id, actor, micros) = (&caller.request_id, &*caller.actor, took.as_micros() as u64);
+        if method.changes_state() {
+            // What was created has its id in the answer.
+            let created =
+                outcome.as_ref().ok().filter(|_| method.status() == 201).and_then(|reply| text_field(&reply.wire, 1));
+            let (network, subject) = target.unwrap_or_default();
+            let subject = subject.or(created.filter(|_| name != "ImportNetwork"));
+            tracing::info!(request_id, actor, method = name, network, subject, code, reason, micros, "change");
+        } else {
+            tracing::debug!(request_id, actor, method = name, code, reason, micros, "read");
+        }
+        outcome
+    }
+
+    pub(super) async fn watch(
+        &self,
+        method: &Method,
+        wire: Bytes,
+    ) -> Result<(u64, impl Stream<Item = Result<v1::Event>> + use<>)> {
+        let (after, mut events) = self.service.watch_events(decode(method, wire)?).await?;
+        Ok((after, stream::poll_fn(move |context| events.poll_recv(context))))
+    }
+
+    async fn dispatch(&self, method: &Method, caller: &Caller, wire: Bytes) -> Result<Reply> {
+        let service = &self.service;
+        macro_rules! call {
+            ($name:ident) => {
+                service.$name(caller, decode(method, wire)?).await?.into()
+            };
+        }
+        macro_rules! set_failed {
+            ($request:ident . $id:ident, $element:ident, $failed:literal) => {{
+                let request: v1::$request = decode(method, wire)?;
+                service.set_failed(caller, &request.network_id, Element::$element, request.$id, $failed).await?.into()
+            }};
+        }
+        Ok(match method.name() {
+            "ProvisionLightpath" => {
+                let (lightpath, created) = service.provision_lightpath(caller, decode(method, wire)?).await?;
+                Reply { existed: !created, ..lightpath.into() }
+            }
+            "ReleaseLightpath" => call!(release_lightpath),
+            "ComputeLightpath" => call!(compute_lightpath),
+            "BatchProvisionLightpaths" => call!(batch_provision_lightpaths),
+            "ListLightpaths" => call!(list_lightpaths),
+            "ExportLightpaths" => call!(export_lightpaths),
+            "GetLightpath" => call!(get_lightpath),
+            "GetCrosstalk" => call!(get_crosstalk),
+            "ProtectLightpath" => call!(protect_lightpath),
+            "RerouteLightpath" => call!(reroute_lightpath),
+            "RescheduleLightpath" => call!(reschedule_lightpath),
+            "GetServiceInfo" => call!(get_service_info),
+            "CreateNetwork" => call!(create_network),
+            "ImportNetwork" => call!(import_network),
+            "ListNetworks" => call!(list_networks),
+            "GetNetwork" => call!(get_network),
+            "UpdateNetwork" => call!(update_network),
+            "DeleteNetwork" => call!(delete_network),
+            "ExportNetwork" => call!(export_network),
+            "AuditNetwork" => call!(audit_network),
+            "AnalyzeFailures" => call!(analyze_failures),
+            "GetStatistics" => call!(get_statistics),
+            "GetOccupancy" => call!(get_occupancy),
+            "FailLink" => set_failed!(FailLinkRequest.link_id, Link, true),
+            "RepairLink" => set_failed!(RepairLinkRequest.link_id, Link, false),
+            "FailNode" => set_failed!(FailNodeRequest.node_id, Node, true),
+            "RepairNode" => set_failed!(RepairNodeRequest.node_id, Node, false),
+            "FailSrlg" => set_failed!(FailSrlgRequest.srlg_id, Srlg, true),
+            "RepairSrlg" => set_failed!(RepairSrlgRequest.srlg_id, Srlg, false),
+            "PlanLightpaths" => call!(plan_lightpaths),
+            "ApplyPlan" => call!(apply_plan),
+            "ListEvents" => call!(list_events),
+            other => {
+                return Err(Error::new(Code::Unimplemented, "unimplemented", format!("{other} is not a unary call")));
+            }
+        })
+    }
+}
+
+/// The network and the element that a call names in its path, for the log.
+fn target(method: &Method, wire: &[u8]) -> (Option<String>, Option<String>) {
+    let input = method.descriptor.input();
+    let mut values = method.path_fields().map(|name| text_field(wire, input.get_field_by_name(name)?.number()));
+    (values.next().flatten(), values.next().flatten())
+}
+
+/// A top-level text field of an encoded message, cut to the length of an id.
+pub fn text_field(mut wire: &[u8], number: u32) -> Option<String> {
+    use prost::encoding::{DecodeContext, decode_key, skip_field, string};
+    loop {
+        let (tag, wire_type) = decode_key(&mut wire).ok()?;
+        if tag == number {
+            let mut text = String::new();
+            string::merge(wire_type, &mut text, &mut wire, DecodeContext::default()).ok()?;
+            text.truncate(text.floor_char_boundary(crate::limits::ID_BYTES));
+            return Some(text);
+        }
+        skip_field(wire_type, tag, &mut wire, DecodeContext::default()).ok()?;
+    }
+}

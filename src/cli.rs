@@ -1,0 +1,133 @@
+//! The `corepath` command.
+
+mod client;
+mod files;
+mod lightpaths;
+mod networks;
+mod output;
+mod plan;
+mod plot;
+mod progress;
+mod request;
+mod serve;
+mod simulate;
+mod study;
+mod tables;
+mod values;
+
+use std::{path::PathBuf, process::ExitCode};
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::output::{Failure, Outcome, print};
+use crate::{proto::to_json_pretty, store};
+
+const EXAMPLES: &str = "\
+Examples:
+  corepath serve --network nsfnet
+  corepath provision 1 14 --gbps 200 --protection shared
+  corepath fail link 8-9
+  corepath plan cost239 demands.csv --objective cores
+
+Exit status: 0 done, 1 failed, 2 bad input, 3 blocked, 4 the audit found violations.";
+
+/// A crosstalk-aware path-computation element for multi-core-fibre elastic optical networks.
+#[derive(Parser)]
+#[command(name = "corepath", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the service: gRPC, REST and the console, on one port
+    Serve(serve::Serve),
+    #[command(flatten)]
+    Lightpaths(lightpaths::Command),
+    #[command(flatten)]
+    Networks(networks::Command),
+    /// Read a network in any supported format, and print it as JSON
+    #[command(
+        after_help = "Examples:\n  corepath import germany50.xml --layout hex19\n  corepath import zoo.graphml --default-length-km 500"
+    )]
+    Import {
+        /// A file, a built-in name, or - for standard input
+        file: String,
+        #[command(flatten)]
+        settings: files::NetworkSettings,
+    },
+    /// Plan a whole set of demands, without a service
+    Plan(plan::Plan),
+    /// Offer Poisson traffic to a network, and measure the blocking
+    Simulate(simulate::Simulate),
+    /// Compare ways of planning on random demand sets, and draw the result
+    Study(study::Study),
+    /// Copy a database, also while a service is using it
+    #[command(after_help = "Example:\n  corepath backup --db corepath.db monday.db")]
+    Backup {
+        /// The copy, which must not exist yet
+        file: PathBuf,
+        #[command(flatten)]
+        database: serve::Database,
+    },
+    /// Put a backup in the place of a database that is not in use
+    #[command(after_help = "Example:\n  corepath restore --db corepath.db monday.db")]
+    Restore {
+        /// The backup
+        file: PathBuf,
+        #[command(flatten)]
+        database: serve::Database,
+    },
+    /// Print completions for a shell
+    #[command(after_help = "Example:\n  source <(corepath completions bash)")]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command that the process's arguments give.
+pub fn run() -> ExitCode {
+    execute(Cli::parse().command).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn execute(command: Command) -> Outcome {
+    match command {
+        Command::Serve(serve) => serve.run(),
+        Command::Lightpaths(command) => block_on(command.run()),
+        Command::Networks(command) => block_on(command.run()),
+        Command::Import { file, settings } => {
+            print(to_json_pretty(&files::load_network(&file, &settings)?.network.spec))
+        }
+        Command::Plan(plan) => plan.run(),
+        Command::Simulate(simulate) => simulate.run(),
+        Command::Study(study) => study.run(),
+        Command::Backup { file, database } => block_on(async {
+            store::backup(&database.db, &file)
+                .await
+                .map_err(|error| Failure::of(format!("cannot back up {}", database.db.display()), error))?;
+            print(format!("Wrote {}.", file.display()))
+        }),
+        Command::Restore { file, database } => block_on(async {
+            let context = format!("cannot restore {} to {}", file.display(), database.db.display());
+            let kept = store::restore(&file, &database.db).await.map_err(|error| Failure::of(context, error))?;
+            print(kept.map_or("Restored.".into(), |kept| format!("Restored. The old database is now {kept}.")))
+        }),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "corepath", &mut script);
+            output::write(&script)
+        }
+    }
+}
+
+fn block_on(work: impl Future<Output = Outcome>) -> Outcome {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    runtime.map_err(|error| Failure::of("cannot start", error))?.block_on(work)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_flags_are_consistent() {
+        <super::Cli as clap::CommandFactory>::command().debug_assert();
+    }
+}

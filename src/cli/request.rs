@@ -1,0 +1,159 @@
+//! A lightpath request, from flags.
+
+use clap::Args;
+use prost_types::Timestamp;
+
+use super::values::{one_of, whole_seconds};
+use crate::proto::{parse_time, v1};
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("size").required(true).args(["gbps", "slots"]))]
+pub struct Request {
+    source: String,
+    destination: String,
+    /// The rate
+    #[arg(long, allow_negative_numbers = true)]
+    gbps: Option<f64>,
+    /// The width, in place of a rate
+    #[arg(long)]
+    slots: Option<u32>,
+    /// The lightpath's id; with one, the command is safe to repeat
+    #[arg(long)]
+    id: Option<String>,
+    /// Add a reverse channel on the same slots
+    #[arg(long)]
+    bidirectional: bool,
+    /// Add a reverse channel with a rate of its own
+    #[arg(long, value_name = "GBPS")]
+    reverse_gbps: Option<f64>,
+    /// Add a reverse channel with a width of its own
+    #[arg(long, value_name = "SLOTS")]
+    reverse_slots: Option<u32>,
+    /// Reserve a backup path
+    #[arg(long, value_parser = one_of("Protection"))]
+    protection: Option<i32>,
+    /// What the paths may not have in common, besides SRLGs
+    #[arg(long, value_parser = one_of("Disjointness"))]
+    disjointness: Option<i32>,
+    /// Lightpaths to have no risk in common with
+    #[arg(long, value_name = "ID")]
+    disjoint_from: Vec<String>,
+    /// After a failure, look for a fresh route if there is no usable backup
+    #[arg(long)]
+    restore: bool,
+    /// Which candidate to take [default: least_cost]
+    #[arg(long, value_parser = one_of("Strategy"))]
+    strategy: Option<i32>,
+    /// Take the first route that has room, or let all compete
+    #[arg(long, value_parser = one_of("RouteChoice"))]
+    route_choice: Option<i32>,
+    /// How many of the shortest routes to try [default: 3]
+    #[arg(long, value_name = "N")]
+    max_routes: Option<u32>,
+    /// A tighter crosstalk threshold than the format's
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    threshold_db: Option<f64>,
+    /// The only format to use
+    #[arg(long, value_name = "NAME")]
+    modulation: Option<String>,
+    #[command(flatten)]
+    constraints: Constraints,
+    #[command(flatten)]
+    schedule: Schedule,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Constraints (repeat a flag for several)")]
+struct Constraints {
+    /// Keep off this node
+    #[arg(long, value_name = "NODE")]
+    exclude_node: Vec<String>,
+    /// Keep off this link
+    #[arg(long, value_name = "LINK")]
+    exclude_link: Vec<String>,
+    /// Keep off this shared-risk group
+    #[arg(long, value_name = "SRLG")]
+    exclude_srlg: Vec<String>,
+    /// Pass this node, in the order given
+    #[arg(long, value_name = "NODE")]
+    include_node: Vec<String>,
+    /// The longest route
+    #[arg(long, value_name = "KM")]
+    max_length_km: Option<f64>,
+    /// The most links
+    #[arg(long, value_name = "N")]
+    max_hops: Option<u32>,
+    /// The longest one-way delay
+    #[arg(long, value_name = "MS")]
+    max_latency_ms: Option<f64>,
+    /// Pin the route, link by link
+    #[arg(long, value_name = "LINK")]
+    route: Vec<String>,
+    /// Pin the first slot
+    #[arg(long, value_name = "N")]
+    first_slot: Option<u32>,
+    /// Pin the core on every hop
+    #[arg(long, value_name = "N")]
+    core: Option<u32>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Schedule")]
+pub struct Schedule {
+    /// The earliest start, such as 2027-01-31T08:00:00+01:00
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    earliest: Option<Timestamp>,
+    /// The latest end
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    latest: Option<Timestamp>,
+    /// How long it lasts, such as 90m, 2h or 7d
+    #[arg(long, value_name = "SPAN", value_parser = whole_seconds)]
+    duration: Option<i64>,
+}
+
+impl Schedule {
+    pub fn message(&self) -> Option<v1::Schedule> {
+        Some(v1::Schedule { earliest: self.earliest, latest: self.latest, duration_s: self.duration })
+            .filter(|given| *given != Default::default())
+    }
+}
+
+impl Request {
+    pub fn message(self) -> v1::Lightpath {
+        let given = self.constraints;
+        let constraints = v1::Constraints {
+            exclude_nodes: given.exclude_node,
+            exclude_links: given.exclude_link,
+            exclude_srlgs: given.exclude_srlg,
+            include_nodes: given.include_node,
+            max_length_km: given.max_length_km,
+            max_hops: given.max_hops,
+            max_latency_ms: given.max_latency_ms,
+            route: given.route,
+            first_slot: given.first_slot,
+            core: given.core,
+        };
+        v1::Lightpath {
+            id: self.id.unwrap_or_default(),
+            source: self.source,
+            destination: self.destination,
+            gbps: self.gbps,
+            slots: self.slots,
+            bidirectional: self.bidirectional,
+            reverse_gbps: self.reverse_gbps,
+            reverse_slots: self.reverse_slots,
+            protection: self.protection.unwrap_or_default(),
+            disjointness: self.disjointness.unwrap_or_default(),
+            strategy: self.strategy.unwrap_or_default(),
+            route_choice: self.route_choice.unwrap_or_default(),
+            max_routes: self.max_routes,
+            threshold_db: self.threshold_db,
+            modulation: self.modulation,
+            constraints: (constraints != Default::default()).then(|| Box::new(constraints)),
+            schedule: self.schedule.message(),
+            disjoint_from: self.disjoint_from,
+            restore: self.restore,
+            ..Default::default()
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Demands as a table. A column is any plain field of a request, of its constraints or of its schedule.
+
+use prost::Message;
+use prost_reflect::{FieldDescriptor, Kind};
+
+use super::{
+    at_line,
+    demands::{Entry, Reader},
+    number::is_number,
+    table::{Row, Table, check_columns, list},
+};
+use crate::{
+    error::{Error, Result, quoted, suggestion},
+    proto::{TIMESTAMP, check_wire, descriptor, text_to_wire, v1},
+};
+
+/// Fields from this number on belong to answers.
+const FIRST_ANSWER_FIELD: u32 = 30;
+const REMARKS: [&str; 6] = ["", "note", "notes", "comment", "comments", "description"];
+
+/// A field, and the field of the request that it lies in, if it is nested.
+type Column = (FieldDescriptor, Option<u32>);
+
+fn known_columns() -> Vec<Column> {
+    let plain =
+        |field: &FieldDescriptor| field.kind().as_message().is_none_or(|message| message.full_name() == TIMESTAMP);
+    let mut columns = Vec::new();
+    for field in descriptor::<v1::Lightpath>().fields().filter(|field| field.number() < FIRST_ANSWER_FIELD) {
+        match field.kind() {
+            Kind::Message(_) if field.name() == "backup_constraints" => {}
+            Kind::Message(inner) => {
+                columns.extend(inner.fields().filter(plain).map(|nested| (nested, Some(field.number()))))
+            }
+            _ => columns.push((field, None)),
+        }
+    }
+    columns
+}
+
+fn field_name(name: String, known: &[Column]) -> String {
+    let squeezed = name.replace('_', "");
+    let rate = ["bandwidth", "rate", "bitrate", "capacity", "demand"]
+        .iter()
+        .find_map(|word| squeezed.strip_prefix(word))
+        .unwrap_or(&squeezed);
+    match known.iter().find(|column| column.0.name().replace('_', "") == squeezed) {
+        Some(column) => column.0.name().into(),
+        None if ["gbps", "gbs", "gbits"].contains(&rate) || rate.is_empty() && !squeezed.is_empty() => "gbps".into(),
+        None if squeezed == "name" => "id".into(),
+        None => name,
+    }
+}
+
+impl Reader<'_> {
+    pub fn table(&mut self, table: &Table) -> Result<Vec<Entry>> {
+        let known = known_columns();
+        let (above, first, names) = match table.header() {
+            Some((index, names)) => {
+                (index, index + 1, names.into_iter().map(|name| field_name(name, &known)).collect())
+            }
+            None => {
+                let is_data = |row: &Row| is_number(row.cell(2)) || self.network.nodes.get(row.cell(0)).is_some();
+                let first = table
+                    .rows
+                    .iter()
+                    .position(is_data)
+                    .ok_or_else(|| Error::malformed("no header has source and destination"))?;
+                self.warnings
+                    .push("the table has no header, so its columns were taken as source, destination and Gb/s".into());
+                (first, first, ["source", "destination", "gbps"].map(String::from).to_vec())
+            }
+        };
+        self.warnings.extend(table.rows[..above].iter().take(20).map(Row::skipped));
+        check_columns(&table.rows[above], &names)?;
+        let column = |name: &String| match known.iter().find(|column| column.0.name() == name) {
+            None if !REMARKS.contains(&name.as_str()) => {
+                let hint = suggestion(name, known.iter().map(|column| column.0.name()));
+                Err(at_line(table.rows[above].line, format!("unknown column {}{hint}", quoted(name))))
+            }
+            found => Ok(found),
+        };
+        let columns = names.iter().map(column).collect::<Result<Vec<_>>>()?;
+        let entry = |row: &Row| Entry { place: format!("line {}", row.line), request: request(table, row, &columns) };
+        Ok(table.rows[first..].iter().map(entry).collect())
+    }
+}
+
+fn request(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<v1::Lightpath> {
+    if row.cells.len() > columns.len() {
+        return Err(Error::malformed(format!("{} cells under {} columns", row.cells.len(), columns.len())));
+    }
+    let mut wire = Vec::new();
+    for (cell, (field, parent)) in row.cells.iter().zip(columns).filter_map(|(cell, column)| Some((cell, (*column)?))) {
+        let mut own = Vec::new();
+        let values: Vec<&str> = if field.is_list() { list(cell).collect() } else { vec![cell] };
+        for value in values.into_iter().filter(|value| !value.is_empty()) {
+            text_to_wire(
+                field,
+                &plain(table, field, value).map_err(|cause| Error::invalid(field.name(), cause))?,
+                &mut own,
+            )?;
+        }
+        match parent {
+            Some(parent) if !own.is_empty() => prost::encoding::bytes::encode(*parent, &own, &mut wire),
+            _ => wire.extend(own),
+        }
+    }
+    check_wire(&descriptor::<v1::Lightpath>(), &wire)?;
+    v1::Lightpath::decode(wire.as_slice()).map_err(|error| Error::malformed(error.to_string()))
+}
+
+/// A cell in the spelling that the API takes.
+fn plain(table: &Table, field: &FieldDescriptor, cell: &str) -> Result<String, String> {
+    Ok(match field.kind() {
+        Kind::String | Kind::Message(_) => cell.into(),
+        Kind::Enum(_) => super::table::column_name(cell),
+        Kind::Bool => match cell.to_lowercase().as_str() {
+            "true" | "yes" | "y" | "1" => "true".into(),
+            "false" | "no" | "n" | "0" => "false".into(),
+            _ => return Err(format!("{} is neither true nor false", quoted(cell))),
+        },
+        _ => table.parse(cell)?.to_string(),
+    })
+}

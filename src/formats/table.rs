@@ -1,0 +1,162 @@
+//! Rows of cells from CSV or plain text, whatever the delimiter.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{at_line, check_size, number::Numbers, text::Lines};
+use crate::{
+    error::{Error, Result, at_most, quoted},
+    limits,
+};
+
+pub struct Row {
+    pub line: usize,
+    /// Trimmed, and without empty cells at the end.
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn skipped(&self) -> String {
+        format!("line {} was skipped as a title: {}", self.line, quoted(&self.cells.join(" ")))
+    }
+}
+
+pub struct Table {
+    /// Without empty rows and comments.
+    pub rows: Vec<Row>,
+    delimiter: u8,
+    numbers: Numbers,
+}
+
+/// A header's name in one spelling: "Length (km)" is length_km.
+pub fn column_name(cell: &str) -> String {
+    let words = cell.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").to_lowercase()
+}
+
+/// The entries of a cell that holds a list.
+pub fn list(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split(['|', ';', ',']).map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with('#')
+}
+
+/// The first of tab, semicolon, bar and comma that most lines have; else spaces.
+fn delimiter(text: &str) -> u8 {
+    let unquoted = |line: &str| line.split('"').step_by(2).collect::<Vec<_>>().join("x");
+    let lines: Vec<String> = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !is_comment(line))
+        .take(200)
+        .map(unquoted)
+        .collect();
+    let splits = |mark: char| lines.iter().filter(|line| line.contains(mark)).count();
+    // In "A B 12,5" the comma is a decimal mark.
+    let spaced = |line: &String| {
+        line.split_whitespace().count() > 2
+            && line.split_whitespace().filter(|word| word.contains(',')).all(super::number::is_number)
+    };
+    let tabs_and_spaces =
+        lines.iter().any(|line| line.contains('\t')) && lines.iter().all(|line| line.split_whitespace().count() == 3);
+    let (best, count) = ['\t', ';', '|', ',']
+        .into_iter()
+        .rev()
+        .map(|mark| (mark, splits(mark)))
+        .max_by_key(|found| found.1)
+        .unwrap_or((' ', 0));
+    match best {
+        _ if count == 0 || count * 3 < lines.len() && lines.len() > 6 => b' ',
+        ',' if lines.iter().filter(|line| line.contains(',')).all(spaced) => b' ',
+        '\t' if tabs_and_spaces && count < lines.len() => b' ',
+        _ => best as u8,
+    }
+}
+
+impl Table {
+    pub fn read(text: &str) -> Result<Self> {
+        check_size(text)?;
+        let text: String = text.nfc().filter(|&letter| letter != '\u{200b}' && letter != '\u{feff}').collect();
+        // Excel's own way to name the delimiter.
+        let named = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
+        let delimiter = named.unwrap_or_else(|| delimiter(&text));
+        let prepared = |(index, line): (usize, &str)| match () {
+            () if is_comment(line) || index == 0 && named.is_some() => String::new(),
+            () if delimiter == b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
+            () => line.replace(&format!("{} \"", char::from(delimiter)), &format!("{}\"", char::from(delimiter))),
+        };
+        let text = text.lines().enumerate().map(prepared).collect::<Vec<_>>().join("\n");
+        let lines = Lines::new(&text);
+        let mut reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes());
+        let mut rows = Vec::new();
+        for record in reader.records() {
+            let record = record.map_err(|error| Error::malformed(error.to_string()))?;
+            // A record's position is before the empty lines that precede it.
+            let start = record.position().map_or(0, |position| position.byte() as usize);
+            let line = lines.at(start + text[start..].bytes().take_while(|&byte| byte == b'\n').count());
+            at_most("columns", record.len(), limits::NODES + 1).map_err(|error| error.at(format!("line {line}")))?;
+            let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().into()).collect();
+            while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+            if !cells.is_empty() {
+                rows.push(Row { line, cells });
+                at_most("rows", rows.len(), limits::LIST_ENTRIES)?;
+            }
+        }
+        let margin =
+            rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
+        rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+        let numbers = Numbers::of(rows.iter().flat_map(|row| &row.cells).map(String::as_str));
+        Ok(Self { rows, delimiter, numbers })
+    }
+
+    pub fn parse(&self, cell: &str) -> Result<f64, String> {
+        self.numbers.parse(cell, self.delimiter != b';')
+    }
+
+    pub fn number(&self, row: &Row, cell: &str) -> Result<f64> {
+        self.parse(cell).map_err(|cause| at_line(row.line, cause))
+    }
+
+    /// The first of the top rows that names both ends of something, and its columns' names.
+    pub fn header(&self) -> Option<(usize, Vec<String>)> {
+        self.rows.iter().take(12).enumerate().find_map(|(index, row)| {
+            let names: Vec<String> = row.cells.iter().map(|cell| end_name(column_name(cell))).collect();
+            let has = |name: &str| names.iter().any(|other| other == name);
+            // "A,B,100" is a link, and ",A,B" the head of a matrix.
+            let data = row.cells.iter().any(|cell| super::number::is_number(cell))
+                || self
+                    .rows
+                    .get(index + 1)
+                    .is_some_and(|next| next.cells.len() > 2 && next.cell(0) == row.cell(1) && next.cell(1) == "0");
+            (has("source") && has("destination") && !data).then_some((index, names))
+        })
+    }
+}
+
+fn end_name(name: String) -> String {
+    match name.replace('_', "").as_str() {
+        "a" | "src" | "from" | "u" | "node1" | "nodea" | "origin" | "sourcenode" | "fromnode" | "aend" | "sitea" => {
+            "source".into()
+        }
+        "b" | "z" | "dst" | "dest" | "to" | "v" | "node2" | "nodeb" | "nodez" | "target" | "destinationnode"
+        | "targetnode" | "tonode" | "bend" | "zend" | "siteb" => "destination".into(),
+        _ => name,
+    }
+}
+
+/// Refuses a header that has a column twice.
+pub fn check_columns(header: &Row, names: &[String]) -> Result<()> {
+    match (0..names.len()).find(|&index| !names[index].is_empty() && names[..index].contains(&names[index])) {
+        Some(index) => Err(at_line(header.line, format!("two columns stand for {}", quoted(&names[index])))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,198 @@
+//! The exact method.
+//!
+//! The plan is an integer linear program in two parts. The first has only routes and capacities; a
+//! branch-and-bound LP solver gets a lower bound from it. The second adds slots, cores, times and crosstalk;
+//! a clause-learning solver looks in it for a plan better than the best so far, until it finds that there
+//! is none. Every plan that it finds goes through the engine's strict check.
+
+mod crosstalk;
+mod placement;
+mod program;
+mod routing;
+mod solvers;
+mod starts;
+
+use self::{
+    placement::Model,
+    program::{Expr, TooLarge},
+    routing::Routing,
+    solvers::{Answer, Satisfier},
+};
+use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates, search};
+use crate::error::{Error, Result};
+
+/// Steps of the search that gives the first plan, unless the caller says otherwise.
+const FIRST_STEPS: u32 = 20_000;
+/// Every method gets a bound from the first part if it has at most this many choices of routes.
+const QUICK_CHOICES: usize = 400;
+const QUICK_NODES: u64 = 100;
+/// The crosstalk counts as the least possible if no plan has less by more than one part in this.
+const CROSSTALK_TOLERANCE: i64 = 1_000;
+const TOO_LARGE: &str = "the exact model would be too large";
+
+#[derive(Default)]
+pub struct Proof {
+    pub lower_bound: u64,
+    pub serves_most: bool,
+    pub least_crosstalk: bool,
+    pub warnings: Vec<String>,
+}
+
+/// A bound that takes little time, and does not depend on the clock.
+pub fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {
+    let choices: usize = candidates.iter().flatten().map(|(_, backups)| backups.len().max(1)).sum();
+    let routing =
+        (choices <= QUICK_CHOICES).then(|| Routing::new(problem, candidates, problem.items.len() - blocked).ok());
+    routing
+        .flatten()
+        .map_or(0, |routing| solvers::relax(&routing.program, &routing.objective, Some(QUICK_NODES), None).bound)
+}
+
+pub fn lp_file(problem: &Problem, served: usize) -> Result<String> {
+    let model =
+        Model::new(problem, &problem.candidates(None), served, true).map_err(|TooLarge| Error::malformed(TOO_LARGE))?;
+    Ok(model.routing.program.to_lp(&model.routing.objective, problem.in_public_units(1)))
+}
+
+pub(super) fn solve(problem: &Problem, steps: Option<u32>, allowance: Allowance) -> Outcome {
+    let Outcome { best, iterations, .. } = search::improve(problem, steps.or(Some(FIRST_STEPS)), allowance.part(0.1));
+    let mut exact =
+        Exact { problem, candidates: problem.candidates(Some(&best)), best, proof: Proof::default(), allowance };
+    let stages = exact.serve_most().and_then(|()| exact.least_value()).and_then(|()| exact.least_crosstalk());
+    let (score, mut proof) = (exact.best.score(problem), exact.proof);
+    if stages.is_err() {
+        proof.warnings.push(format!("{TOO_LARGE}, so this is the plan that the search found"));
+    } else if !proof.serves_most {
+        proof.warnings.push("time ran out before it was proved that no more demands can be served".into());
+    } else if proof.lower_bound >= score.value && !proof.least_crosstalk {
+        proof.warnings.push("the leading term is proved to be the least, but the crosstalk is not".into());
+    }
+    Outcome { best: exact.best, iterations, proof: Some(proof) }
+}
+
+struct Exact<'a> {
+    problem: &'a Problem<'a>,
+    candidates: Vec<Candidates>,
+    best: Solution,
+    proof: Proof,
+    allowance: Allowance<'a>,
+}
+
+impl Exact<'_> {
+    fn served(&self) -> usize {
+        self.problem.items.len() - self.best.blocked
+    }
+
+    fn value(&self) -> u64 {
+        self.best.value(self.problem)
+    }
+
+    fn serve_most(&mut self) -> Result<(), TooLarge> {
+        self.proof.serves_most = self.best.blocked == 0;
+        if !self.proof.serves_most {
+            let model = Model::new(self.problem, &self.candidates, self.served(), true)?;
+            let unserved = Expr::from(self.problem.items.len() as i64) - &model.routing.served;
+            let allowance = self.allowance.part(0.5);
+            let floor = solvers::relax(
+                &Routing::new(self.problem, &self.candidates, 0)?.program,
+                &unserved,
+                None,
+                Some(allowance.part(0.3)),
+            )
+            .bound;
+            self.proof.serves_most =
+                self.descend(&model, &unserved, floor, &[], allowance, |exact, _| exact.best.blocked as i64);
+        }
+        Ok(())
+    }
+
+    fn least_value(&mut self) -> Result<(), TooLarge> {
+        self.proof.lower_bound = bound::lower_bound(self.problem, &self.best);
+        if self.proof.lower_bound >= self.value() {
+            return Ok(());
+        }
+        let routing = Routing::new(self.problem, &self.candidates, self.served())?;
+        let relaxed = solvers::relax(&routing.program, &routing.objective, None, Some(self.allowance.part(0.4)));
+        self.proof.lower_bound = self.proof.lower_bound.max(relaxed.bound);
+        if self.proof.lower_bound >= self.value() {
+            return Ok(());
+        }
+        let model = Model::new(self.problem, &self.candidates, self.served(), true)?;
+        let (objective, floor) = (&model.routing.objective, self.proof.lower_bound);
+        // The routes that gave the bound are the likeliest to reach it.
+        if let Some(values) = relaxed.values {
+            let routes: Vec<Expr> = routing.choices().filter(|choice| choice.value(&values) == 1).cloned().collect();
+            self.descend(&model, objective, floor, &routes, self.allowance.part(0.25), |exact, _| exact.value() as i64);
+        }
+        if self.descend(&model, objective, floor, &[], self.allowance, |exact, _| exact.value() as i64) {
+            self.proof.lower_bound = self.value();
+        }
+        Ok(())
+    }
+
+    fn least_crosstalk(&mut self) -> Result<(), TooLarge> {
+        let before = self.best.score(self.problem).crosstalk;
+        self.proof.least_crosstalk = before == 0;
+        if before == 0 || self.allowance.is_spent() {
+            return Ok(());
+        }
+        let mut model = Model::new(self.problem, &self.candidates, self.served(), false)?;
+        let (value, objective) = (self.value() as i64, model.routing.objective.clone());
+        model.routing.program.at_most(objective, value)?;
+        let unit = before as f64 / crosstalk::UNITS as f64;
+        let total = model.total_crosstalk(unit)?;
+        let in_units = |exact: &Self| (exact.best.score(exact.problem).crosstalk as f64 / unit) as i64;
+        let target = |exact: &Self| in_units(exact) - in_units(exact) / CROSSTALK_TOLERANCE;
+        // The model rounds down, so a plan can look better in it than it is. Passing over one voids the proof.
+        let passed_over = std::cell::Cell::new(i64::MAX);
+        let exhausted = self.descend(&model, &total, 0, &[], self.allowance, |exact, last| {
+            passed_over.set(passed_over.get().min(last.unwrap_or(i64::MAX)));
+            target(exact).min(passed_over.get())
+        });
+        self.proof.least_crosstalk =
+            self.best.score(self.problem).crosstalk == 0 || exhausted && passed_over.get() >= target(self);
+        Ok(())
+    }
+
+    /// Looks for plans with `objective` below `ceiling`, which is asked again after each, with that plan's
+    /// value in the model. Gives whether it ended because there is none.
+    fn descend(
+        &mut self,
+        model: &Model,
+        objective: &Expr,
+        floor: u64,
+        fixed: &[Expr],
+        allowance: Allowance,
+        ceiling: impl Fn(&Self, Option<i64>) -> i64,
+    ) -> bool {
+        if ceiling(self, None) <= floor as i64 {
+            return true;
+        }
+        let mut satisfier = Satisfier::new(&model.routing.program);
+        fixed.iter().for_each(|choice| satisfier.at_most(-choice.clone(), -1));
+        let mut last = None;
+        while let ceiling = ceiling(self, last)
+            && ceiling > floor as i64
+        {
+            satisfier.at_most(objective.clone(), ceiling - 1);
+            let values = match satisfier.solve(allowance) {
+                Answer::Found(values) => values,
+                Answer::None => return true,
+                Answer::Unknown => return false,
+            };
+            match model.solution(&values) {
+                Some(found) => {
+                    last = Some(objective.value(&values));
+                    self.best = std::cmp::min_by_key(self.best.clone(), found, |solution| solution.score(self.problem));
+                    allowance.found(self.problem.in_public_units(self.value()));
+                }
+                // Rounding let through a plan that the strict check refuses.
+                None => {
+                    let chosen = model.decisions(&values);
+                    satisfier.at_most(chosen.iter().sum(), chosen.len() as i64 - 1);
+                }
+            }
+        }
+        true
+    }
+}

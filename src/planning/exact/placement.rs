@@ -1,0 +1,359 @@
+//! The second part of the model: slots, cores and times, and the rules between channels.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
+
+use super::{
+    program::{Expr, Program, TooLarge},
+    routing::{Choice, Leg, Pool, Routing, chosen, pool},
+    starts::starts,
+};
+use crate::{
+    engine::{Channel, Hop, Path, Placement, Reverse, Risks, Span},
+    network::{Lane, Way, power::Power},
+    planning::{Problem, Solution, problem::Candidates},
+    proto::v1::Objective,
+};
+
+/// A channel in the model. For one that is in service, all of this is constant. Each value is 0 or 1.
+#[derive(Clone)]
+pub struct Signal {
+    /// The channels of a lightpath have the same owner and interval.
+    pub owner: u64,
+    pub is_backup: bool,
+    pub is_planned: bool,
+    pub spans: Vec<(Span, Expr)>,
+    /// Which first slot it has.
+    pub firsts: Vec<(usize, Expr)>,
+    /// Whether it covers each slot.
+    pub covers: Vec<Expr>,
+    /// Whether it is in each lane of each way that it may take.
+    pub lanes: BTreeMap<Way, Vec<Expr>>,
+    /// Each threshold that it may have, with the most that it could then suffer.
+    pub limits: Vec<(Power, Power, Expr)>,
+    /// For a shared backup, each set of risks that it may share under.
+    pub shares: Vec<(Arc<Risks>, Expr)>,
+}
+
+pub struct Model<'a> {
+    pub problem: &'a Problem<'a>,
+    pub routing: Routing,
+    /// One for each leg, then those in service.
+    pub signals: Vec<Signal>,
+    /// Whether a (way, lane, slot) is lit from an instant on.
+    pub lit: BTreeMap<(Way, Lane, usize, i64), Expr>,
+}
+
+impl<'a> Model<'a> {
+    /// With `any_cores`, plans that differ only in the numbering of equivalent cores are left out.
+    pub fn new(
+        problem: &'a Problem<'a>,
+        candidates: &[Candidates],
+        served: usize,
+        any_cores: bool,
+    ) -> Result<Self, TooLarge> {
+        let routing = Routing::new(problem, candidates, served)?;
+        let mut model = Self { problem, routing, signals: Vec::new(), lit: BTreeMap::new() };
+        model.add_signals()?;
+        model.keep_apart()?;
+        model.count_amounts()?;
+        let binds = model.limit_crosstalk()?;
+        let pinned = problem.items.iter().any(|item| item.demand.working.core.or(item.demand.backup.core).is_some());
+        if any_cores && !binds && !pinned && problem.state.count() == 0 && !problem.network().spec.core_continuity {
+            model.number_cores_by_first_use()?;
+        }
+        Ok(model)
+    }
+
+    fn add_signals(&mut self) -> Result<(), TooLarge> {
+        let (problem, program) = (self.problem, &mut self.routing.program);
+        let mut spans = Vec::new();
+        for ((item, starts), is_served) in problem.items.iter().zip(starts(problem)?).zip(&self.routing.is_served) {
+            let slides = starts.len() > 1;
+            let each = starts
+                .into_iter()
+                .map(|start| (item.window.span(start), if slides { program.binary("start") } else { 1.into() }));
+            let each: Vec<(Span, Expr)> = each.collect();
+            if slides {
+                program.equal(each.iter().map(|start| &start.1).sum(), is_served)?;
+            }
+            spans.push(each);
+        }
+        for leg in &self.routing.legs {
+            let mirrored = leg.is_reverse && problem.items[leg.item].demand.reverse == Reverse::Symmetric;
+            let (firsts, covers) = match self.signals.last().filter(|_| mirrored) {
+                Some(forward) => (forward.firsts.clone(), forward.covers.clone()),
+                None => add_slots(problem, program, leg, &self.routing.max_slot)?,
+            };
+            let ceiling = |choice: &Choice| -> Power {
+                let links = choice.route.ways.iter().map(|&way| problem.network().link(way));
+                links
+                    .map(|link| link.cores.iter().map(|core| core.ceiling).max().unwrap_or(0))
+                    .fold(0, Power::saturating_add)
+            };
+            self.signals.push(Signal {
+                owner: problem.owner(leg.item),
+                is_backup: leg.is_backup,
+                is_planned: true,
+                spans: spans[leg.item].clone(),
+                lanes: add_lanes(problem, program, leg, &covers)?,
+                firsts,
+                covers,
+                limits: leg
+                    .choices
+                    .iter()
+                    .map(|choice| (choice.shape.limit, ceiling(choice), choice.chosen.clone()))
+                    .collect(),
+                shares: leg
+                    .choices
+                    .iter()
+                    .filter_map(|choice| Some((choice.shares.clone()?, choice.chosen.clone())))
+                    .collect(),
+            });
+        }
+        for (channel, is_backup) in problem.existing() {
+            // Constant rows add nothing, but they count towards the limit on the model's size.
+            (0..problem.network().slots).try_for_each(|_| program.at_most(0.into(), 0))?;
+            self.signals.push(in_service(problem, channel, is_backup));
+        }
+        Ok(())
+    }
+
+    /// Rule 2, and one direction a core.
+    fn keep_apart(&mut self) -> Result<(), TooLarge> {
+        let (program, counter, never) = (&mut self.routing.program, self.problem.network().counter, Expr::default());
+        for (index, one) in self.signals.iter().enumerate().filter(|(_, signal)| signal.is_planned) {
+            for other in &self.signals[index + 1..] {
+                let beside = |opposite: bool| -> Vec<(&Expr, &Expr)> {
+                    let theirs = |way: &Way| other.lanes.get(&if opposite { way.opposite() } else { *way });
+                    one.lanes.iter().filter_map(|(way, lanes)| Some(lanes.iter().zip(theirs(way)?))).flatten().collect()
+                };
+                let along = if one.owner == other.owner { Vec::new() } else { beside(false) };
+                let against = if counter { beside(true) } else { Vec::new() };
+                if along.is_empty() && against.is_empty() {
+                    continue;
+                }
+                let meet = if one.owner == other.owner {
+                    1.into()
+                } else {
+                    any_pair(program, "meet", &one.spans, &other.spans, |a, b| a.overlaps(*b))?
+                };
+                against.into_iter().try_for_each(|(mine, theirs)| program.implies(&[mine, theirs, &meet], &never))?;
+                let may_share = !one.shares.is_empty() && !other.shares.is_empty();
+                let clash = if may_share {
+                    any_pair(program, "risk", &one.shares, &other.shares, |a, b| a.common(b).is_some())?
+                } else {
+                    1.into()
+                };
+                if along.is_empty() || meet.is_zero() || clash.is_zero() {
+                    continue;
+                }
+                let overlap = program.binary("overlap");
+                one.covers
+                    .iter()
+                    .zip(&other.covers)
+                    .try_for_each(|(mine, theirs)| program.implies(&[mine, theirs], &overlap))?;
+                along
+                    .into_iter()
+                    .try_for_each(|(mine, theirs)| program.implies(&[mine, theirs, &overlap, &meet, &clash], &never))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ties each pool's amount to the cores, fibres or cells that are really taken.
+    fn count_amounts(&mut self) -> Result<(), TooLarge> {
+        let (network, objective, program) = (self.problem.network(), self.problem.objective, &mut self.routing.program);
+        let mut taken: BTreeMap<Pool, BTreeMap<(usize, usize), Expr>> = BTreeMap::new();
+        for signal in self
+            .signals
+            .iter()
+            .filter(|signal| objective != Objective::MaxSlot && (objective != Objective::Spare || signal.is_backup))
+        {
+            for (&way, lanes) in &signal.lanes {
+                let units = taken.entry(pool(network, way)).or_default();
+                for (lane, inside) in lanes.iter().enumerate().filter(|(_, inside)| !inside.is_zero()) {
+                    let mut take = |unit: (usize, usize), also: &Expr| {
+                        let used = units.entry(unit).or_insert_with(|| program.binary("used"));
+                        program.implies(&[inside, also], used)
+                    };
+                    match objective {
+                        Objective::Spare => signal
+                            .covers
+                            .iter()
+                            .enumerate()
+                            .try_for_each(|(slot, covers)| take((lane, slot), covers))?,
+                        Objective::Fibers => take((lane / network.link(way).cores.len(), 0), &1.into())?,
+                        _ => take((lane, 0), &1.into())?,
+                    }
+                }
+            }
+        }
+        taken
+            .into_iter()
+            .try_for_each(|(pool, units)| program.at_most(units.values().sum(), self.routing.amounts[&pool].clone()))
+    }
+
+    /// A channel takes a lane only if an earlier one in its pool has the lane before.
+    fn number_cores_by_first_use(&mut self) -> Result<(), TooLarge> {
+        let mut earlier: BTreeMap<Pool, Vec<&Vec<Expr>>> = BTreeMap::new();
+        for (&way, lanes) in self.signals.iter().flat_map(|signal| &signal.lanes) {
+            let before = earlier.entry(pool(self.problem.network(), way)).or_default();
+            for lane in 1..lanes.len() {
+                self.routing
+                    .program
+                    .at_most(lanes[lane].clone(), before.iter().map(|theirs| &theirs[lane - 1]).sum::<Expr>())?;
+            }
+            before.push(lanes);
+        }
+        Ok(())
+    }
+
+    /// The variables that are 1 and that together fix a plan.
+    pub fn decisions(&self, values: &[i64]) -> Vec<Expr> {
+        let own = self.signals.iter().flat_map(|signal| {
+            let (spans, firsts) = (signal.spans.iter().map(|span| &span.1), signal.firsts.iter().map(|first| &first.1));
+            spans.chain(firsts).chain(signal.lanes.values().flatten())
+        });
+        own.chain(self.routing.choices()).filter(|decision| decision.value(values) == 1).cloned().collect()
+    }
+
+    /// The plan that these values stand for, if it passes the strict check.
+    pub fn solution(&self, values: &[i64]) -> Option<Solution> {
+        let on = |expr: &Expr| expr.value(values) == 1;
+        let mut placements: BTreeMap<usize, Placement> = BTreeMap::new();
+        for (leg, signal) in self.routing.legs.iter().zip(&self.signals) {
+            let Some(choice) = leg.choices.iter().find(|choice| on(&choice.chosen)) else { continue };
+            let (span, first) =
+                (signal.spans.iter().find(|span| on(&span.1))?.0, signal.firsts.iter().find(|first| on(&first.1))?.0);
+            let hops = leg
+                .ways(choice)
+                .iter()
+                .map(|&way| Some(Hop { way, lane: signal.lanes[&way].iter().position(on)? as Lane }));
+            let channel = Arc::new(Channel {
+                owner: signal.owner,
+                hops: hops.collect::<Option<_>>()?,
+                format: choice.shape.format,
+                slots: first..first + choice.shape.width,
+                span: span.held(self.problem.state.now()),
+                limit: choice.shape.limit,
+                shares: choice.shares.clone(),
+            });
+            let path = Path { route: choice.route.clone(), forward: channel.clone(), reverse: None };
+            let placement = placements.entry(leg.item).or_insert_with(|| Placement {
+                span,
+                working: path.clone(),
+                backup: None,
+                restoration: None,
+            });
+            let path = if leg.is_backup { placement.backup.get_or_insert(path) } else { &mut placement.working };
+            path.reverse = leg.is_reverse.then_some(channel);
+        }
+        let mut solution = Solution::empty(self.problem);
+        placements
+            .into_iter()
+            .all(|(index, placement)| solution.admit(self.problem, index, placement))
+            .then_some(solution)
+    }
+}
+
+type Slots = (Vec<(usize, Expr)>, Vec<Expr>);
+
+fn add_slots(problem: &Problem, program: &mut Program, leg: &Leg, max_slot: &Expr) -> Result<Slots, TooLarge> {
+    let (band, demand) = (problem.network().slots, &problem.items[leg.item].demand);
+    let pinned = if leg.is_backup { demand.backup.first_slot } else { demand.working.first_slot };
+    let (mut firsts, mut covering) = (Vec::new(), vec![Expr::default(); band]);
+    for width in leg.choices.iter().map(|choice| choice.shape.width).collect::<BTreeSet<_>>() {
+        let from = firsts.len();
+        for first in (0..=band - width).filter(|&first| pinned.is_none_or(|pinned| pinned == first)) {
+            let starts_here = program.binary("first_slot");
+            covering[first..first + width].iter_mut().for_each(|sum| *sum = std::mem::take(sum) + &starts_here);
+            firsts.push((first, starts_here));
+        }
+        program.equal(
+            firsts[from..].iter().map(|first| &first.1).sum(),
+            &chosen(leg.choices.iter().filter(|choice| choice.shape.width == width)),
+        )?;
+    }
+    let mut covers = Vec::new();
+    for (slot, sum) in covering.into_iter().enumerate() {
+        let covered = if sum.is_zero() { Expr::default() } else { program.binary("covers") };
+        program.equal(sum, &covered)?;
+        if matches!(problem.objective, Objective::MaxSlot | Objective::Spare) {
+            program.at_most(&covered * (slot as i64 + 1), max_slot.clone())?;
+        }
+        covers.push(covered);
+    }
+    Ok((firsts, covers))
+}
+
+fn add_lanes(
+    problem: &Problem,
+    program: &mut Program,
+    leg: &Leg,
+    covers: &[Expr],
+) -> Result<BTreeMap<Way, Vec<Expr>>, TooLarge> {
+    let (network, demand) = (problem.network(), &problem.items[leg.item].demand);
+    let constraints = if leg.is_backup { &demand.backup } else { &demand.working };
+    let pinned = if leg.is_reverse { constraints.reverse_core(network) } else { constraints.core };
+    let mut kept_core: BTreeMap<usize, Expr> = BTreeMap::new();
+    let mut all = BTreeMap::new();
+    for (way, choices) in leg.by_way() {
+        let (link, passes) = (network.link(way), chosen(choices));
+        let lane = |lane: Lane| {
+            if pinned.is_none_or(|core| core == link.core_of(lane)) { program.binary("lane") } else { Expr::default() }
+        };
+        let lanes: Vec<Expr> = (0..link.lanes(way) as Lane).map(lane).collect();
+        program.equal(lanes.iter().sum(), &passes)?;
+        for (_, covered) in covers.iter().enumerate().filter(|(slot, _)| !link.is_open(*slot)) {
+            program.implies(&[&passes, covered], &0.into())?;
+        }
+        for (lane, inside) in (0..).zip(&lanes).filter(|_| network.spec.core_continuity) {
+            let core = kept_core.entry(link.core_of(lane)).or_insert_with(|| program.binary("core"));
+            program.implies(&[inside], core)?;
+        }
+        all.insert(way, lanes);
+    }
+    program.at_most(kept_core.values().sum(), 1).map(|()| all)
+}
+
+fn in_service(problem: &Problem, channel: &Channel, is_backup: bool) -> Signal {
+    let network = problem.network();
+    let lanes =
+        |hop: &Hop| (0..network.link(hop.way).lanes(hop.way) as Lane).map(|lane| (lane == hop.lane).into()).collect();
+    let ceiling =
+        channel.hops.iter().map(|hop| network.link(hop.way).core(hop.lane).ceiling).fold(0, Power::saturating_add);
+    Signal {
+        owner: channel.owner,
+        is_backup,
+        is_planned: false,
+        spans: vec![(Span { start: channel.span.start.max(problem.state.now()), ..channel.span }, 1.into())],
+        firsts: Vec::new(),
+        covers: (0..network.slots).map(|slot| channel.slots.contains(&slot).into()).collect(),
+        lanes: channel.hops.iter().map(|hop| (hop.way, lanes(hop))).collect(),
+        limits: vec![(channel.limit, ceiling, 1.into())],
+        shares: channel.shares.iter().map(|risks| (risks.clone(), 1.into())).collect(),
+    }
+}
+
+/// Something that is 1 if the options taken from the two lists are related. At most one is taken from each.
+fn any_pair<T>(
+    program: &mut Program,
+    name: &'static str,
+    one: &[(T, Expr)],
+    other: &[(T, Expr)],
+    related: impl Fn(&T, &T) -> bool,
+) -> Result<Expr, TooLarge> {
+    let pairs = || one.iter().flat_map(|mine| other.iter().map(|theirs| related(&mine.0, &theirs.0)));
+    if pairs().all(|is| is) || !pairs().any(|is| is) {
+        return Ok(pairs().any(|is| is).into());
+    }
+    let holds = program.binary(name);
+    for (mine, taken) in one {
+        let theirs: Expr = other.iter().filter(|theirs| related(mine, &theirs.0)).map(|theirs| &theirs.1).sum();
+        program.implies(&[taken, &theirs], &holds)?;
+    }
+    Ok(holds)
+}

@@ -1,0 +1,283 @@
+//! The first part of the model: which demands are served, on which routes and in which formats, and the
+//! capacity that this takes at the least.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
+
+use super::program::{Expr, Program, TooLarge};
+use crate::{
+    engine::{Reverse, Risks, Route, Shape, Span, Time},
+    network::{LinkId, Network, Way},
+    planning::{Problem, Solution, bound, problem::Candidates},
+    proto::v1::{Objective, Protection},
+};
+
+/// Instants that get capacity rows.
+const INSTANTS: usize = 12;
+
+/// One way to carry one channel of a demand.
+#[derive(Clone)]
+pub struct Choice {
+    pub chosen: Expr,
+    pub route: Arc<Route>,
+    pub shape: Shape,
+    /// For a shared backup, the risks of the working route that it goes with.
+    pub shares: Option<Arc<Risks>>,
+}
+
+/// One channel of a demand.
+pub struct Leg {
+    pub item: usize,
+    pub is_backup: bool,
+    pub is_reverse: bool,
+    pub choices: Vec<Choice>,
+}
+
+impl Leg {
+    pub fn ways<'c>(&self, choice: &'c Choice) -> &'c [Way] {
+        if self.is_reverse { &choice.route.back } else { &choice.route.ways }
+    }
+
+    /// For each way that it may take, the choices that do.
+    pub fn by_way(&self) -> BTreeMap<Way, Vec<&Choice>> {
+        let mut found: BTreeMap<Way, Vec<&Choice>> = BTreeMap::new();
+        for choice in &self.choices {
+            self.ways(choice).iter().for_each(|&way| found.entry(way).or_default().push(choice));
+        }
+        found
+    }
+}
+
+pub fn chosen<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
+    choices.into_iter().map(|choice| &choice.chosen).sum()
+}
+
+fn slots<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
+    choices.into_iter().map(|choice| &choice.chosen * choice.shape.width as i64).sum()
+}
+
+/// The cores that some ways draw on: those of one direction, or of a whole link under counter-propagation.
+pub type Pool = (LinkId, bool);
+
+pub fn pool(network: &Network, way: Way) -> Pool {
+    (way.link(), network.counter || way.a_to_b())
+}
+
+pub struct Routing {
+    pub program: Program,
+    pub legs: Vec<Leg>,
+    pub is_served: Vec<Expr>,
+    pub served: Expr,
+    /// For each pool, its cores, fibres or spare cells, whichever the objective counts.
+    pub amounts: BTreeMap<Pool, Expr>,
+    pub max_slot: Expr,
+    pub objective: Expr,
+}
+
+impl Routing {
+    pub fn new(problem: &Problem, candidates: &[Candidates], at_least: usize) -> Result<Self, TooLarge> {
+        let mut program = Program::default();
+        let max_slot = program.integer("max_slot", problem.network().slots as i64);
+        let (legs, is_served, amounts) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let mut routing = Self { program, legs, is_served, served: 0.into(), amounts, max_slot, objective: 0.into() };
+        for (index, routes) in candidates.iter().enumerate() {
+            routing.add_demand(problem, index, routes)?;
+        }
+        routing.served = routing.is_served.iter().sum();
+        routing.program.at_most((at_least as i64).into(), routing.served.clone())?;
+        routing.keep_disjoint(problem)?;
+        routing.add_capacity(problem)?;
+        Ok(routing)
+    }
+
+    pub fn choices(&self) -> impl Iterator<Item = &Expr> {
+        self.legs.iter().flat_map(|leg| &leg.choices).map(|choice| &choice.chosen)
+    }
+
+    fn add_demand(&mut self, problem: &Problem, item: usize, routes: &Candidates) -> Result<(), TooLarge> {
+        let (network, demand) = (problem.network(), &problem.items[item].demand);
+        let mut legs = [(false, false), (false, true), (true, false), (true, true)]
+            .map(|(is_backup, is_reverse)| Leg { item, is_backup, is_reverse, choices: Vec::new() });
+        // Adds a path's channels on one route, and gives whether that route is taken.
+        let mut add_path = |program: &mut Program, first: usize, route: &Arc<Route>, shares: Option<Arc<Risks>>| {
+            let mut choices = |name, reverse| -> Vec<Choice> {
+                let choice = |shape| Choice {
+                    chosen: program.binary(name),
+                    route: route.clone(),
+                    shape,
+                    shares: shares.clone(),
+                };
+                demand.shapes(network, route, reverse).into_iter().map(choice).collect()
+            };
+            let forward = choices("route", false);
+            let reverse = match demand.reverse {
+                Reverse::None => Vec::new(),
+                Reverse::Symmetric => forward.clone(),
+                Reverse::Own(_) => choices("format", true),
+            };
+            let taken = chosen(&forward);
+            if demand.reverse != Reverse::None {
+                program.equal(chosen(&reverse), &taken)?;
+            }
+            legs[first].choices.extend(forward);
+            legs[first + 1].choices.extend(reverse);
+            Ok(taken)
+        };
+        let mut is_served = Expr::default();
+        for (route, backups) in routes {
+            let taken = add_path(&mut self.program, 0, route, None)?;
+            if demand.is_protected() {
+                let shares = (demand.protection == Protection::Shared).then(|| Arc::new(demand.risks(network, route)));
+                let each = backups.iter().map(|backup| add_path(&mut self.program, 2, backup, shares.clone()));
+                let backed = each.collect::<Result<Vec<Expr>, TooLarge>>()?;
+                self.program.equal(backed.iter().sum(), &taken)?;
+            }
+            is_served = is_served + &taken;
+        }
+        self.program.at_most(is_served.clone(), 1)?;
+        self.is_served.push(is_served);
+        self.legs.extend(legs.into_iter().filter(|leg| !leg.choices.is_empty()));
+        Ok(())
+    }
+
+    fn keep_disjoint(&mut self, problem: &Problem) -> Result<(), TooLarge> {
+        let network = problem.network();
+        for leg in self.legs.iter().filter(|leg| !leg.is_reverse && !problem.items[leg.item].names.is_empty()) {
+            let item = &problem.items[leg.item];
+            let named = self
+                .legs
+                .iter()
+                .filter(|other| item.names.contains(&other.item) && !other.is_backup && !other.is_reverse);
+            for theirs in named.flat_map(|other| &other.choices) {
+                let risks = item.demand.avoidable(network, &theirs.route, item.demand.node_disjoint);
+                let clashing = leg.choices.iter().filter(|choice| risks.on_route(network, &choice.route).is_some());
+                self.program.implies(&[&theirs.chosen, &chosen(clashing)], &0.into())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_capacity(&mut self, problem: &Problem) -> Result<(), TooLarge> {
+        let (network, present) = (problem.network(), Solution::empty(problem).tally.metrics());
+        let mut users: BTreeMap<Way, Vec<(&Leg, Vec<&Choice>)>> = BTreeMap::new();
+        for leg in &self.legs {
+            leg.by_way().into_iter().for_each(|(way, choices)| users.entry(way).or_default().push((leg, choices)));
+            self.program.at_most(slots(&leg.choices), self.max_slot.clone())?;
+        }
+        self.program.at_most(i64::from(present.max_slot).into(), self.max_slot.clone())?;
+        let mut pools: BTreeMap<Pool, Vec<Way>> = BTreeMap::new();
+        network.ways().for_each(|way| pools.entry(pool(network, way)).or_default().push(way));
+        let mut held: BTreeMap<Pool, BTreeSet<(usize, usize)>> = BTreeMap::new();
+        for (channel, is_backup) in problem.existing() {
+            for hop in &channel.hops {
+                let (lane, fiber) = (usize::from(hop.lane), hop.fiber_and_core(network).0);
+                let units = held.entry(pool(network, hop.way)).or_default();
+                match problem.objective {
+                    Objective::Fibers => units.extend([(fiber, 0)]),
+                    Objective::Spare => {
+                        units.extend(channel.slots.clone().filter(|_| is_backup).map(|slot| (lane, slot)))
+                    }
+                    _ => units.extend([(lane, 0)]),
+                }
+            }
+        }
+
+        let (program, band, instants) = (&mut self.program, network.slots as i64, bound::instants(problem, INSTANTS));
+        for (pool, ways) in pools {
+            let (lanes, cores) =
+                (network.link(ways[0]).lanes(ways[0]) as i64, network.link(ways[0]).cores.len() as i64);
+            let amount = match problem.objective {
+                Objective::Fibers => program.integer("fibers", lanes / cores),
+                Objective::Spare => program.integer("spare", lanes * band),
+                _ => program.integer("cores", lanes),
+            };
+            program.at_most((held.get(&pool).map_or(0, BTreeSet::len) as i64).into(), amount.clone())?;
+            let on = |way: &Way| users.get(way).map_or(&[][..], Vec::as_slice);
+            for (leg, choices) in ways.iter().flat_map(on) {
+                let needed = if problem.objective != Objective::Spare {
+                    chosen(choices.iter().copied())
+                } else {
+                    &slots(choices.iter().copied()) * leg.is_backup.into()
+                };
+                program.at_most(needed, amount.clone())?;
+            }
+            for &time in &instants {
+                // What each direction needs at this instant: cells, cores, and cells of backups.
+                let mut totals = [(); 3].map(|()| Expr::default());
+                for way in &ways {
+                    let lit: Vec<_> = on(way)
+                        .iter()
+                        .filter(|(leg, _)| problem.items[leg.item].window.unavoidable().contains(time))
+                        .collect();
+                    let (cells, in_use) = (program.integer("cells", lanes * band), program.integer("lit_cores", lanes));
+                    let in_service = Expr::from(exclusive_cells(problem, *way, time));
+                    for load in loads(lit.iter().flat_map(|(_, choices)| choices.iter().copied())) {
+                        program.at_most(load + &in_service, cells.clone())?;
+                    }
+                    program.at_most(cells.clone(), &in_use * band)?;
+                    lit.iter().try_for_each(|(_, choices)| {
+                        program.at_most(chosen(choices.iter().copied()), in_use.clone())
+                    })?;
+                    let mut spare = Expr::default();
+                    if problem.objective == Objective::Spare {
+                        spare = program.integer("backup_cells", lanes * band);
+                        let backups = lit
+                            .iter()
+                            .filter(|(leg, _)| leg.is_backup)
+                            .flat_map(|(_, choices)| choices.iter().copied());
+                        loads(backups).into_iter().try_for_each(|load| program.at_most(load, spare.clone()))?;
+                    }
+                    totals
+                        .iter_mut()
+                        .zip([cells, in_use, spare])
+                        .for_each(|(total, part)| *total = total.clone() + &part);
+                }
+                let [cells, in_use, spare] = totals;
+                program.at_most(cells, &self.max_slot * lanes)?;
+                program.at_most(in_use.clone(), lanes)?;
+                match problem.objective {
+                    Objective::Fibers => program.at_most(in_use, &amount * cores)?,
+                    Objective::Spare => program.at_most(spare, amount.clone())?,
+                    _ => program.at_most(in_use, amount.clone())?,
+                }
+            }
+            self.amounts.insert(pool, amount);
+        }
+        let total: Expr = self.amounts.values().sum();
+        self.objective = match problem.objective {
+            Objective::MaxSlot => self.max_slot.clone(),
+            Objective::Spare => &total * problem.cell_cost as i64 + &(&self.max_slot * problem.slot_cost as i64),
+            _ => total,
+        };
+        Ok(())
+    }
+}
+
+/// The slots that these choices need at once, for each failure that calls on some of the shared ones.
+fn loads<'c>(choices: impl Iterator<Item = &'c Choice>) -> Vec<Expr> {
+    let (shared, exclusive): (Vec<&Choice>, Vec<&Choice>) = choices.partition(|choice| choice.shares.is_some());
+    let mut called: BTreeMap<_, BTreeSet<usize>> = BTreeMap::new();
+    for (index, choice) in shared.iter().enumerate() {
+        choice
+            .shares
+            .iter()
+            .flat_map(|risks| risks.iter())
+            .for_each(|risk| _ = called.entry(risk).or_default().insert(index));
+    }
+    let groups: BTreeSet<BTreeSet<usize>> = called.into_values().chain([BTreeSet::new()]).collect();
+    let largest =
+        groups.iter().filter(|group| !groups.iter().any(|other| other.len() > group.len() && other.is_superset(group)));
+    largest.map(|group| slots(exclusive.iter().copied().chain(group.iter().map(|&index| shared[index])))).collect()
+}
+
+/// The cells of a way that lightpaths in service hold at an instant, and would not share.
+fn exclusive_cells(problem: &Problem, way: Way, time: Time) -> i64 {
+    let instant = Span { start: time, end: time + 1 };
+    let holders = problem.existing().filter(|(channel, _)| channel.shares.is_none() && channel.span.overlaps(instant));
+    holders
+        .filter(|(channel, _)| channel.hops.iter().any(|hop| hop.way == way))
+        .map(|(channel, _)| channel.slots.len() as i64)
+        .sum()
+}
