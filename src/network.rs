@@ -136,6 +136,11 @@ impl Network {
         self.link_names.name(way.link())
     }
 
+    /// The crosstalk that the most robust format tolerates on a short route.
+    pub fn usual_limit(&self) -> power::Power {
+        self.formats.last().and_then(|format| format.level(0)).map_or(0, |level| level.limit)
+    }
+
     /// Both directions of every link, in the order of `Way::index`.
     pub fn ways(&self) -> impl Iterator<Item = Way> + use<> {
         (0..self.links.len() as u32 * 2).map(Way)

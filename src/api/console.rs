@@ -17,7 +17,29 @@ macro_rules! files {
 }
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let files = files!["actions.js", "api.js", "console.css", "dom.js", "failures.js", "form.js", "format.js", "icon.svg", "index.html", "layout.js", "lightpath.js", "link.js", "live.js", "main.js", "map.js", "reference.html", "reference.js", "state.js", "table.js", "time.js", "welcome.js"];
+    let files = files![
+        "actions.js",
+        "api.js",
+        "console.css",
+        "dom.js",
+        "failures.js",
+        "form.js",
+        "format.js",
+        "icon.svg",
+        "index.html",
+        "layout.js",
+        "lightpath.js",
+        "link.js",
+        "live.js",
+        "main.js",
+        "map.js",
+        "reference.html",
+        "reference.js",
+        "state.js",
+        "table.js",
+        "time.js",
+        "welcome.js"
+    ];
     files.into_iter().fold(Router::new(), |router, (name, text)| {
         let content_type = match name.rsplit('.').next() {
             Some("html") => "text/html; charset=utf-8",

@@ -75,6 +75,21 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The slots of a set, rising.
+#[inline(always)]
+pub fn members<const W: usize>(words: &[u64; W]) -> impl Iterator<Item = usize> + Clone {
+    let (mut index, mut word) = (0, words[0]);
+    std::iter::from_fn(move || {
+        while word == 0 {
+            index += 1;
+            word = *words.get(index)?;
+        }
+        let slot = index * 64 + word.trailing_zeros() as usize;
+        word &= word - 1;
+        Some(slot)
+    })
+}
+
 /// Adds `amount` to the slots that are set in `range`, in a list of differences that starts at the range.
 #[inline(always)]
 pub fn add_runs(words: &[u64], range: Range<usize>, amount: u64, differences: &mut [u64]) {

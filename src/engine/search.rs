@@ -8,7 +8,9 @@ mod budget;
 mod descent;
 mod graph;
 mod rank;
+mod room;
 mod scan;
+mod survey;
 
 use smallvec::SmallVec;
 

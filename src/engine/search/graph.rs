@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{Ask, Checks, Cost, Ranking, Shape, Site, Weights};
+use super::{Ask, Checks, Cost, Ranking, Shape, Site, Weights, room::Room};
 use crate::{
     engine::{
         FOREVER, Ledger, Span, bits,
@@ -18,6 +18,7 @@ use crate::{
 pub struct Buffers {
     free: Vec<u64>,
     windows: Vec<u64>,
+    quiet: Vec<u64>,
     opening: Vec<u64>,
     /// Where a lane's sums start in `lit_seconds`, if its layer changes over the interval.
     sums_at: Vec<Option<usize>>,
@@ -31,7 +32,8 @@ pub struct Layer<'a, const W: usize> {
     /// This layer's entries in the buffers.
     pub lanes: Range<usize>,
     /// What is lit, if the mean over the interval is that of one epoch.
-    steady: Option<&'a [[u64; W]]>,
+    pub steady: Option<&'a [[u64; W]]>,
+    room: Room,
 }
 
 pub struct Graph<'a, const W: usize> {
@@ -42,7 +44,7 @@ pub struct Graph<'a, const W: usize> {
     /// For each layer, the epochs that the interval overlaps.
     pub epochs: SmallVec<[&'a [Arc<Epoch>]; 8]>,
     weights: Weights,
-    seconds: u64,
+    pub seconds: u64,
     buffers: &'a mut Buffers,
     summed: bool,
 }
@@ -55,6 +57,7 @@ impl<'a, const W: usize> Graph<'a, W> {
         let mut graph =
             Self { ledger, ask, span, layers, epochs, weights, seconds: span.weight(span), buffers, summed: false };
         graph.buffers.free.clear();
+        graph.buffers.quiet.clear();
         graph.buffers.opening.clear();
         for &way in site.ways {
             let (link, epochs) = (ledger.network().link(way), ledger.timeline(way).during(span));
@@ -62,7 +65,12 @@ impl<'a, const W: usize> Graph<'a, W> {
             let first = graph.buffers.opening.len();
             push_free::<W>(ledger, ask, way, span, &mut graph.buffers.free);
             push_opening(ledger, way, weights, &mut graph.buffers.opening);
-            graph.layers.push(Layer { link, way, lanes: first..graph.buffers.opening.len(), steady });
+            let mut room = Room::default();
+            if ask.ranking == Ranking::LeastBlocking {
+                let free = graph.buffers.free[first * W..].as_chunks::<W>().0;
+                room = Room::of(link, free, ledger.network().usual_limit(), &mut graph.buffers.quiet);
+            }
+            graph.layers.push(Layer { link, way, lanes: first..graph.buffers.opening.len(), steady, room });
             graph.epochs.push(epochs);
         }
         graph
@@ -99,7 +107,8 @@ impl<'a, const W: usize> Graph<'a, W> {
             if !bits::any(&common) {
                 return None;
             }
-            floor.price += least_opening;
+            floor.price +=
+                least_opening + if self.ask.shares.is_none() { layer.room.cell * shape.width as u64 } else { 0 };
         }
         if self.ask.symmetric {
             common = bits::and(common, self.reverse_windows(shape.width));
@@ -151,9 +160,15 @@ impl<'a, const W: usize> Graph<'a, W> {
         self.summed = true;
     }
 
+    /// The first slots of a lane's usable windows.
+    #[inline(always)]
+    pub fn windows(&self, layer: &Layer<W>, lane: Lane) -> &[u64; W] {
+        &self.buffers.windows.as_chunks::<W>().0[layer.lanes.start + usize::from(lane)]
+    }
+
     #[inline(always)]
     pub fn has_window(&self, layer: &Layer<W>, lane: Lane, first: usize) -> bool {
-        bits::test(&self.buffers.windows.as_chunks::<W>().0[layer.lanes.start + usize::from(lane)], first)
+        bits::test(self.windows(layer, lane), first)
     }
 
     /// Drops a lane's windows that cover `slot`.
@@ -187,8 +202,13 @@ impl<'a, const W: usize> Graph<'a, W> {
             crosstalk += u128::from(leak) * u128::from(self.lit_seconds(layer, other, slots));
         }
         let mut price = self.opening(layer, lane);
+        let cells = || if self.seconds == 1 { lit } else { lit / self.seconds };
         if self.weights.cell > 0 {
-            price += self.weights.cell * if self.seconds == 1 { lit } else { lit / self.seconds };
+            price += self.weights.cell * cells();
+        } else if self.ask.ranking == Ranking::LeastBlocking {
+            let [free, quiet] =
+                [&self.buffers.free, &self.buffers.quiet].map(|all| &all.as_chunks::<W>().0[layer.lanes.clone()]);
+            price += layer.room.price(layer.link, lane, slots, cells(), free, quiet);
         }
         Cost { price, lit, crosstalk }
     }

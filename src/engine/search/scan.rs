@@ -10,16 +10,21 @@ use super::{
     budget::{Budgets, Edge, Edges},
     descent,
     graph::{Graph, cells_floor},
+    survey::Survey,
 };
 use crate::{
     engine::{Ledger, bits},
     network::Lane,
 };
 
+/// Fewer windows than this are quicker to price one by one.
+const WORTH_A_SURVEY: u32 = if cfg!(test) { 2 } else { 16 };
+
 #[derive(Default)]
 pub struct Buffers {
     edges: Edges,
     budgets: Budgets,
+    survey: Survey,
     /// Windows that have only been bounded.
     deferred: Vec<Reverse<Key>>,
 }
@@ -116,35 +121,70 @@ impl<const W: usize> Scan<'_, '_, W> {
             bits::clear(&mut windows, 0..slot);
             bits::clear(&mut windows, slot + 1..W * 64);
         }
-        let positional = self.graph.ask.ranking.is_positional();
+        let (positional, surveyable) =
+            (self.graph.ask.ranking.is_positional(), Survey::applies(self.graph, self.shape.width));
         let mut deferred = std::mem::take(&mut self.buffers.deferred);
-        'windows: for (word, &slots) in windows.iter().enumerate() {
-            for first in bits::ones(slots).map(|bit| word * 64 + bit) {
-                if self.beaten(&self.key(first, floor)) {
-                    break 'windows;
-                }
-                let Some(cost) = self.cheapest_edges(first) else { continue };
-                let bound = self.key(first, cost);
-                if self.beaten(&bound) {
-                    continue;
-                }
-                if positional || cost == floor {
-                    self.solve(first, cost);
-                } else {
-                    deferred.push(Reverse(bound));
-                }
+        let mut left = bits::count(&windows, 0..W * 64);
+        let mut all = bits::members(&windows);
+        while let Some(first) = all.next().filter(|&first| !self.beaten(&self.key(first, floor))) {
+            // The first window comes by itself, since on an empty route nothing can beat it.
+            let bound =
+                self.cheapest_edges(first).map(|cost| self.key(first, cost)).filter(|bound| !self.beaten(bound));
+            match bound {
+                Some(bound) if positional || bound.cost == floor => self.solve(first, bound.cost),
+                _ => deferred.extend(bound.map(Reverse)),
+            }
+            left -= 1;
+            if surveyable && left >= WORTH_A_SURVEY && !self.beaten(&self.key(first + 1, floor)) {
+                self.survey(all, &mut deferred);
+                break;
             }
         }
         let mut deferred = BinaryHeap::from(deferred);
         while let Some(Reverse(bound)) = deferred.pop().filter(|bound| !self.beaten(&bound.0)) {
-            // A window solved meanwhile may have shown that some of this one's edges are unusable.
-            let first = bound.position.slot();
-            if let Some(cost) = self.cheapest_edges(first).filter(|&cost| !self.beaten(&self.key(first, cost))) {
-                self.solve(first, cost);
-            }
+            self.price_and_solve(bound.position.slot());
         }
         deferred.clear();
         self.buffers.deferred = deferred.into_vec();
+    }
+
+    /// Bounds the windows together, solves the most promising, and defers those that could still beat it.
+    #[inline(always)]
+    fn survey(&mut self, windows: impl Iterator<Item = usize> + Clone, deferred: &mut Vec<Reverse<Key>>) {
+        self.buffers.survey.take(self.graph, self.shape.width);
+        let (weights, seconds) = (self.graph.ask.ranking.weights(), self.graph.seconds);
+        let bound = |scan: &Self, first: usize| scan.buffers.survey.bound(first, weights, seconds);
+        // Keys of one route and shape order as this does, and it is quicker to compare.
+        let merit = |scan: &Self, first: usize| {
+            let cost = bound(scan, first);
+            (cost.price + weights.slot * first as u64, cost.price, cost.lit, cost.crosstalk)
+        };
+        let mut promising = None;
+        for first in windows.clone() {
+            let merit = merit(self, first);
+            if promising.is_none_or(|(least, _)| merit < least) {
+                promising = Some((merit, first));
+            }
+        }
+        let Some(promising) =
+            promising.map(|(_, first)| self.key(first, bound(self, first))).filter(|key| !self.beaten(key))
+        else {
+            return;
+        };
+        self.price_and_solve(promising.position.slot());
+        if self.best.as_ref().is_none_or(|best| best.key != promising) {
+            let others = windows
+                .filter(|&first| first != promising.position.slot())
+                .map(|first| self.key(first, bound(self, first)));
+            deferred.extend(others.filter(|key| !self.beaten(key)).map(Reverse));
+        }
+    }
+
+    #[inline(always)]
+    fn price_and_solve(&mut self, first: usize) {
+        if let Some(cost) = self.cheapest_edges(first).filter(|&cost| !self.beaten(&self.key(first, cost))) {
+            self.solve(first, cost);
+        }
     }
 
     #[inline(always)]

@@ -5,10 +5,7 @@ use std::sync::Arc;
 use super::{Lightpath, State, Status};
 use crate::{
     engine::{
-        ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risks, Span, Window,
-        demand::find_all,
-        risk::Risk,
-        time::show,
+        ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risks, Span, Window, demand::find_all, risk::Risk, time::show,
     },
     error::{Error, Result, quoted},
     proto::{

@@ -101,6 +101,23 @@ fn every_route(network: &Network, links: Vec<u32>, source: u32, found: &mut Vec<
     }
 }
 
+#[test]
+fn the_fast_search_answers_as_the_plain_one_on_wide_bands() {
+    for (seed, slots, widest) in [(1, 320, 40), (2, 700, 150), (3, 800, 300), (4, 128, 70)] {
+        let mut dice = Dice::new(seed);
+        let fiber = json!({"layout": "square4", "coupling_per_m": [1.5e-9, 1e-10]});
+        let mut lab = Lab::new("A-B:200 B-C:300 C-A:400", json!({"slots": slots, "fiber_types": [fiber]}));
+        for turn in 0..50 {
+            let (ends, width) = (dice.ends(&lab), 1 + dice.below(widest));
+            let options = json!({"slots": width, "protection": dice.pick(&["none", "shared"]), "source": ends[..1], "destination": ends[1..]});
+            if turn % 5 == 4 {
+                compare_with_plain(&mut lab, parse(options.clone()));
+            }
+            let _ = lab.ask(&format!("p{turn}"), &ends, options);
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(120))]
 

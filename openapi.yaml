@@ -1,0 +1,2220 @@
+# Generated from proto/. To refresh it: UPDATE_OPENAPI=1 cargo test --lib openapi
+openapi: 3.1.0
+info:
+  title: Corepath
+  version: v1
+  description: A crosstalk-aware path-computation element for multi-core-fibre elastic optical networks
+security:
+- {}
+- bearer: []
+paths:
+  /v1/service:
+    get:
+      operationId: GetServiceInfo
+      summary: Tells the version, the time and what the caller may do.
+      parameters: []
+      responses:
+        '200':
+          description: ServiceInfo
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ServiceInfo'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks:
+    post:
+      operationId: CreateNetwork
+      summary: Creates a network.
+      parameters: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Network'
+      responses:
+        '201':
+          description: Network
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Network'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+    get:
+      operationId: ListNetworks
+      summary: Lists the networks.
+      parameters: []
+      responses:
+        '200':
+          description: ListNetworksResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ListNetworksResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks:import:
+    post:
+      operationId: ImportNetwork
+      summary: Creates a network from a file in any supported format, or from an export with its lightpaths.
+      parameters:
+      - name: id
+        in: query
+        schema:
+          type: string
+          description: Replaces the file's own name for the network.
+      - name: layout
+        in: query
+        schema:
+          $ref: '#/components/schemas/Layout'
+      - name: coupling_per_m
+        in: query
+        schema:
+          type: array
+          items:
+            type: number
+          description: Coupling by steps between cores.
+      - name: slots
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+      - name: fibers
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Fibres in every link.
+      - name: profile
+        in: query
+        schema:
+          $ref: '#/components/schemas/Profile'
+      - name: propagation
+        in: query
+        schema:
+          $ref: '#/components/schemas/Propagation'
+      - name: default_length_km
+        in: query
+        schema:
+          type: number
+          description: For links whose length the file does not tell.
+      - name: encoding
+        in: query
+        schema:
+          type: string
+          description: Such as windows-1250, for a file that does not declare its own.
+      requestBody:
+        required: true
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+      responses:
+        '201':
+          description: ImportNetworkResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ImportNetworkResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:
+    get:
+      operationId: GetNetwork
+      summary: Gets a network, with every default filled in.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: Network
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Network'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+    delete:
+      operationId: DeleteNetwork
+      summary: Deletes a network.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: force
+        in: query
+        schema:
+          type: boolean
+          description: Delete it even if it has lightpaths.
+      responses:
+        '204':
+          description: Done.
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:update:
+    post:
+      operationId: UpdateNetwork
+      summary: Changes a network in service, unless that would break a lightpath's rules.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                add_nodes:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/Node'
+                update_nodes:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/Node'
+                  description: Replaces the coordinates of these nodes.
+                remove_nodes:
+                  type: array
+                  items:
+                    type: string
+                add_links:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/Link'
+                update_links:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/LinkUpdate'
+                remove_links:
+                  type: array
+                  items:
+                    type: string
+                fiber_types:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/FiberType'
+                  description: Adds these types, or replaces those with the same id.
+                closed_slots:
+                  $ref: '#/components/schemas/SlotRanges'
+                  description: Replaces the network's closed slots.
+      responses:
+        '200':
+          description: Network
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Network'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:export:
+    get:
+      operationId: ExportNetwork
+      summary: Gets a network with its lightpaths and failures, in the form that import takes.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: NetworkExport
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NetworkExport'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:audit:
+    post:
+      operationId: AuditNetwork
+      summary: Recomputes every rule from the reservations alone.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AuditNetworkResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AuditNetworkResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:whatIf:
+    post:
+      operationId: AnalyzeFailures
+      summary: Tells what each single link or SRLG failure would do, and changes nothing.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AnalyzeFailuresResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AnalyzeFailuresResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/statistics:
+    get:
+      operationId: GetStatistics
+      summary: Gets a network's load at an instant.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: time
+        in: query
+        schema:
+          type: string
+          format: date-time
+          description: Now if unset. The past is not kept.
+      responses:
+        '200':
+          description: Statistics
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Statistics'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/links/{link_id}/occupancy:
+    get:
+      operationId: GetOccupancy
+      summary: Gets a link's reservations and crosstalk at an instant.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: link_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: time
+        in: query
+        schema:
+          type: string
+          format: date-time
+          description: Now if unset. The past is not kept.
+      responses:
+        '200':
+          description: Occupancy
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Occupancy'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/links/{link_id}:fail:
+    post:
+      operationId: FailLink
+      summary: Marks a link as failed, and moves protected lightpaths to their backups.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: link_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/links/{link_id}:repair:
+    post:
+      operationId: RepairLink
+      summary: Lifts the failure of a link, and reverts lightpaths.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: link_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/nodes/{node_id}:fail:
+    post:
+      operationId: FailNode
+      summary: Marks a node as failed, and moves protected lightpaths to their backups.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: node_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/nodes/{node_id}:repair:
+    post:
+      operationId: RepairNode
+      summary: Lifts the failure of a node, and reverts lightpaths.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: node_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/srlgs/{srlg_id}:fail:
+    post:
+      operationId: FailSrlg
+      summary: Marks every link of an SRLG as failed, and moves protected lightpaths to their backups.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: srlg_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/srlgs/{srlg_id}:repair:
+    post:
+      operationId: RepairSrlg
+      summary: Lifts the failure of every link of an SRLG, and reverts lightpaths.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: srlg_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths:
+    post:
+      operationId: ProvisionLightpath
+      summary: Reserves a lightpath. A retry with the same id gives it back, over REST with status 200.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Lightpath'
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        '201':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+    get:
+      operationId: ListLightpaths
+      summary: Lists lightpaths, oldest first.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: page_size
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: 100 by default; more than 1,000 gives 1,000.
+      - name: page_token
+        in: query
+        schema:
+          type: string
+      - name: source
+        in: query
+        schema:
+          type: string
+      - name: destination
+        in: query
+        schema:
+          type: string
+      - name: node
+        in: query
+        schema:
+          type: string
+          description: Only those with a path through this node.
+      - name: link
+        in: query
+        schema:
+          type: string
+          description: Only those with a path over this link.
+      - name: state
+        in: query
+        schema:
+          $ref: '#/components/schemas/State'
+      - name: protection
+        in: query
+        schema:
+          $ref: '#/components/schemas/Protection'
+      responses:
+        '200':
+          description: ListLightpathsResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ListLightpathsResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths:compute:
+    post:
+      operationId: ComputeLightpath
+      summary: Gives the answer that provisioning would, and reserves nothing.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Lightpath'
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths:batchProvision:
+    post:
+      operationId: BatchProvisionLightpaths
+      summary: Provisions several lightpaths, in order.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                lightpaths:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/Lightpath'
+                best_effort:
+                  type: boolean
+                  description: Keep those that fit. By default, one failure refuses the whole batch.
+      responses:
+        '200':
+          description: BatchProvisionLightpathsResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BatchProvisionLightpathsResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths:export:
+    get:
+      operationId: ExportLightpaths
+      summary: Gets all lightpaths as CSV, a row for each channel.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: The file.
+          content:
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths/{lightpath_id}:
+    get:
+      operationId: GetLightpath
+      summary: Gets a lightpath.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+    delete:
+      operationId: ReleaseLightpath
+      summary: Releases a lightpath, or cancels a booking.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '204':
+          description: Done.
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths/{lightpath_id}/crosstalk:
+    get:
+      operationId: GetCrosstalk
+      summary: Gets a lightpath's crosstalk for each slot, and the neighbours that cause it.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        '200':
+          description: CrosstalkReport
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CrosstalkReport'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths/{lightpath_id}:protect:
+    post:
+      operationId: ProtectLightpath
+      summary: Adds, changes or removes protection, without moving the working path.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                protection:
+                  $ref: '#/components/schemas/Protection'
+                  description: Required.
+                disjointness:
+                  $ref: '#/components/schemas/Disjointness'
+                  description: Stays as it is if unset.
+                backup_constraints:
+                  $ref: '#/components/schemas/Constraints'
+                  description: Stay as they are if unset.
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths/{lightpath_id}:reroute:
+    post:
+      operationId: RerouteLightpath
+      summary: Moves a lightpath, make-before-break.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                avoid_links:
+                  type: array
+                  items:
+                    type: string
+                  description: Kept clear of on this move only, as for maintenance.
+                avoid_nodes:
+                  type: array
+                  items:
+                    type: string
+                avoid_srlgs:
+                  type: array
+                  items:
+                    type: string
+                constraints:
+                  $ref: '#/components/schemas/Constraints'
+                  description: Replace the lightpath's constraints for good.
+                strategy:
+                  $ref: '#/components/schemas/Strategy'
+                  description: Replaces the lightpath's strategy for good.
+                only_if_better:
+                  type: boolean
+                  description: Stay unless the new working path holds fewer cells, is shorter, or lies lower in the band.
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/lightpaths/{lightpath_id}:reschedule:
+    post:
+      operationId: RescheduleLightpath
+      summary: Extends, shortens or moves a booking.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: lightpath_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                schedule:
+                  $ref: '#/components/schemas/Schedule'
+                  description: Required. Without earliest, the lightpath keeps its start.
+      responses:
+        '200':
+          description: Lightpath
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Lightpath'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:plan:
+    post:
+      operationId: PlanLightpaths
+      summary: Plans demands around the present lightpaths, and reserves nothing. Hanging up cancels it.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                demands:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/Lightpath'
+                options:
+                  $ref: '#/components/schemas/PlanOptions'
+      responses:
+        '200':
+          description: Plan
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Plan'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}:applyPlan:
+    post:
+      operationId: ApplyPlan
+      summary: Reserves all of a plan's lightpaths under the strict check, or none.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Plan'
+      responses:
+        '200':
+          description: AffectedLightpaths
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AffectedLightpaths'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/events:
+    get:
+      operationId: ListEvents
+      summary: Lists recent changes and who made them, oldest first.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: after_sequence
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          description: From the oldest that is kept if unset.
+      - name: page_size
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: 100 by default; more than 1,000 gives 1,000.
+      responses:
+        '200':
+          description: ListEventsResponse
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ListEventsResponse'
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+  /v1/networks/{network_id}/events:watch:
+    get:
+      operationId: WatchEvents
+      summary: Streams changes in commit order; over REST, as server-sent events.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      - name: after_sequence
+        in: query
+        schema:
+          type: integer
+          minimum: 0
+          description: From now on if unset. Over REST, Last-Event-ID takes precedence.
+      responses:
+        '200':
+          description: Each event's data is an Event.
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        4XX:
+          $ref: '#/components/responses/Error'
+        '503':
+          $ref: '#/components/responses/Error'
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+  responses:
+    Error:
+      description: The call failed, and changed nothing.
+      content:
+        application/json:
+          schema:
+            type: object
+            required:
+            - error
+            properties:
+              error:
+                $ref: '#/components/schemas/Error'
+  schemas:
+    AffectedLightpaths:
+      type: object
+      additionalProperties: false
+      properties:
+        lightpaths:
+          type: array
+          items:
+            $ref: '#/components/schemas/Lightpath'
+    AnalyzeFailuresResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        impacts:
+          type: array
+          items:
+            $ref: '#/components/schemas/FailureImpact'
+    AuditNetworkResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+    BatchProvisionLightpathsResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/BatchResult'
+          description: One for each request, in order.
+    BatchResult:
+      type: object
+      additionalProperties: false
+      properties:
+        lightpath:
+          $ref: '#/components/schemas/Lightpath'
+        error:
+          $ref: '#/components/schemas/Error'
+    BlockedDemand:
+      type: object
+      additionalProperties: false
+      properties:
+        demand:
+          $ref: '#/components/schemas/Lightpath'
+        reason:
+          type: string
+        message:
+          type: string
+      description: A demand that a plan does not serve.
+    Channel:
+      type: object
+      additionalProperties: false
+      properties:
+        modulation:
+          type: string
+        first_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Guard slots included.
+        n:
+          type: integer
+          description: The ITU-T G.694.1 label.
+        m:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        center_thz:
+          type: number
+        hops:
+          type: array
+          items:
+            $ref: '#/components/schemas/Hop'
+          description: In the order of travel.
+        crosstalk_db:
+          type: number
+          description: The worst slot at the worst instant still to come; -100 for none.
+        threshold_db:
+          type: number
+      description: A window of slots on one core of each hop.
+    ChannelCrosstalk:
+      type: object
+      additionalProperties: false
+      properties:
+        role:
+          $ref: '#/components/schemas/Role'
+        reverse:
+          type: boolean
+        first_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        threshold_db:
+          type: number
+        crosstalk_db:
+          type: array
+          items:
+            type: number
+          description: For each slot, at its worst instant still to come.
+        neighbors:
+          type: array
+          items:
+            $ref: '#/components/schemas/Neighbor'
+          description: The strongest first.
+      description: One channel's crosstalk.
+    Constraints:
+      type: object
+      additionalProperties: false
+      properties:
+        exclude_nodes:
+          type: array
+          items:
+            type: string
+        exclude_links:
+          type: array
+          items:
+            type: string
+        exclude_srlgs:
+          type: array
+          items:
+            type: string
+        include_nodes:
+          type: array
+          items:
+            type: string
+          description: Nodes to pass, in this order.
+        max_length_km:
+          type: number
+        max_hops:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        max_latency_ms:
+          type: number
+        route:
+          type: array
+          items:
+            type: string
+          description: 'Pins the route: its links, in the order of travel.'
+        first_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Pins the first slot of both directions.
+        core:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Pins the core number on every hop. Under counter-propagation it pins the forward channel only.
+      description: Limits on where a path may go.
+    Core:
+      type: object
+      additionalProperties: false
+      properties:
+        x_um:
+          type: number
+        y_um:
+          type: number
+        coupling_per_m:
+          type: array
+          items:
+            type: number
+          description: Power coupling to every core of the fibre, with 0 for itself.
+      description: One core of a fibre.
+    CoreOccupancy:
+      type: object
+      additionalProperties: false
+      properties:
+        fiber:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        core:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        direction:
+          $ref: '#/components/schemas/Direction'
+          description: Unset for an empty core under counter-propagation.
+        used_slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        crosstalk_db:
+          type: number
+          description: The most that this link alone adds to a held slot of this core; -100 for none.
+        reservations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Reservation'
+          description: Shared backups overlap.
+      description: What one core holds.
+    CrosstalkModel:
+      type: string
+      enum:
+      - precise
+      - worst_case
+      description: 'How crosstalk is estimated. precise: From the cells that are lit. The default. worst_case: As if every neighbour were lit.'
+    CrosstalkReport:
+      type: object
+      additionalProperties: false
+      properties:
+        channels:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChannelCrosstalk'
+      description: A lightpath's crosstalk, slot by slot, and where it comes from.
+    Direction:
+      type: string
+      enum:
+      - a_to_b
+      - b_to_a
+      description: The way that light runs on a link.
+    Disjointness:
+      type: string
+      enum:
+      - link
+      - node
+      description: 'What counts as a risk, besides SRLGs. link: Links. The default. node: Links and inner nodes.'
+    Error:
+      type: object
+      additionalProperties: false
+      properties:
+        code:
+          type: string
+          description: The gRPC status code, in lower case.
+        reason:
+          type: string
+          description: 'For a blocked request: no_route, out_of_reach, no_spectrum, crosstalk, harms_existing, no_backup or search_limit.'
+        message:
+          type: string
+        field:
+          type: string
+          description: The field at fault.
+        routes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Obstacle'
+          description: What stood in the way on each route.
+        earliest_start:
+          type: string
+          format: date-time
+          description: The earliest start at which a blocked booking would fit.
+        lightpaths:
+          type: array
+          items:
+            type: string
+          description: The lightpaths that a refused change would break.
+      description: 'Why a call failed. REST sends it as {"error": ...}; gRPC as a status with google.rpc details.'
+    Event:
+      type: object
+      additionalProperties: false
+      properties:
+        sequence:
+          type: integer
+          minimum: 0
+          description: Rises by one with each event of a network.
+        time:
+          type: string
+          format: date-time
+        kind:
+          $ref: '#/components/schemas/EventKind'
+        subject:
+          type: string
+          description: The id of the network, link, node, SRLG or lightpath.
+        actor:
+          type: string
+          description: The name of the token that made the change, "anonymous", or "corepath" for the service's own.
+        request_id:
+          type: string
+        lightpath:
+          $ref: '#/components/schemas/Lightpath'
+          description: The lightpath after the change, or as it last was.
+      description: One committed change.
+    EventKind:
+      type: string
+      enum:
+      - network_created
+      - network_updated
+      - network_deleted
+      - provisioned
+      - released
+      - protection_changed
+      - rerouted
+      - rescheduled
+      - started
+      - ended
+      - state_changed
+      - link_failed
+      - link_repaired
+      - node_failed
+      - node_repaired
+      - srlg_failed
+      - srlg_repaired
+      description: 'What happened. state_changed: The state, the restoration path or the backup''s availability changed.'
+    FailureImpact:
+      type: object
+      additionalProperties: false
+      properties:
+        link:
+          type: string
+        srlg:
+          type: string
+        switched:
+          type: array
+          items:
+            type: string
+          description: Lightpaths that would move to their backups.
+        restored:
+          type: array
+          items:
+            type: string
+          description: Lightpaths that would be restored on fresh routes.
+        lost:
+          type: array
+          items:
+            type: string
+          description: Lightpaths that would go down.
+      description: What one more failure would do. One of link and srlg is set.
+    Failures:
+      type: object
+      additionalProperties: false
+      properties:
+        links:
+          type: array
+          items:
+            type: string
+        nodes:
+          type: array
+          items:
+            type: string
+        srlgs:
+          type: array
+          items:
+            type: string
+      description: The elements that are marked as failed.
+    FiberType:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+        layout:
+          $ref: '#/components/schemas/Layout'
+          description: hex7, unless cores are given.
+        coupling_per_m:
+          type: array
+          items:
+            type: number
+          description: Power coupling by steps between cores in the neighbour graph; 0 past the end.
+        geometry:
+          $ref: '#/components/schemas/Geometry'
+        cores:
+          type: array
+          items:
+            $ref: '#/components/schemas/Core'
+          description: Your own positions or measured matrix. Always filled in an answer.
+      description: Cores and their coupling, which comes from coupling_per_m, geometry, or a matrix in cores.
+    Geometry:
+      type: object
+      additionalProperties: false
+      properties:
+        core_radius_um:
+          type: number
+          description: 4.5 by default.
+        index_contrast:
+          type: number
+          description: 0.0035 by default.
+        core_index:
+          type: number
+          description: 1.45 by default.
+        wavelength_nm:
+          type: number
+          description: 1550 by default.
+        bend_radius_mm:
+          type: number
+          description: 50 by default.
+        pitch_um:
+          type: number
+          description: The distance between neighbours in a layout; 50 by default.
+      description: A step-index fibre, from which coupling is derived.
+    Hop:
+      type: object
+      additionalProperties: false
+      properties:
+        link:
+          type: string
+        fiber:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        core:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+      description: The core that a channel takes on one link.
+    ImportNetworkResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        network:
+          $ref: '#/components/schemas/Network'
+        lightpaths:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: How many lightpaths came with it.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was dropped, merged or assumed.
+    Layout:
+      type: string
+      enum:
+      - single
+      - square4
+      - hex7
+      - ring12
+      - hex19
+      description: A ready arrangement of cores.
+    Level:
+      type: object
+      additionalProperties: false
+      properties:
+        reach_km:
+          type: number
+          description: Any length if unset.
+        threshold_db:
+          type: number
+          description: From -100 (no crosstalk at all) to 0. Required.
+      description: The crosstalk that a format tolerates up to a distance.
+    Lightpath:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+          description: Chosen by the service if empty. The same id with the same request is a safe retry.
+        source:
+          type: string
+        destination:
+          type: string
+        gbps:
+          type: number
+        slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: A width of its own, in place of gbps. Guard slots are added.
+        bidirectional:
+          type: boolean
+        reverse_gbps:
+          type: number
+          description: A size of its own for the reverse channel; implies bidirectional.
+        reverse_slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        protection:
+          $ref: '#/components/schemas/Protection'
+        disjointness:
+          $ref: '#/components/schemas/Disjointness'
+        strategy:
+          $ref: '#/components/schemas/Strategy'
+        route_choice:
+          $ref: '#/components/schemas/RouteChoice'
+        max_routes:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: How many of the shortest routes are tried; 3 by default.
+        threshold_db:
+          type: number
+          description: Tightens the format's threshold.
+        modulation:
+          type: string
+          description: The only format to use.
+        constraints:
+          $ref: '#/components/schemas/Constraints'
+          description: Exclusions and limits hold for every path; included nodes and pins hold for the working path.
+        backup_constraints:
+          $ref: '#/components/schemas/Constraints'
+          description: Further constraints on the backup path.
+        schedule:
+          $ref: '#/components/schemas/Schedule'
+        disjoint_from:
+          type: array
+          items:
+            type: string
+          description: Existing lightpaths with whose working paths this one may have no risk in common.
+        restore:
+          type: boolean
+          description: After a failure, look for a fresh route if there is no usable backup.
+        state:
+          $ref: '#/components/schemas/State'
+          description: Output only.
+        down_reason:
+          type: string
+          description: Why the lightpath is down. Output only.
+        backup_unavailable_reason:
+          type: string
+          description: Why the backup could not carry traffic now. Output only.
+        start:
+          type: string
+          format: date-time
+        end:
+          type: string
+          format: date-time
+        working:
+          $ref: '#/components/schemas/Path'
+          description: If a request gives this, exactly this placement is checked and reserved.
+        backup:
+          $ref: '#/components/schemas/Path'
+        restoration:
+          $ref: '#/components/schemas/Path'
+          description: The fresh route that carries a restored lightpath until its working path is repaired.
+        search_limited:
+          type: boolean
+          description: 'A work limit cut the search short: the answer keeps every rule but may not be the best. Output only.'
+      description: A request and, in an answer, what serves it. A request needs source, destination, and gbps or slots.
+    Link:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+          description: '"a-b" by default.'
+        a:
+          type: string
+        b:
+          type: string
+        length_km:
+          type: number
+          description: From 0.001 to 50,000.
+        fibers:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: 2 by default.
+        fiber_type:
+          type: string
+          description: The network's first type by default.
+        srlgs:
+          type: array
+          items:
+            type: string
+          description: Shared-risk link groups.
+        closed_slots:
+          type: array
+          items:
+            $ref: '#/components/schemas/SlotRange'
+          description: Slots that this link may not use.
+      description: A cable between two nodes. Links may be parallel.
+    LinkStatistics:
+      type: object
+      additionalProperties: false
+      properties:
+        link:
+          type: string
+        used_slots:
+          type: integer
+          minimum: 0
+        utilization:
+          type: number
+        down:
+          type: boolean
+          description: The link, one of its ends or one of its SRLGs has failed.
+      description: One link's load.
+    LinkUpdate:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+        length_km:
+          type: number
+        fibers:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        fiber_type:
+          type: string
+        add_srlgs:
+          type: array
+          items:
+            type: string
+        remove_srlgs:
+          type: array
+          items:
+            type: string
+        closed_slots:
+          $ref: '#/components/schemas/SlotRanges'
+          description: Replaces the link's closed slots.
+    ListEventsResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        events:
+          type: array
+          items:
+            $ref: '#/components/schemas/Event'
+    ListLightpathsResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        lightpaths:
+          type: array
+          items:
+            $ref: '#/components/schemas/Lightpath'
+        next_page_token:
+          type: string
+          description: Empty on the last page.
+        sequence:
+          type: integer
+          minimum: 0
+          description: The last event that this page reflects. Watch from that of the first page.
+    ListNetworksResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        networks:
+          type: array
+          items:
+            $ref: '#/components/schemas/NetworkSummary'
+    Method:
+      type: string
+      enum:
+      - greedy
+      - shuffle
+      - search
+      - exact
+      description: 'How a plan is found. greedy: One pass, in the given order. shuffle: The best of many random orders. search: Removes and reinserts groups of demands. The default. exact: Solves an integer model.'
+    Modulation:
+      type: object
+      additionalProperties: false
+      properties:
+        name:
+          type: string
+        gbps_per_slot:
+          type: number
+        levels:
+          type: array
+          items:
+            $ref: '#/components/schemas/Level'
+          description: On a route, the loosest threshold among the levels that reach applies.
+      description: A modulation format.
+    Neighbor:
+      type: object
+      additionalProperties: false
+      properties:
+        lightpath:
+          type: string
+        links:
+          type: array
+          items:
+            type: string
+        crosstalk_db:
+          type: number
+          description: What it adds to the slot that it hits hardest.
+      description: A lightpath that leaks into a channel.
+    Network:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+        builtin:
+          type: string
+          description: 'Stands in for nodes and links: nsfnet, nsfnet22, cost239, n6s8 or n6s9. Input only.'
+        nodes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Node'
+          description: If empty, the ends of the links.
+        links:
+          type: array
+          items:
+            $ref: '#/components/schemas/Link'
+        fiber_types:
+          type: array
+          items:
+            $ref: '#/components/schemas/FiberType'
+          description: If empty, one hex7 type with the default geometry.
+        slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Slots of 12.5 GHz in each core; 320 by default.
+        guard_slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Added to the width of every channel.
+        propagation:
+          $ref: '#/components/schemas/Propagation'
+        core_continuity:
+          type: boolean
+          description: A channel keeps one core number on every hop.
+        crosstalk_model:
+          $ref: '#/components/schemas/CrosstalkModel'
+        margin_db:
+          type: number
+          description: Subtracted from every threshold.
+        profile:
+          $ref: '#/components/schemas/Profile'
+          description: Stands in for modulations. Input only.
+        modulations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Modulation'
+        band_start_thz:
+          type: number
+          description: The lower edge of slot 0, on the 6.25 GHz grid; 191.3 by default.
+        closed_slots:
+          type: array
+          items:
+            $ref: '#/components/schemas/SlotRange'
+          description: Slots that no link may use.
+        fibers:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Fibres of a link that does not give its own number; 2 by default. Input only.
+      description: A multi-core-fibre network. Only the id and the links' ends and lengths are required.
+    NetworkExport:
+      type: object
+      additionalProperties: false
+      properties:
+        network:
+          $ref: '#/components/schemas/Network'
+        lightpaths:
+          type: array
+          items:
+            $ref: '#/components/schemas/Lightpath'
+        failures:
+          $ref: '#/components/schemas/Failures'
+    NetworkSummary:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+        nodes:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        links:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        lightpaths:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+    Node:
+      type: object
+      additionalProperties: false
+      properties:
+        id:
+          type: string
+        longitude:
+          type: number
+        latitude:
+          type: number
+      description: A switching site.
+    Objective:
+      type: string
+      enum:
+      - cores
+      - fibers
+      - max_slot
+      - spare
+      description: 'What a plan minimises, after serving as many demands as it can. cores: Cores, then crosstalk. The default. fibers: Fibres, then crosstalk. spare: Cells held by backups, plus slot_weight times max_slot.'
+    Obstacle:
+      type: object
+      additionalProperties: false
+      properties:
+        nodes:
+          type: array
+          items:
+            type: string
+        links:
+          type: array
+          items:
+            type: string
+        reason:
+          type: string
+        message:
+          type: string
+        link:
+          type: string
+          description: The link that is full or too noisy.
+        lightpath:
+          type: string
+          description: The lightpath that would be harmed.
+      description: What stood in the way on one route.
+    Occupancy:
+      type: object
+      additionalProperties: false
+      properties:
+        link:
+          type: string
+        time:
+          type: string
+          format: date-time
+        cores:
+          type: array
+          items:
+            $ref: '#/components/schemas/CoreOccupancy'
+      description: What a link holds at one instant.
+    Path:
+      type: object
+      additionalProperties: false
+      properties:
+        nodes:
+          type: array
+          items:
+            type: string
+        length_km:
+          type: number
+        latency_ms:
+          type: number
+        forward:
+          $ref: '#/components/schemas/Channel'
+        reverse:
+          $ref: '#/components/schemas/Channel'
+      description: A route and its channels.
+    Plan:
+      type: object
+      additionalProperties: false
+      properties:
+        network:
+          $ref: '#/components/schemas/Network'
+        lightpaths:
+          type: array
+          items:
+            $ref: '#/components/schemas/Lightpath'
+          description: The demands that are served.
+        blocked:
+          type: array
+          items:
+            $ref: '#/components/schemas/BlockedDemand'
+        status:
+          $ref: '#/components/schemas/PlanStatus'
+        lower_bound:
+          type: number
+          description: No plan over the candidate routes that serves as many demands has a lower leading term.
+        metrics:
+          $ref: '#/components/schemas/PlanMetrics'
+          description: Of the whole network, with the lightpaths that it had before.
+        value:
+          type: number
+          description: The objective's leading term.
+        gap:
+          type: number
+          description: (value - lower_bound) / value.
+        objective:
+          $ref: '#/components/schemas/Objective'
+        method:
+          $ref: '#/components/schemas/Method'
+        iterations:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: The orders or steps that were tried.
+        warnings:
+          type: array
+          items:
+            type: string
+      description: Placements for a set of demands.
+    PlanMetrics:
+      type: object
+      additionalProperties: false
+      properties:
+        cores:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Cores that hold a reservation, summed over links.
+        fibers:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        max_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: The highest slot in use, plus one.
+        spare_slots:
+          type: integer
+          minimum: 0
+          description: Cells held by backups.
+        mean_crosstalk_db:
+          type: number
+          description: The mean over all slots of all channels; -100 for none.
+      description: What a plan uses.
+    PlanOptions:
+      type: object
+      additionalProperties: false
+      properties:
+        objective:
+          $ref: '#/components/schemas/Objective'
+        method:
+          $ref: '#/components/schemas/Method'
+        seed:
+          type: integer
+          minimum: 0
+        iterations:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Orders for shuffle (1,000 by default), or steps for search. With the seed, it fixes the plan.
+        time_limit_s:
+          type: number
+          description: 10 by default for search, unless iterations is given; 60 for exact.
+        slot_weight:
+          type: number
+          description: 'For the spare objective: what one slot of max_slot costs, in cells; 1 by default.'
+      description: How to plan.
+    PlanStatus:
+      type: string
+      enum:
+      - feasible
+      - optimal
+      description: 'What is known of a plan. optimal: Proved best over the candidate routes, in every term of the objective.'
+    Profile:
+      type: string
+      enum:
+      - fixed
+      - per_modulation
+      - single_level
+      - joint
+      description: 'A ready table of BPSK, QPSK, 8QAM and 16QAM. fixed: -30 dB for every format. The default.'
+    Propagation:
+      type: string
+      enum:
+      - co
+      - counter
+      description: 'Which way cores carry light. co: Even fibres carry a to b, odd fibres b to a. The default. counter: Any core carries either direction, one at a time.'
+    Protection:
+      type: string
+      enum:
+      - none
+      - dedicated
+      - shared
+      description: 'Whether a backup path is reserved. shared: The backup may share cells with backups whose working paths have no risk in common with its own.'
+    Reservation:
+      type: object
+      additionalProperties: false
+      properties:
+        lightpath:
+          type: string
+        role:
+          $ref: '#/components/schemas/Role'
+        first_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        shared:
+          type: boolean
+          description: A shared backup.
+        crosstalk_db:
+          type: number
+          description: The most that this link alone adds to one of these slots; -100 for none.
+      description: One channel's slots in a core.
+    Role:
+      type: string
+      enum:
+      - working
+      - backup
+      - restoration
+      description: Which of a lightpath's paths.
+    RouteChoice:
+      type: string
+      enum:
+      - first
+      - best
+      description: 'Whether routes compete. first: The first route that can serve the request. The default, except under least_blocking.'
+    Schedule:
+      type: object
+      additionalProperties: false
+      properties:
+        earliest:
+          type: string
+          format: date-time
+          description: The earliest start; now if unset.
+        latest:
+          type: string
+          format: date-time
+          description: The latest end. If unset, the lightpath starts at the earliest time.
+        duration_s:
+          type: integer
+          description: If unset, the lightpath lasts until latest, or has no end.
+      description: When a lightpath is wanted. With all three fields the start slides within the window.
+    ServiceInfo:
+      type: object
+      additionalProperties: false
+      properties:
+        version:
+          type: string
+        time:
+          type: string
+          format: date-time
+        actor:
+          type: string
+          description: The name of the caller's token.
+        read_only:
+          type: boolean
+        builtin_networks:
+          type: array
+          items:
+            type: string
+    SlotRange:
+      type: object
+      additionalProperties: false
+      properties:
+        first_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        slots:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+      description: Contiguous slots.
+    SlotRanges:
+      type: object
+      additionalProperties: false
+      properties:
+        ranges:
+          type: array
+          items:
+            $ref: '#/components/schemas/SlotRange'
+    State:
+      type: string
+      enum:
+      - scheduled
+      - working
+      - on_backup
+      - down
+      description: 'What carries a lightpath''s traffic. on_backup: On its backup path, or on its restoration path if it has one.'
+    Statistics:
+      type: object
+      additionalProperties: false
+      properties:
+        time:
+          type: string
+          format: date-time
+        lightpaths:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Lightpaths that hold cells at that instant.
+        scheduled:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Lightpaths that start after that instant.
+        on_backup:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Of the lightpaths that hold cells, those that are on a backup now.
+        down:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Of the lightpaths that hold cells, those that are down now.
+        total_slots:
+          type: integer
+          minimum: 0
+          description: Cells that are not closed.
+        used_slots:
+          type: integer
+          minimum: 0
+          description: Cells that are held.
+        utilization:
+          type: number
+        spare_slots:
+          type: integer
+          minimum: 0
+          description: Cells held by backups.
+        shared_slots_saved:
+          type: integer
+          minimum: 0
+          description: Cells that the same backups would need besides, were none shared.
+        cores:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: Cores that hold a reservation, summed over links.
+        fibers:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+        max_slot:
+          type: integer
+          minimum: 0
+          maximum: 4294967295
+          description: The highest slot in use, plus one.
+        least_margin_db:
+          type: number
+          description: The least distance of any channel's crosstalk from its threshold.
+        links:
+          type: array
+          items:
+            $ref: '#/components/schemas/LinkStatistics'
+        failures:
+          $ref: '#/components/schemas/Failures'
+      description: A network's load at one instant.
+    Strategy:
+      type: string
+      enum:
+      - least_cost
+      - first_fit
+      - lowest_slot
+      - unaware
+      - least_blocking
+      description: 'Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests.'
+    Violation:
+      type: object
+      additionalProperties: false
+      properties:
+        rule:
+          type: string
+          description: placement, overlap, direction, disjointness or crosstalk.
+        message:
+          type: string
+        lightpaths:
+          type: array
+          items:
+            type: string
+      description: A broken rule.

@@ -1,0 +1,166 @@
+//! The exact method against trying every placement of every demand.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::planned;
+use crate::{
+    engine::{
+        Channel, Hop, Path, Placement, Reverse, Route, Shape, Span,
+        tests::{
+            Lab, NOW, at, merged, parse,
+            random::{Dice, seeded},
+        },
+    },
+    network::{Way, power},
+    planning::{Problem, Solution, solution::Score},
+    proto::v1,
+};
+
+fn channels(problem: &Problem, index: usize, route: &Route, ways: &[Way], span: Span) -> Vec<Channel> {
+    let (network, demand) = (problem.network(), &problem.items[index].demand);
+    let mut lanes: Vec<Vec<Hop>> = vec![Vec::new()];
+    for &way in ways {
+        let each = 0..network.link(way).lanes(way) as u16;
+        lanes = lanes
+            .iter()
+            .flat_map(|hops| each.clone().map(move |lane| [&hops[..], &[Hop { way, lane }]].concat()))
+            .collect();
+    }
+    lanes.retain(|hops| {
+        !network.spec.core_continuity
+            || hops.iter().all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
+    });
+    let mut all = Vec::new();
+    for Shape { format, width, limit } in Shape::all(network, demand.size, demand.limit, None, route.length) {
+        for (first, hops) in
+            (0..(network.slots + 1).saturating_sub(width)).flat_map(|first| lanes.iter().map(move |hops| (first, hops)))
+        {
+            let (owner, hops, slots) = (problem.owner(index), hops.iter().copied().collect(), first..first + width);
+            all.push(Channel { owner, hops, format, slots, span: span.held(NOW), limit, shares: None });
+        }
+    }
+    all
+}
+
+fn paths(problem: &Problem, index: usize, route: &Arc<Route>, span: Span) -> Vec<Path> {
+    let mut all = Vec::new();
+    for forward in channels(problem, index, route, &route.ways, span).into_iter().map(Arc::new) {
+        let back =
+            channels(problem, index, route, &route.back, span).into_iter().filter(|back| back.slots == forward.slots);
+        let reverses: Vec<_> = if problem.items[index].demand.reverse == Reverse::None {
+            vec![None]
+        } else {
+            back.map(Arc::new).map(Some).collect()
+        };
+        all.extend(reverses.into_iter().map(|reverse| Path {
+            route: route.clone(),
+            forward: forward.clone(),
+            reverse,
+        }));
+    }
+    all
+}
+
+fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
+    let (item, mut all) = (&problem.items[index], Vec::new());
+    for (route, backups) in &problem.candidates(None)[index] {
+        let shares = (item.demand.protection == v1::Protection::Shared)
+            .then(|| Arc::new(item.demand.risks(problem.network(), route)));
+        for span in (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start)) {
+            let backups = backups.iter().flat_map(|backup| paths(problem, index, backup, span));
+            let backups = backups.map(|path| Some(path.map(|channel| channel.shares = shares.clone())));
+            for backup in backups.chain((!item.demand.is_protected()).then_some(None)) {
+                let working = paths(problem, index, route, span).into_iter();
+                all.extend(working.map(|working| Placement {
+                    span,
+                    working,
+                    backup: backup.clone(),
+                    restoration: None,
+                }));
+            }
+        }
+    }
+    all
+}
+
+/// Placing a demand never lowers a term, so a partial plan that is no better than the best is dropped.
+fn best(problem: &Problem, options: &[Vec<Placement>], solution: &mut Solution, index: usize, found: &mut Score) {
+    let score = Score { blocked: solution.blocked - (options.len() - index), ..solution.score(problem) };
+    if score >= *found {
+        return;
+    }
+    let Some(own) = options.get(index) else { return *found = score };
+    for placement in own {
+        if solution.admit(problem, index, placement.clone()) {
+            best(problem, options, solution, index + 1, found);
+            solution.remove(problem, index);
+        }
+    }
+    best(problem, options, solution, index + 1, found);
+}
+
+fn tiny_case(dice: &mut Dice) -> (Lab, Vec<v1::Lightpath>) {
+    let (counter, h) = (dice.chance(0.4), dice.pick(&[1e-10, 2e-9, 5e-9]));
+    let settings = json!({
+        "slots": 2, "fibers": if counter { 1 } else { 2 }, "propagation": if counter { "counter" } else { "co" },
+        "core_continuity": dice.chance(0.3), "crosstalk_model": if dice.chance(0.15) { "worst_case" } else { "precise" },
+        "fiber_types": [{"cores": [{"coupling_per_m": [0, h]}, {"coupling_per_m": [h, 0]}]}],
+        "modulations": [
+            {"name": "wide", "gbps_per_slot": 25, "levels": [{"threshold_db": -27}]},
+            {"name": "narrow", "gbps_per_slot": 50, "levels": [{"reach_km": 450, "threshold_db": -31}]}],
+    });
+    let mut lab = Lab::new("A-B:200 B-C:220 C-A:300", settings);
+    let request = |dice: &mut Dice, lab: &Lab| {
+        let (ends, earliest) = (if dice.chance(0.5) { "AC".into() } else { dice.ends(lab) }, 1 + dice.below(2) as i64);
+        let schedule =
+            json!({"earliest": at(earliest), "latest": at(earliest + 2 + dice.below(2) as i64), "duration_s": 2});
+        let extra = dice.pick(&[
+            json!({}),
+            json!({"protection": "shared"}),
+            json!({"protection": "shared"}),
+            json!({"protection": "dedicated"}),
+            json!({"bidirectional": true}),
+        ]);
+        let timed = if dice.chance(0.4) { json!({"schedule": schedule}) } else { json!({}) };
+        merged(
+            merged(json!({"source": ends[..1], "destination": ends[1..], "gbps": dice.pick(&[50, 50, 100])}), extra),
+            timed,
+        )
+    };
+    if dice.chance(0.4) {
+        let old: Value = request(dice, &lab);
+        let _ = lab.state.provision(&mut lab.engine, parse(old));
+    }
+    let demands = (0..3).map(|_| parse(request(dice, &lab))).collect();
+    (lab, demands)
+}
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    fn exact_equals_brute_force_and_every_bound_holds(seed: u64) {
+        let mut dice = Dice::new(seed);
+        let (lab, demands) = tiny_case(&mut dice);
+        let options = json!({"objective": dice.pick(&["cores", "fibers", "max_slot", "spare"]), "method": "exact", "iterations": 1});
+        let problem = Problem::new(&lab.state, demands.clone(), &parse(options.clone())).unwrap();
+        let all: Vec<_> = (0..demands.len()).map(|index| placements(&problem, index)).collect();
+        let mut expected = Score { blocked: usize::MAX, value: 0, crosstalk: 0 };
+        best(&problem, &all, &mut Solution::empty(&problem), 0, &mut expected);
+
+        let plan = planned(&lab.state, &demands, options.clone());
+        prop_assert_eq!((plan.status(), plan.blocked.len(), plan.value), (v1::PlanStatus::Optimal, expected.blocked, expected.value as f64));
+        if problem.minimises_crosstalk() {
+            let paths = plan.lightpaths.iter().flat_map(|each| [&each.working, &each.backup]).flatten();
+            let planned: u32 = paths.flat_map(|path| [&path.forward, &path.reverse]).flatten().map(|channel| channel.slots).sum();
+            let slots = planned as usize + problem.existing().map(|(channel, _)| channel.slots.len()).sum::<usize>();
+            let least_db = power::to_db((expected.crosstalk / slots.max(1) as u128) as u64);
+            prop_assert!((plan.metrics.unwrap().mean_crosstalk_db - least_db).abs() < 0.01);
+        }
+        let greedy = planned(&lab.state, &demands, merged(options, json!({"method": "greedy"})));
+        prop_assert!(greedy.lower_bound <= plan.value && (greedy.status() != v1::PlanStatus::Optimal || greedy.value == plan.value));
+    }
+}
