@@ -7,7 +7,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=migrations");
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_imports(true).include_source_info(true);
-    compiler.open_files(["corepath/v1/service.proto", "corepath/v1/simulation.proto"])?;
+    compiler.open_files(["corepath/v1/service.proto", "corepath/scenario/v1/scenario.proto"])?;
     // The encoded form keeps the `http` options, which the typed form drops.
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("descriptor.bin"), compiler.encode_file_descriptor_set())?;

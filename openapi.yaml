@@ -1,9 +1,11 @@
 # Generated from proto/. To refresh it: UPDATE_OPENAPI=1 cargo test --lib openapi
-openapi: 3.1.0
+openapi: "3.1.0"
 info:
   title: Corepath
   version: v1
-  description: A crosstalk-aware path-computation element for multi-core-fibre elastic optical networks
+  description: >-
+    A crosstalk-aware path-computation element for multi-core-fibre elastic optical
+    networks
 security:
 - {}
 - bearer: []
@@ -14,16 +16,16 @@ paths:
       summary: Tells the version, the time and what the caller may do.
       parameters: []
       responses:
-        '200':
+        "200":
           description: ServiceInfo
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/ServiceInfo'
+                $ref: "#/components/schemas/ServiceInfo"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
   /v1/networks:
     post:
       operationId: CreateNetwork
@@ -34,37 +36,39 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/Network'
+              $ref: "#/components/schemas/Network"
       responses:
-        '201':
+        "201":
           description: Network
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Network'
+                $ref: "#/components/schemas/Network"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
     get:
       operationId: ListNetworks
       summary: Lists the networks.
       parameters: []
       responses:
-        '200':
+        "200":
           description: ListNetworksResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/ListNetworksResponse'
+                $ref: "#/components/schemas/ListNetworksResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks:import:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks:import":
     post:
       operationId: ImportNetwork
-      summary: Creates a network from a file in any supported format, or from an export with its lightpaths.
+      summary: >-
+        Creates a network from a file in any supported format, or from an export with
+        its lightpaths.
       parameters:
       - name: id
         in: query
@@ -74,7 +78,7 @@ paths:
       - name: layout
         in: query
         schema:
-          $ref: '#/components/schemas/Layout'
+          $ref: "#/components/schemas/Layout"
       - name: coupling_per_m
         in: query
         schema:
@@ -98,11 +102,11 @@ paths:
       - name: profile
         in: query
         schema:
-          $ref: '#/components/schemas/Profile'
+          $ref: "#/components/schemas/Profile"
       - name: propagation
         in: query
         schema:
-          $ref: '#/components/schemas/Propagation'
+          $ref: "#/components/schemas/Propagation"
       - name: default_length_km
         in: query
         schema:
@@ -121,17 +125,17 @@ paths:
               type: string
               format: binary
       responses:
-        '201':
+        "201":
           description: ImportNetworkResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/ImportNetworkResponse'
+                $ref: "#/components/schemas/ImportNetworkResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}":
     get:
       operationId: GetNetwork
       summary: Gets a network, with every default filled in.
@@ -143,16 +147,16 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: Network
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Network'
+                $ref: "#/components/schemas/Network"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
     delete:
       operationId: DeleteNetwork
       summary: Deletes a network.
@@ -169,13 +173,13 @@ paths:
           type: boolean
           description: Delete it even if it has lightpaths.
       responses:
-        '204':
+        "204":
           description: Done.
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:update:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:update":
     post:
       operationId: UpdateNetwork
       summary: Changes a network in service, unless that would break a lightpath's rules.
@@ -196,11 +200,11 @@ paths:
                 add_nodes:
                   type: array
                   items:
-                    $ref: '#/components/schemas/Node'
+                    $ref: "#/components/schemas/Node"
                 update_nodes:
                   type: array
                   items:
-                    $ref: '#/components/schemas/Node'
+                    $ref: "#/components/schemas/Node"
                   description: Replaces the coordinates of these nodes.
                 remove_nodes:
                   type: array
@@ -209,11 +213,11 @@ paths:
                 add_links:
                   type: array
                   items:
-                    $ref: '#/components/schemas/Link'
+                    $ref: "#/components/schemas/Link"
                 update_links:
                   type: array
                   items:
-                    $ref: '#/components/schemas/LinkUpdate'
+                    $ref: "#/components/schemas/LinkUpdate"
                 remove_links:
                   type: array
                   items:
@@ -221,23 +225,23 @@ paths:
                 fiber_types:
                   type: array
                   items:
-                    $ref: '#/components/schemas/FiberType'
+                    $ref: "#/components/schemas/FiberType"
                   description: Adds these types, or replaces those with the same id.
                 closed_slots:
-                  $ref: '#/components/schemas/SlotRanges'
+                  $ref: "#/components/schemas/SlotRanges"
                   description: Replaces the network's closed slots.
       responses:
-        '200':
+        "200":
           description: Network
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Network'
+                $ref: "#/components/schemas/Network"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:export:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:export":
     get:
       operationId: ExportNetwork
       summary: Gets a network with its lightpaths and failures, in the form that import takes.
@@ -249,17 +253,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: NetworkExport
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/NetworkExport'
+                $ref: "#/components/schemas/NetworkExport"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:audit:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:audit":
     post:
       operationId: AuditNetwork
       summary: Recomputes every rule from the reservations alone.
@@ -271,19 +275,19 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AuditNetworkResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AuditNetworkResponse'
+                $ref: "#/components/schemas/AuditNetworkResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:whatIf:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:whatIf":
     post:
-      operationId: AnalyzeFailures
+      operationId: WhatIf
       summary: Tells what each single link or SRLG failure would do, and changes nothing.
       parameters:
       - name: network_id
@@ -293,17 +297,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
-          description: AnalyzeFailuresResponse
+        "200":
+          description: WhatIfResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AnalyzeFailuresResponse'
+                $ref: "#/components/schemas/WhatIfResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/statistics:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/statistics":
     get:
       operationId: GetStatistics
       summary: Gets a network's load at an instant.
@@ -321,17 +325,17 @@ paths:
           format: date-time
           description: Now if unset. The past is not kept.
       responses:
-        '200':
+        "200":
           description: Statistics
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Statistics'
+                $ref: "#/components/schemas/Statistics"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/links/{link_id}/occupancy:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/links/{link_id}/occupancy":
     get:
       operationId: GetOccupancy
       summary: Gets a link's reservations and crosstalk at an instant.
@@ -355,17 +359,17 @@ paths:
           format: date-time
           description: Now if unset. The past is not kept.
       responses:
-        '200':
+        "200":
           description: Occupancy
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Occupancy'
+                $ref: "#/components/schemas/Occupancy"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/links/{link_id}:fail:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/links/{link_id}:fail":
     post:
       operationId: FailLink
       summary: Marks a link as failed, and moves protected lightpaths to their backups.
@@ -383,17 +387,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/links/{link_id}:repair:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/links/{link_id}:repair":
     post:
       operationId: RepairLink
       summary: Lifts the failure of a link, and reverts lightpaths.
@@ -411,17 +415,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/nodes/{node_id}:fail:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/nodes/{node_id}:fail":
     post:
       operationId: FailNode
       summary: Marks a node as failed, and moves protected lightpaths to their backups.
@@ -439,17 +443,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/nodes/{node_id}:repair:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/nodes/{node_id}:repair":
     post:
       operationId: RepairNode
       summary: Lifts the failure of a node, and reverts lightpaths.
@@ -467,20 +471,22 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/srlgs/{srlg_id}:fail:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/srlgs/{srlg_id}:fail":
     post:
       operationId: FailSrlg
-      summary: Marks every link of an SRLG as failed, and moves protected lightpaths to their backups.
+      summary: >-
+        Marks every link of an SRLG as failed, and moves protected lightpaths to their
+        backups.
       parameters:
       - name: network_id
         in: path
@@ -495,17 +501,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/srlgs/{srlg_id}:repair:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/srlgs/{srlg_id}:repair":
     post:
       operationId: RepairSrlg
       summary: Lifts the failure of every link of an SRLG, and reverts lightpaths.
@@ -523,20 +529,22 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths":
     post:
       operationId: ProvisionLightpath
-      summary: Reserves a lightpath. A retry with the same id gives it back, over REST with status 200.
+      summary: >-
+        Reserves a lightpath. A retry with the same id gives it back, over REST with
+        status 200.
       parameters:
       - name: network_id
         in: path
@@ -549,24 +557,24 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/Lightpath'
+              $ref: "#/components/schemas/Lightpath"
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
-        '201':
+                $ref: "#/components/schemas/Lightpath"
+        "201":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
     get:
       operationId: ListLightpaths
       summary: Lists lightpaths, oldest first.
@@ -609,23 +617,23 @@ paths:
       - name: state
         in: query
         schema:
-          $ref: '#/components/schemas/State'
+          $ref: "#/components/schemas/LightpathState"
       - name: protection
         in: query
         schema:
-          $ref: '#/components/schemas/Protection'
+          $ref: "#/components/schemas/Protection"
       responses:
-        '200':
+        "200":
           description: ListLightpathsResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/ListLightpathsResponse'
+                $ref: "#/components/schemas/ListLightpathsResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths:compute:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths:compute":
     post:
       operationId: ComputeLightpath
       summary: Gives the answer that provisioning would, and reserves nothing.
@@ -641,19 +649,19 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/Lightpath'
+              $ref: "#/components/schemas/Lightpath"
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths:batchProvision:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths:batchProvision":
     post:
       operationId: BatchProvisionLightpaths
       summary: Provisions several lightpaths, in order.
@@ -674,22 +682,22 @@ paths:
                 lightpaths:
                   type: array
                   items:
-                    $ref: '#/components/schemas/Lightpath'
+                    $ref: "#/components/schemas/Lightpath"
                 best_effort:
                   type: boolean
                   description: Keep those that fit. By default, one failure refuses the whole batch.
       responses:
-        '200':
+        "200":
           description: BatchProvisionLightpathsResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/BatchProvisionLightpathsResponse'
+                $ref: "#/components/schemas/BatchProvisionLightpathsResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths:export:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths:export":
     get:
       operationId: ExportLightpaths
       summary: Gets all lightpaths as CSV, a row for each channel.
@@ -701,17 +709,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: The file.
           content:
             text/csv:
               schema:
                 type: string
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths/{lightpath_id}:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths/{lightpath_id}":
     get:
       operationId: GetLightpath
       summary: Gets a lightpath.
@@ -729,16 +737,16 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
     delete:
       operationId: ReleaseLightpath
       summary: Releases a lightpath, or cancels a booking.
@@ -756,13 +764,13 @@ paths:
           type: string
           minLength: 1
       responses:
-        '204':
+        "204":
           description: Done.
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths/{lightpath_id}/crosstalk:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths/{lightpath_id}/crosstalk":
     get:
       operationId: GetCrosstalk
       summary: Gets a lightpath's crosstalk for each slot, and the neighbours that cause it.
@@ -780,17 +788,17 @@ paths:
           type: string
           minLength: 1
       responses:
-        '200':
+        "200":
           description: CrosstalkReport
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/CrosstalkReport'
+                $ref: "#/components/schemas/CrosstalkReport"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths/{lightpath_id}:protect:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths/{lightpath_id}:protect":
     post:
       operationId: ProtectLightpath
       summary: Adds, changes or removes protection, without moving the working path.
@@ -815,26 +823,26 @@ paths:
               additionalProperties: false
               properties:
                 protection:
-                  $ref: '#/components/schemas/Protection'
+                  $ref: "#/components/schemas/Protection"
                   description: Required.
                 disjointness:
-                  $ref: '#/components/schemas/Disjointness'
+                  $ref: "#/components/schemas/Disjointness"
                   description: Stays as it is if unset.
                 backup_constraints:
-                  $ref: '#/components/schemas/Constraints'
+                  $ref: "#/components/schemas/Constraints"
                   description: Stay as they are if unset.
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths/{lightpath_id}:reroute:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths/{lightpath_id}:reroute":
     post:
       operationId: RerouteLightpath
       summary: Moves a lightpath, make-before-break.
@@ -872,26 +880,28 @@ paths:
                   items:
                     type: string
                 constraints:
-                  $ref: '#/components/schemas/Constraints'
+                  $ref: "#/components/schemas/Constraints"
                   description: Replace the lightpath's constraints for good.
                 strategy:
-                  $ref: '#/components/schemas/Strategy'
+                  $ref: "#/components/schemas/Strategy"
                   description: Replaces the lightpath's strategy for good.
                 only_if_better:
                   type: boolean
-                  description: Stay unless the new working path holds fewer cells, is shorter, or lies lower in the band.
+                  description: >-
+                    Stay unless the new working path holds fewer cells, is shorter, or lies lower
+                    in the band.
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/lightpaths/{lightpath_id}:reschedule:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/lightpaths/{lightpath_id}:reschedule":
     post:
       operationId: RescheduleLightpath
       summary: Extends, shortens or moves a booking.
@@ -916,23 +926,25 @@ paths:
               additionalProperties: false
               properties:
                 schedule:
-                  $ref: '#/components/schemas/Schedule'
+                  $ref: "#/components/schemas/Schedule"
                   description: Required. Without earliest, the lightpath keeps its start.
       responses:
-        '200':
+        "200":
           description: Lightpath
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Lightpath'
+                $ref: "#/components/schemas/Lightpath"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:plan:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:plan":
     post:
       operationId: PlanLightpaths
-      summary: Plans demands around the present lightpaths, and reserves nothing. Hanging up cancels it.
+      summary: >-
+        Plans demands around the present lightpaths, and reserves nothing. Hanging up
+        cancels it.
       parameters:
       - name: network_id
         in: path
@@ -950,21 +962,21 @@ paths:
                 demands:
                   type: array
                   items:
-                    $ref: '#/components/schemas/Lightpath'
+                    $ref: "#/components/schemas/Lightpath"
                 options:
-                  $ref: '#/components/schemas/PlanOptions'
+                  $ref: "#/components/schemas/PlanOptions"
       responses:
-        '200':
+        "200":
           description: Plan
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/Plan'
+                $ref: "#/components/schemas/Plan"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}:applyPlan:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:applyPlan":
     post:
       operationId: ApplyPlan
       summary: Reserves all of a plan's lightpaths under the strict check, or none.
@@ -980,19 +992,19 @@ paths:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/Plan'
+              $ref: "#/components/schemas/Plan"
       responses:
-        '200':
+        "200":
           description: AffectedLightpaths
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/AffectedLightpaths'
+                $ref: "#/components/schemas/AffectedLightpaths"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/events:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/events":
     get:
       operationId: ListEvents
       summary: Lists recent changes and who made them, oldest first.
@@ -1017,17 +1029,17 @@ paths:
           maximum: 4294967295
           description: 100 by default; more than 1,000 gives 1,000.
       responses:
-        '200':
+        "200":
           description: ListEventsResponse
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/ListEventsResponse'
+                $ref: "#/components/schemas/ListEventsResponse"
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
-  /v1/networks/{network_id}/events:watch:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}/events:watch":
     get:
       operationId: WatchEvents
       summary: Streams changes in commit order; over REST, as server-sent events.
@@ -1045,16 +1057,16 @@ paths:
           minimum: 0
           description: From now on if unset. Over REST, Last-Event-ID takes precedence.
       responses:
-        '200':
+        "200":
           description: Each event's data is an Event.
           content:
             text/event-stream:
               schema:
                 type: string
         4XX:
-          $ref: '#/components/responses/Error'
-        '503':
-          $ref: '#/components/responses/Error'
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
 components:
   securitySchemes:
     bearer:
@@ -1071,7 +1083,7 @@ components:
             - error
             properties:
               error:
-                $ref: '#/components/schemas/Error'
+                $ref: "#/components/schemas/Error"
   schemas:
     AffectedLightpaths:
       type: object
@@ -1080,15 +1092,7 @@ components:
         lightpaths:
           type: array
           items:
-            $ref: '#/components/schemas/Lightpath'
-    AnalyzeFailuresResponse:
-      type: object
-      additionalProperties: false
-      properties:
-        impacts:
-          type: array
-          items:
-            $ref: '#/components/schemas/FailureImpact'
+            $ref: "#/components/schemas/Lightpath"
     AuditNetworkResponse:
       type: object
       additionalProperties: false
@@ -1096,7 +1100,7 @@ components:
         violations:
           type: array
           items:
-            $ref: '#/components/schemas/Violation'
+            $ref: "#/components/schemas/Violation"
     BatchProvisionLightpathsResponse:
       type: object
       additionalProperties: false
@@ -1104,22 +1108,22 @@ components:
         results:
           type: array
           items:
-            $ref: '#/components/schemas/BatchResult'
+            $ref: "#/components/schemas/BatchResult"
           description: One for each request, in order.
     BatchResult:
       type: object
       additionalProperties: false
       properties:
         lightpath:
-          $ref: '#/components/schemas/Lightpath'
+          $ref: "#/components/schemas/Lightpath"
         error:
-          $ref: '#/components/schemas/Error'
+          $ref: "#/components/schemas/Error"
     BlockedDemand:
       type: object
       additionalProperties: false
       properties:
         demand:
-          $ref: '#/components/schemas/Lightpath'
+          $ref: "#/components/schemas/Lightpath"
         reason:
           type: string
         message:
@@ -1140,7 +1144,7 @@ components:
           minimum: 0
           maximum: 4294967295
           description: Guard slots included.
-        n:
+        "n":
           type: integer
           description: The ITU-T G.694.1 label.
         m:
@@ -1152,7 +1156,7 @@ components:
         hops:
           type: array
           items:
-            $ref: '#/components/schemas/Hop'
+            $ref: "#/components/schemas/Hop"
           description: In the order of travel.
         crosstalk_db:
           type: number
@@ -1165,7 +1169,7 @@ components:
       additionalProperties: false
       properties:
         role:
-          $ref: '#/components/schemas/Role'
+          $ref: "#/components/schemas/Role"
         reverse:
           type: boolean
         first_slot:
@@ -1182,7 +1186,7 @@ components:
         neighbors:
           type: array
           items:
-            $ref: '#/components/schemas/Neighbor'
+            $ref: "#/components/schemas/Neighbor"
           description: The strongest first.
       description: One channel's crosstalk.
     Constraints:
@@ -1218,7 +1222,7 @@ components:
           type: array
           items:
             type: string
-          description: 'Pins the route: its links, in the order of travel.'
+          description: "Pins the route: its links, in the order of travel."
         first_slot:
           type: integer
           minimum: 0
@@ -1228,7 +1232,9 @@ components:
           type: integer
           minimum: 0
           maximum: 4294967295
-          description: Pins the core number on every hop. Under counter-propagation it pins the forward channel only.
+          description: >-
+            Pins the core number on every hop. Under counter-propagation it pins the
+            forward channel only.
       description: Limits on where a path may go.
     Core:
       type: object
@@ -1257,7 +1263,7 @@ components:
           minimum: 0
           maximum: 4294967295
         direction:
-          $ref: '#/components/schemas/Direction'
+          $ref: "#/components/schemas/Direction"
           description: Unset for an empty core under counter-propagation.
         used_slots:
           type: integer
@@ -1269,7 +1275,7 @@ components:
         reservations:
           type: array
           items:
-            $ref: '#/components/schemas/Reservation'
+            $ref: "#/components/schemas/Reservation"
           description: Shared backups overlap.
       description: What one core holds.
     CrosstalkModel:
@@ -1277,7 +1283,7 @@ components:
       enum:
       - precise
       - worst_case
-      description: 'How crosstalk is estimated. precise: From the cells that are lit. The default. worst_case: As if every neighbour were lit.'
+      description: "How crosstalk is estimated. precise: From the cells that are lit. The default. worst_case: As if every neighbour were lit."
     CrosstalkReport:
       type: object
       additionalProperties: false
@@ -1285,7 +1291,7 @@ components:
         channels:
           type: array
           items:
-            $ref: '#/components/schemas/ChannelCrosstalk'
+            $ref: "#/components/schemas/ChannelCrosstalk"
       description: A lightpath's crosstalk, slot by slot, and where it comes from.
     Direction:
       type: string
@@ -1298,7 +1304,7 @@ components:
       enum:
       - link
       - node
-      description: 'What counts as a risk, besides SRLGs. link: Links. The default. node: Links and inner nodes.'
+      description: "What counts as a risk, besides SRLGs. link: Links. The default. node: Links and inner nodes."
     Error:
       type: object
       additionalProperties: false
@@ -1308,7 +1314,7 @@ components:
           description: The gRPC status code, in lower case.
         reason:
           type: string
-          description: 'For a blocked request: no_route, out_of_reach, no_spectrum, crosstalk, harms_existing, no_backup or search_limit.'
+          description: "For a blocked request: no_route, out_of_reach, no_spectrum, crosstalk, harms_existing, no_backup or search_limit."
         message:
           type: string
         field:
@@ -1317,7 +1323,7 @@ components:
         routes:
           type: array
           items:
-            $ref: '#/components/schemas/Obstacle'
+            $ref: "#/components/schemas/Obstacle"
           description: What stood in the way on each route.
         earliest_start:
           type: string
@@ -1328,7 +1334,7 @@ components:
           items:
             type: string
           description: The lightpaths that a refused change would break.
-      description: 'Why a call failed. REST sends it as {"error": ...}; gRPC as a status with google.rpc details.'
+      description: "Why a call failed. REST sends it as {\"error\": ...}; gRPC as a status with google.rpc details."
     Event:
       type: object
       additionalProperties: false
@@ -1341,17 +1347,19 @@ components:
           type: string
           format: date-time
         kind:
-          $ref: '#/components/schemas/EventKind'
+          $ref: "#/components/schemas/EventKind"
         subject:
           type: string
           description: The id of the network, link, node, SRLG or lightpath.
         actor:
           type: string
-          description: The name of the token that made the change, "anonymous", or "corepath" for the service's own.
+          description: >-
+            The name of the token that made the change, "anonymous", or "corepath" for the
+            service's own.
         request_id:
           type: string
         lightpath:
-          $ref: '#/components/schemas/Lightpath'
+          $ref: "#/components/schemas/Lightpath"
           description: The lightpath after the change, or as it last was.
       description: One committed change.
     EventKind:
@@ -1374,7 +1382,8 @@ components:
       - node_repaired
       - srlg_failed
       - srlg_repaired
-      description: 'What happened. state_changed: The state, the restoration path or the backup''s availability changed.'
+      - network_restored
+      description: "What happened. state_changed: The state, the restoration path or the backup's availability changed. network_restored: The database was restored from a backup, so all that was known of the network may be wrong."
     FailureImpact:
       type: object
       additionalProperties: false
@@ -1423,7 +1432,7 @@ components:
         id:
           type: string
         layout:
-          $ref: '#/components/schemas/Layout'
+          $ref: "#/components/schemas/Layout"
           description: hex7, unless cores are given.
         coupling_per_m:
           type: array
@@ -1431,13 +1440,15 @@ components:
             type: number
           description: Power coupling by steps between cores in the neighbour graph; 0 past the end.
         geometry:
-          $ref: '#/components/schemas/Geometry'
+          $ref: "#/components/schemas/Geometry"
         cores:
           type: array
           items:
-            $ref: '#/components/schemas/Core'
+            $ref: "#/components/schemas/Core"
           description: Your own positions or measured matrix. Always filled in an answer.
-      description: Cores and their coupling, which comes from coupling_per_m, geometry, or a matrix in cores.
+      description: >-
+        Cores and their coupling, which comes from coupling_per_m, geometry, or a
+        matrix in cores.
     Geometry:
       type: object
       additionalProperties: false
@@ -1481,8 +1492,8 @@ components:
       additionalProperties: false
       properties:
         network:
-          $ref: '#/components/schemas/Network'
-        lightpaths:
+          $ref: "#/components/schemas/Network"
+        lightpath_count:
           type: integer
           minimum: 0
           maximum: 4294967295
@@ -1501,24 +1512,15 @@ components:
       - ring12
       - hex19
       description: A ready arrangement of cores.
-    Level:
-      type: object
-      additionalProperties: false
-      properties:
-        reach_km:
-          type: number
-          description: Any length if unset.
-        threshold_db:
-          type: number
-          description: From -100 (no crosstalk at all) to 0. Required.
-      description: The crosstalk that a format tolerates up to a distance.
     Lightpath:
       type: object
       additionalProperties: false
       properties:
         id:
           type: string
-          description: Chosen by the service if empty. The same id with the same request is a safe retry.
+          description: >-
+            Chosen by the service if empty. The same id with the same request is a safe
+            retry.
         source:
           type: string
         destination:
@@ -1540,13 +1542,13 @@ components:
           minimum: 0
           maximum: 4294967295
         protection:
-          $ref: '#/components/schemas/Protection'
+          $ref: "#/components/schemas/Protection"
         disjointness:
-          $ref: '#/components/schemas/Disjointness'
+          $ref: "#/components/schemas/Disjointness"
         strategy:
-          $ref: '#/components/schemas/Strategy'
+          $ref: "#/components/schemas/Strategy"
         route_choice:
-          $ref: '#/components/schemas/RouteChoice'
+          $ref: "#/components/schemas/RouteChoice"
         max_routes:
           type: integer
           minimum: 0
@@ -1559,23 +1561,27 @@ components:
           type: string
           description: The only format to use.
         constraints:
-          $ref: '#/components/schemas/Constraints'
-          description: Exclusions and limits hold for every path; included nodes and pins hold for the working path.
+          $ref: "#/components/schemas/Constraints"
+          description: >-
+            Exclusions and limits hold for every path; included nodes and pins hold for the
+            working path.
         backup_constraints:
-          $ref: '#/components/schemas/Constraints'
+          $ref: "#/components/schemas/Constraints"
           description: Further constraints on the backup path.
         schedule:
-          $ref: '#/components/schemas/Schedule'
+          $ref: "#/components/schemas/Schedule"
         disjoint_from:
           type: array
           items:
             type: string
-          description: Existing lightpaths with whose working paths this one may have no risk in common.
-        restore:
+          description: >-
+            Existing lightpaths with whose working paths this one may have no risk in
+            common.
+        auto_restore:
           type: boolean
           description: After a failure, look for a fresh route if there is no usable backup.
         state:
-          $ref: '#/components/schemas/State'
+          $ref: "#/components/schemas/LightpathState"
           description: Output only.
         down_reason:
           type: string
@@ -1590,24 +1596,36 @@ components:
           type: string
           format: date-time
         working:
-          $ref: '#/components/schemas/Path'
+          $ref: "#/components/schemas/Path"
           description: If a request gives this, exactly this placement is checked and reserved.
         backup:
-          $ref: '#/components/schemas/Path'
+          $ref: "#/components/schemas/Path"
         restoration:
-          $ref: '#/components/schemas/Path'
-          description: The fresh route that carries a restored lightpath until its working path is repaired.
+          $ref: "#/components/schemas/Path"
+          description: >-
+            The fresh route that carries a restored lightpath until its working path is
+            repaired.
         search_limited:
           type: boolean
-          description: 'A work limit cut the search short: the answer keeps every rule but may not be the best. Output only.'
-      description: A request and, in an answer, what serves it. A request needs source, destination, and gbps or slots.
+          description: "A work limit cut the search short: the answer keeps every rule but may not be the best. Output only."
+      description: >-
+        A request and, in an answer, what serves it. A request needs source,
+        destination, and gbps or slots.
+    LightpathState:
+      type: string
+      enum:
+      - scheduled
+      - working
+      - on_backup
+      - down
+      description: "What carries a lightpath's traffic. on_backup: On its backup path, or on its restoration path if it has one."
     Link:
       type: object
       additionalProperties: false
       properties:
         id:
           type: string
-          description: '"a-b" by default.'
+          description: "\"a-b\" by default."
         a:
           type: string
         b:
@@ -1631,7 +1649,7 @@ components:
         closed_slots:
           type: array
           items:
-            $ref: '#/components/schemas/SlotRange'
+            $ref: "#/components/schemas/SlotRange"
           description: Slots that this link may not use.
       description: A cable between two nodes. Links may be parallel.
     LinkStatistics:
@@ -1640,7 +1658,7 @@ components:
       properties:
         link:
           type: string
-        used_slots:
+        used_cells:
           type: integer
           minimum: 0
         utilization:
@@ -1672,7 +1690,7 @@ components:
           items:
             type: string
         closed_slots:
-          $ref: '#/components/schemas/SlotRanges'
+          $ref: "#/components/schemas/SlotRanges"
           description: Replaces the link's closed slots.
     ListEventsResponse:
       type: object
@@ -1681,7 +1699,7 @@ components:
         events:
           type: array
           items:
-            $ref: '#/components/schemas/Event'
+            $ref: "#/components/schemas/Event"
     ListLightpathsResponse:
       type: object
       additionalProperties: false
@@ -1689,7 +1707,7 @@ components:
         lightpaths:
           type: array
           items:
-            $ref: '#/components/schemas/Lightpath'
+            $ref: "#/components/schemas/Lightpath"
         next_page_token:
           type: string
           description: Empty on the last page.
@@ -1704,15 +1722,7 @@ components:
         networks:
           type: array
           items:
-            $ref: '#/components/schemas/NetworkSummary'
-    Method:
-      type: string
-      enum:
-      - greedy
-      - shuffle
-      - search
-      - exact
-      description: 'How a plan is found. greedy: One pass, in the given order. shuffle: The best of many random orders. search: Removes and reinserts groups of demands. The default. exact: Solves an integer model.'
+            $ref: "#/components/schemas/NetworkSummary"
     Modulation:
       type: object
       additionalProperties: false
@@ -1724,9 +1734,20 @@ components:
         levels:
           type: array
           items:
-            $ref: '#/components/schemas/Level'
+            $ref: "#/components/schemas/ModulationLevel"
           description: On a route, the loosest threshold among the levels that reach applies.
       description: A modulation format.
+    ModulationLevel:
+      type: object
+      additionalProperties: false
+      properties:
+        reach_km:
+          type: number
+          description: Any length if unset.
+        threshold_db:
+          type: number
+          description: From -100 (no crosstalk at all) to 0. Required.
+      description: The crosstalk that a format tolerates up to a distance.
     Neighbor:
       type: object
       additionalProperties: false
@@ -1749,20 +1770,20 @@ components:
           type: string
         builtin:
           type: string
-          description: 'Stands in for nodes and links: nsfnet, nsfnet22, cost239, n6s8 or n6s9. Input only.'
+          description: "Stands in for nodes and links: nsfnet, nsfnet22, cost239, n6s8 or n6s9. Input only."
         nodes:
           type: array
           items:
-            $ref: '#/components/schemas/Node'
+            $ref: "#/components/schemas/Node"
           description: If empty, the ends of the links.
         links:
           type: array
           items:
-            $ref: '#/components/schemas/Link'
+            $ref: "#/components/schemas/Link"
         fiber_types:
           type: array
           items:
-            $ref: '#/components/schemas/FiberType'
+            $ref: "#/components/schemas/FiberType"
           description: If empty, one hex7 type with the default geometry.
         slots:
           type: integer
@@ -1775,63 +1796,65 @@ components:
           maximum: 4294967295
           description: Added to the width of every channel.
         propagation:
-          $ref: '#/components/schemas/Propagation'
+          $ref: "#/components/schemas/Propagation"
         core_continuity:
           type: boolean
           description: A channel keeps one core number on every hop.
         crosstalk_model:
-          $ref: '#/components/schemas/CrosstalkModel'
+          $ref: "#/components/schemas/CrosstalkModel"
         margin_db:
           type: number
           description: Subtracted from every threshold.
         profile:
-          $ref: '#/components/schemas/Profile'
+          $ref: "#/components/schemas/Profile"
           description: Stands in for modulations. Input only.
         modulations:
           type: array
           items:
-            $ref: '#/components/schemas/Modulation'
+            $ref: "#/components/schemas/Modulation"
         band_start_thz:
           type: number
           description: The lower edge of slot 0, on the 6.25 GHz grid; 191.3 by default.
         closed_slots:
           type: array
           items:
-            $ref: '#/components/schemas/SlotRange'
+            $ref: "#/components/schemas/SlotRange"
           description: Slots that no link may use.
         fibers:
           type: integer
           minimum: 0
           maximum: 4294967295
           description: Fibres of a link that does not give its own number; 2 by default. Input only.
-      description: A multi-core-fibre network. Only the id and the links' ends and lengths are required.
+      description: >-
+        A multi-core-fibre network. Only the id and the links' ends and lengths are
+        required.
     NetworkExport:
       type: object
       additionalProperties: false
       properties:
         network:
-          $ref: '#/components/schemas/Network'
+          $ref: "#/components/schemas/Network"
         lightpaths:
           type: array
           items:
-            $ref: '#/components/schemas/Lightpath'
+            $ref: "#/components/schemas/Lightpath"
         failures:
-          $ref: '#/components/schemas/Failures'
+          $ref: "#/components/schemas/Failures"
     NetworkSummary:
       type: object
       additionalProperties: false
       properties:
         id:
           type: string
-        nodes:
+        node_count:
           type: integer
           minimum: 0
           maximum: 4294967295
-        links:
+        link_count:
           type: integer
           minimum: 0
           maximum: 4294967295
-        lightpaths:
+        lightpath_count:
           type: integer
           minimum: 0
           maximum: 4294967295
@@ -1853,7 +1876,7 @@ components:
       - fibers
       - max_slot
       - spare
-      description: 'What a plan minimises, after serving as many demands as it can. cores: Cores, then crosstalk. The default. fibers: Fibres, then crosstalk. spare: Cells held by backups, plus slot_weight times max_slot.'
+      description: "What a plan minimises, after serving as many demands as it can. cores: Cores, then crosstalk. The default. fibers: Fibres, then crosstalk. spare: Cells held by backups, plus slot_weight times max_slot."
     Obstacle:
       type: object
       additionalProperties: false
@@ -1889,7 +1912,7 @@ components:
         cores:
           type: array
           items:
-            $ref: '#/components/schemas/CoreOccupancy'
+            $ref: "#/components/schemas/CoreOccupancy"
       description: What a link holds at one instant.
     Path:
       type: object
@@ -1904,32 +1927,34 @@ components:
         latency_ms:
           type: number
         forward:
-          $ref: '#/components/schemas/Channel'
+          $ref: "#/components/schemas/Channel"
         reverse:
-          $ref: '#/components/schemas/Channel'
+          $ref: "#/components/schemas/Channel"
       description: A route and its channels.
     Plan:
       type: object
       additionalProperties: false
       properties:
         network:
-          $ref: '#/components/schemas/Network'
+          $ref: "#/components/schemas/Network"
         lightpaths:
           type: array
           items:
-            $ref: '#/components/schemas/Lightpath'
+            $ref: "#/components/schemas/Lightpath"
           description: The demands that are served.
         blocked:
           type: array
           items:
-            $ref: '#/components/schemas/BlockedDemand'
+            $ref: "#/components/schemas/BlockedDemand"
         status:
-          $ref: '#/components/schemas/PlanStatus'
+          $ref: "#/components/schemas/PlanStatus"
         lower_bound:
           type: number
-          description: No plan over the candidate routes that serves as many demands has a lower leading term.
+          description: >-
+            No plan over the candidate routes that serves as many demands has a lower
+            leading term.
         metrics:
-          $ref: '#/components/schemas/PlanMetrics'
+          $ref: "#/components/schemas/PlanMetrics"
           description: Of the whole network, with the lightpaths that it had before.
         value:
           type: number
@@ -1938,9 +1963,9 @@ components:
           type: number
           description: (value - lower_bound) / value.
         objective:
-          $ref: '#/components/schemas/Objective'
+          $ref: "#/components/schemas/Objective"
         method:
-          $ref: '#/components/schemas/Method'
+          $ref: "#/components/schemas/PlanMethod"
         iterations:
           type: integer
           minimum: 0
@@ -1951,6 +1976,14 @@ components:
           items:
             type: string
       description: Placements for a set of demands.
+    PlanMethod:
+      type: string
+      enum:
+      - greedy
+      - shuffle
+      - search
+      - exact
+      description: "How a plan is found. greedy: One pass, in the given order. shuffle: The best of many random orders. search: Removes and reinserts groups of demands. The default. exact: Solves an integer model."
     PlanMetrics:
       type: object
       additionalProperties: false
@@ -1982,9 +2015,9 @@ components:
       additionalProperties: false
       properties:
         objective:
-          $ref: '#/components/schemas/Objective'
+          $ref: "#/components/schemas/Objective"
         method:
-          $ref: '#/components/schemas/Method'
+          $ref: "#/components/schemas/PlanMethod"
         seed:
           type: integer
           minimum: 0
@@ -1992,20 +2025,22 @@ components:
           type: integer
           minimum: 0
           maximum: 4294967295
-          description: Orders for shuffle (1,000 by default), or steps for search. With the seed, it fixes the plan.
+          description: >-
+            Orders for shuffle (1,000 by default), or steps for search. With the seed, it
+            fixes the plan.
         time_limit_s:
           type: number
           description: 10 by default for search, unless iterations is given; 60 for exact.
         slot_weight:
           type: number
-          description: 'For the spare objective: what one slot of max_slot costs, in cells; 1 by default.'
+          description: "For the spare objective: what one slot of max_slot costs, in cells; 1 by default."
       description: How to plan.
     PlanStatus:
       type: string
       enum:
       - feasible
       - optimal
-      description: 'What is known of a plan. optimal: Proved best over the candidate routes, in every term of the objective.'
+      description: "What is known of a plan. optimal: Proved best over the candidate routes, in every term of the objective."
     Profile:
       type: string
       enum:
@@ -2013,20 +2048,20 @@ components:
       - per_modulation
       - single_level
       - joint
-      description: 'A ready table of BPSK, QPSK, 8QAM and 16QAM. fixed: -30 dB for every format. The default.'
+      description: "A ready table of BPSK, QPSK, 8QAM and 16QAM. fixed: -30 dB for every format. The default."
     Propagation:
       type: string
       enum:
       - co
       - counter
-      description: 'Which way cores carry light. co: Even fibres carry a to b, odd fibres b to a. The default. counter: Any core carries either direction, one at a time.'
+      description: "Which way cores carry light. co: Even fibres carry a to b, odd fibres b to a. The default. counter: Any core carries either direction, one at a time."
     Protection:
       type: string
       enum:
       - none
       - dedicated
       - shared
-      description: 'Whether a backup path is reserved. shared: The backup may share cells with backups whose working paths have no risk in common with its own.'
+      description: "Whether a backup path is reserved. shared: The backup may share cells with backups whose working paths have no risk in common with its own."
     Reservation:
       type: object
       additionalProperties: false
@@ -2034,7 +2069,7 @@ components:
         lightpath:
           type: string
         role:
-          $ref: '#/components/schemas/Role'
+          $ref: "#/components/schemas/Role"
         first_slot:
           type: integer
           minimum: 0
@@ -2062,7 +2097,7 @@ components:
       enum:
       - first
       - best
-      description: 'Whether routes compete. first: The first route that can serve the request. The default, except under least_blocking.'
+      description: "Whether routes compete. first: The first route that can serve the request. The default, except under least_blocking."
     Schedule:
       type: object
       additionalProperties: false
@@ -2078,7 +2113,9 @@ components:
         duration_s:
           type: integer
           description: If unset, the lightpath lasts until latest, or has no end.
-      description: When a lightpath is wanted. With all three fields the start slides within the window.
+      description: >-
+        When a lightpath is wanted. With all three fields the start slides within the
+        window.
     ServiceInfo:
       type: object
       additionalProperties: false
@@ -2117,15 +2154,7 @@ components:
         ranges:
           type: array
           items:
-            $ref: '#/components/schemas/SlotRange'
-    State:
-      type: string
-      enum:
-      - scheduled
-      - working
-      - on_backup
-      - down
-      description: 'What carries a lightpath''s traffic. on_backup: On its backup path, or on its restoration path if it has one.'
+            $ref: "#/components/schemas/SlotRange"
     Statistics:
       type: object
       additionalProperties: false
@@ -2133,41 +2162,41 @@ components:
         time:
           type: string
           format: date-time
-        lightpaths:
+        lightpath_count:
           type: integer
           minimum: 0
           maximum: 4294967295
           description: Lightpaths that hold cells at that instant.
-        scheduled:
+        scheduled_count:
           type: integer
           minimum: 0
           maximum: 4294967295
           description: Lightpaths that start after that instant.
-        on_backup:
+        on_backup_count:
           type: integer
           minimum: 0
           maximum: 4294967295
           description: Of the lightpaths that hold cells, those that are on a backup now.
-        down:
+        down_count:
           type: integer
           minimum: 0
           maximum: 4294967295
           description: Of the lightpaths that hold cells, those that are down now.
-        total_slots:
+        total_cells:
           type: integer
           minimum: 0
           description: Cells that are not closed.
-        used_slots:
+        used_cells:
           type: integer
           minimum: 0
           description: Cells that are held.
         utilization:
           type: number
-        spare_slots:
+        spare_cells:
           type: integer
           minimum: 0
           description: Cells held by backups.
-        shared_slots_saved:
+        cells_saved_by_sharing:
           type: integer
           minimum: 0
           description: Cells that the same backups would need besides, were none shared.
@@ -2191,9 +2220,9 @@ components:
         links:
           type: array
           items:
-            $ref: '#/components/schemas/LinkStatistics'
+            $ref: "#/components/schemas/LinkStatistics"
         failures:
-          $ref: '#/components/schemas/Failures'
+          $ref: "#/components/schemas/Failures"
       description: A network's load at one instant.
     Strategy:
       type: string
@@ -2203,7 +2232,7 @@ components:
       - lowest_slot
       - unaware
       - least_blocking
-      description: 'Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests.'
+      description: "Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests."
     Violation:
       type: object
       additionalProperties: false
@@ -2218,3 +2247,11 @@ components:
           items:
             type: string
       description: A broken rule.
+    WhatIfResponse:
+      type: object
+      additionalProperties: false
+      properties:
+        impacts:
+          type: array
+          items:
+            $ref: "#/components/schemas/FailureImpact"

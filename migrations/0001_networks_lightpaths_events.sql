@@ -14,7 +14,7 @@ CREATE TABLE lightpaths (
     network_id TEXT NOT NULL REFERENCES networks (id) ON DELETE CASCADE,
     ordinal    INTEGER NOT NULL,
     id         TEXT NOT NULL,
-    state      INTEGER NOT NULL,   -- State
+    state      INTEGER NOT NULL,   -- LightpathState
     protection INTEGER NOT NULL,   -- Protection
     start_time INTEGER NOT NULL,
     end_time   INTEGER,            -- NULL without an end
@@ -24,7 +24,7 @@ CREATE TABLE lightpaths (
     PRIMARY KEY (network_id, ordinal)
 ) STRICT, WITHOUT ROWID;
 
--- The latest events of each network. A deleted network keeps its last, so its numbers are never reused.
+-- The latest events of each network. A deleted network keeps its last few, so its numbers are never reused.
 CREATE TABLE events (
     network_id TEXT NOT NULL,
     sequence   INTEGER NOT NULL,

@@ -46,7 +46,7 @@ struct Api {
     service: Arc<Service>,
     settings: Settings,
     /// Bytes of request bodies that may be in memory at once.
-    body_budget: Arc<Semaphore>,
+    body_budgets: [Arc<Semaphore>; 2],
     /// Health and reflection.
     standard_grpc: tonic::service::Routes,
     /// Random at start-up, so that ids differ across restarts.

@@ -20,7 +20,7 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::output::{Failure, Outcome, print};
-use crate::{proto::to_json_pretty, store};
+use crate::{proto::to_json_pretty, service::system_time, store};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -101,14 +101,16 @@ fn execute(command: Command) -> Outcome {
         Command::Simulate(simulate) => simulate.run(),
         Command::Study(study) => study.run(),
         Command::Backup { file, database } => block_on(async {
-            store::backup(&database.db, &file)
+            store::backup(&database.db, &file, system_time())
                 .await
                 .map_err(|error| Failure::of(format!("cannot back up {}", database.db.display()), error))?;
             print(format!("Wrote {}.", file.display()))
         }),
         Command::Restore { file, database } => block_on(async {
             let context = format!("cannot restore {} to {}", file.display(), database.db.display());
-            let kept = store::restore(&file, &database.db).await.map_err(|error| Failure::of(context, error))?;
+            let kept = store::restore(&file, &database.db, system_time())
+                .await
+                .map_err(|error| Failure::of(context, error))?;
             print(kept.map_or("Restored.".into(), |kept| format!("Restored. The old database is now {kept}.")))
         }),
         Command::Completions { shell } => {

@@ -101,7 +101,6 @@ pub fn read_message<M: prost::Name + Default>(bytes: &[u8]) -> Result<M> {
 
 fn yaml<M: prost::Name + Default>(text: &str) -> Result<M> {
     check_size(text)?;
-    text::check_nesting(text)?;
     parse_yaml(text)
 }
 

@@ -3,7 +3,6 @@
 mod bound;
 mod exact;
 mod problem;
-mod relabel;
 mod search;
 mod shuffle;
 pub mod simulate;
@@ -25,8 +24,11 @@ use crate::{
     engine::{Engine, State},
     error::{Result, in_range, quoted},
     network::power,
-    proto::v1::{self, Method},
+    proto::v1::{self, PlanMethod},
 };
+
+/// Explaining takes a search each, so a cancelled plan explains only this many blocked demands.
+const EXPLAINED_AFTER_CANCEL: usize = 200;
 
 /// Lets another thread watch the work and end it early.
 #[derive(Default)]
@@ -97,8 +99,8 @@ struct Outcome {
 /// The given time limit, or the method's default.
 pub fn time_limit_s(options: &v1::PlanOptions) -> Option<f64> {
     options.time_limit_s.or(match options.method() {
-        Method::Exact => Some(60.0),
-        Method::Search | Method::Unspecified if options.iterations.is_none() => Some(10.0),
+        PlanMethod::Exact => Some(60.0),
+        PlanMethod::Search | PlanMethod::Unspecified if options.iterations.is_none() => Some(10.0),
         _ => None,
     })
 }
@@ -115,12 +117,12 @@ pub fn plan(
     let allowance = Allowance { control, began: Instant::now(), limit: limit.map(Duration::from_secs_f64) };
     let problem = Problem::new(state, demands, options)?;
     let outcome = match problem.method {
-        Method::Greedy => shuffle::best_order(&problem, 1, allowance),
-        Method::Shuffle => shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance),
-        Method::Search | Method::Unspecified => search::improve(&problem, options.iterations, allowance),
-        Method::Exact => exact::solve(&problem, options.iterations, allowance),
+        PlanMethod::Greedy => shuffle::best_order(&problem, 1, allowance),
+        PlanMethod::Shuffle => shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance),
+        PlanMethod::Search | PlanMethod::Unspecified => search::improve(&problem, options.iterations, allowance),
+        PlanMethod::Exact => exact::solve(&problem, options.iterations, allowance),
     };
-    report(&problem, outcome, control.is_cancelled())
+    report(&problem, outcome, control)
 }
 
 /// The exact model in LP format, for plans that serve at least as many demands as `plan` does.
@@ -134,11 +136,9 @@ pub fn lp_file(
 }
 
 /// Puts the solution through the service's own strict check, and describes it.
-fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, cancelled: bool) -> Result<v1::Plan> {
+fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, control: &Control) -> Result<v1::Plan> {
     let engine = &mut Engine::default();
-    if !cancelled {
-        best.fill(problem, engine);
-    }
+    while !control.is_cancelled() && best.fill(problem, engine) {}
     let (mut state, mut warnings) = (problem.state.clone(), Vec::new());
     let unserved: HashSet<&String> = best.unplaced().map(|index| &problem.items[index].request.id).collect();
     let mut served = Vec::new();
@@ -156,15 +156,19 @@ fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, c
         state.provision_at(request, placement)?;
         served.push(&item.request.id);
     }
-    let blocked = best.unplaced().collect::<Vec<_>>().into_iter().map(|index| {
-        let (reason, message) = best.why_blocked(problem, engine, index, cancelled);
+    warnings.extend(best.limited.then(|| "a work limit cut the search for some demands short".into()));
+    let blocked = best.unplaced().collect::<Vec<_>>().into_iter().enumerate().map(|(nth, index)| {
+        let found =
+            (!control.is_cancelled() || nth < EXPLAINED_AFTER_CANCEL).then(|| best.why_blocked(problem, engine, index));
+        let (reason, message) =
+            found.flatten().unwrap_or(("search_limit".into(), "planning was stopped before it was placed".into()));
         v1::BlockedDemand { demand: Some(problem.items[index].request.clone()), reason, message }
     });
     let blocked: Vec<v1::BlockedDemand> = blocked.collect();
 
     let score = best.score(problem);
     let mut proof = proof.unwrap_or_default();
-    let bound = proof.lower_bound.max(bound::lower_bound(problem, &best)).min(score.value);
+    let bound = proof.lower_bound.max(bound::lower_bound(problem, best.blocked)).min(score.value);
     warnings.append(&mut proof.warnings);
     let optimal = bound == score.value
         && (score.blocked == 0 || proof.serves_most)

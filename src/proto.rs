@@ -19,6 +19,16 @@ pub mod v1 {
     include!(concat!(env!("OUT_DIR"), "/corepath.v1.rs"));
 }
 
+pub use generated::v1 as scenario;
+
+/// Nested as its package is, since the generated code finds `v1` two levels up.
+#[allow(clippy::all, reason = "generated")]
+mod generated {
+    pub mod v1 {
+        include!(concat!(env!("OUT_DIR"), "/corepath.scenario.v1.rs"));
+    }
+}
+
 pub const DESCRIPTOR: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptor.bin"));
 pub const TIMESTAMP: &str = "google.protobuf.Timestamp";
 /// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.

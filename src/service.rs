@@ -21,9 +21,9 @@ use self::{lock::StateLock, offload::Pool};
 use crate::{
     engine::{Engine, State, Time},
     error::{Code, Error, Result, quoted, suggestion},
-    network::{Network, builtin},
+    network::builtin,
     proto::{timestamp, v1},
-    store::{Store, StoreError, StoredNetwork},
+    store::{Store, StoreError},
 };
 
 /// Seconds since 1970. Tests put in their own.
@@ -83,14 +83,13 @@ impl Service {
     /// Opens the database, and rebuilds and audits every network in it.
     pub async fn open(path: &Path, settings: Settings, clock: Clock) -> Result<Arc<Self>, StoreError> {
         let store = Store::open(path, settings.kept_events).await?;
-        let mut states = Vec::new();
-        for id in store.network_ids().await? {
-            states.push((rebuild(store.network(&id).await?, clock())?, id));
-        }
+        let states = store.networks(clock()).await?;
         store.probe().await?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let shared = Arc::new(Shared { store, clock, metrics: Metrics::default(), settings: settings.clone() });
-        let locks = states.into_iter().map(|(state, id)| Ok((id, StateLock::start(shared.clone(), state)?)));
+        let locks = states
+            .into_iter()
+            .map(|state| Ok((state.network().spec.id.clone(), StateLock::start(shared.clone(), state)?)));
         Ok(Arc::new(Self {
             networks: RwLock::new(locks.collect::<std::io::Result<_>>()?),
             shared,
@@ -134,7 +133,7 @@ impl Service {
             let probe = tokio::task::spawn_blocking(move || runtime.block_on(shared.store.probe()));
             probe.await.map_err(|_| internal())?.map_err(|error| storage_error(&error))?;
         }
-        self.shared.store.network_ids().await.map(drop).map_err(|error| storage_error(&error))
+        self.shared.store.check_readable().await.map_err(|error| storage_error(&error))
     }
 
     pub fn metrics(&self) -> &Metrics {
@@ -176,17 +175,6 @@ impl Service {
             })
         })
         .await?
-    }
-}
-
-fn rebuild(mut stored: StoredNetwork, now: Time) -> Result<State, StoreError> {
-    let (id, mut unreadable) = (quoted(&stored.spec.id), None);
-    let records = stored.records().map_while(|record| record.map_err(|error| unreadable = Some(error)).ok());
-    let state = Network::new(stored.spec)
-        .and_then(|network| State::load(Arc::new(network), &stored.failures, records, stored.sequence, now));
-    match unreadable {
-        Some(error) => Err(error),
-        None => state.map_err(|error| StoreError::Damaged(format!("network {id} fails its audit: {error}"))),
     }
 }
 

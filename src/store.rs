@@ -19,7 +19,6 @@ use sqlx::{
 use tokio::sync::Mutex;
 
 pub use backup::{backup, restore};
-pub use read::StoredNetwork;
 
 static MIGRATOR: Migrator = sqlx::migrate!();
 
@@ -70,6 +69,12 @@ impl Store {
     pub async fn open(path: &Path, kept_events: u64) -> Result<Self, StoreError> {
         let lock = lock(path)?;
         let exists = path.metadata().is_ok_and(|file| file.len() > 0);
+        if !exists && beside(path, "-wal").metadata().is_ok_and(|log| log.len() > 0) {
+            return Err(StoreError::Damaged("the file is empty or missing, but its write-ahead log is there".into()));
+        }
+        if !exists {
+            create_private(path)?;
+        }
         if !exists || inspect::needs_migration(path).await? {
             let mut connection = writing(path).create_if_missing(true).connect().await?;
             MIGRATOR.run(&mut connection).await?;
@@ -99,9 +104,19 @@ impl Store {
 }
 
 fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.canonicalize().unwrap_or_else(|_| path.into()).into_os_string();
+    // Links are followed by hand as well, since one that leads nowhere yet has no canonical form.
+    let links = std::iter::successors(Some(path.to_owned()), |link| Some(link.parent()?.join(link.read_link().ok()?)));
+    let mut name = path.canonicalize().ok().or_else(|| links.take(40).last()).unwrap_or_default().into_os_string();
     name.push(suffix);
     name.into()
+}
+
+/// An empty file that only its owner can read. SQLite gives its side files the same mode.
+fn create_private(path: &Path) -> std::io::Result<()> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.create(true).append(true).open(path).map(drop)
 }
 
 /// The lock is on a file of its own, since closing any descriptor of the database would drop SQLite's locks.

@@ -70,25 +70,24 @@ impl Api {
         began: Instant,
         wire: Result<Bytes>,
     ) -> Result<Reply> {
-        let target = wire.as_ref().ok().filter(|_| method.changes_state()).map(|wire| target(method, wire));
+        let (network, subject) =
+            wire.as_ref().ok().filter(|_| method.changes_state()).map(|wire| target(method, wire)).unwrap_or_default();
+        let mut record =
+            CallRecord { api: self, method, caller, began, network, subject, code: "cancelled", reason: None };
         let outcome = match wire {
             Ok(wire) => self.dispatch(method, caller, wire).await,
             Err(error) => Err(error),
         };
-        let (code, reason) =
-            outcome.as_ref().map_or_else(|error| (error.code.name(), Some(error.reason())), |_| ("ok", None));
-        let (name, took) = (method.name(), began.elapsed());
-        self.service.metrics().called(name, code, took);
-        let (request_id, actor, micros) = (&caller.request_id, &*caller.actor, took.as_micros() as u64);
-        if method.changes_state() {
-            // What was created has its id in the answer.
-            let created =
-                outcome.as_ref().ok().filter(|_| method.status() == 201).and_then(|reply| text_field(&reply.wire, 1));
-            let (network, subject) = target.unwrap_or_default();
-            let subject = subject.or(created.filter(|_| name != "ImportNetwork"));
-            tracing::info!(request_id, actor, method = name, network, subject, code, reason, micros, "change");
-        } else {
-            tracing::debug!(request_id, actor, method = name, code, reason, micros, "read");
+        match &outcome {
+            Ok(reply) => {
+                // What was created has its id in the answer.
+                let created = Some(&reply.wire[..]).filter(|_| method.status() == 201);
+                let created =
+                    if method.name() == "ImportNetwork" { created.and_then(|wire| field(wire, 1)) } else { created };
+                (record.code, record.subject) =
+                    ("ok", created.and_then(|wire| text_field(wire, 1)).or(record.subject.take()));
+            }
+            Err(error) => (record.code, record.reason) = (error.code.name(), Some(error.reason().into())),
         }
         outcome
     }
@@ -139,7 +138,7 @@ impl Api {
             "DeleteNetwork" => call!(delete_network),
             "ExportNetwork" => call!(export_network),
             "AuditNetwork" => call!(audit_network),
-            "AnalyzeFailures" => call!(analyze_failures),
+            "WhatIf" => call!(what_if),
             "GetStatistics" => call!(get_statistics),
             "GetOccupancy" => call!(get_occupancy),
             "FailLink" => set_failed!(FailLinkRequest.link_id, Link, true),
@@ -165,17 +164,46 @@ fn target(method: &Method, wire: &[u8]) -> (Option<String>, Option<String>) {
     (values.next().flatten(), values.next().flatten())
 }
 
-/// A top-level text field of an encoded message, cut to the length of an id.
-pub fn text_field(mut wire: &[u8], number: u32) -> Option<String> {
-    use prost::encoding::{DecodeContext, decode_key, skip_field, string};
+/// A top-level field of an encoded message that holds text, bytes or a message.
+fn field(mut wire: &[u8], number: u32) -> Option<&[u8]> {
+    use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
     loop {
         let (tag, wire_type) = decode_key(&mut wire).ok()?;
-        if tag == number {
-            let mut text = String::new();
-            string::merge(wire_type, &mut text, &mut wire, DecodeContext::default()).ok()?;
-            text.truncate(text.floor_char_boundary(crate::limits::ID_BYTES));
-            return Some(text);
+        if (tag, wire_type) == (number, WireType::LengthDelimited) {
+            let length = decode_varint(&mut wire).ok()?;
+            return wire.get(..usize::try_from(length).ok()?);
         }
         skip_field(wire_type, tag, &mut wire, DecodeContext::default()).ok()?;
+    }
+}
+
+/// Cut to the length of an id.
+pub fn text_field(wire: &[u8], number: u32) -> Option<String> {
+    field(wire, number).map(|text| String::from_utf8_lossy(&text[..text.len().min(crate::limits::ID_BYTES)]).into())
+}
+
+/// Logs and counts a call when it is dropped, and so also if the caller hangs up.
+struct CallRecord<'a> {
+    api: &'a Api,
+    method: &'a Method,
+    caller: &'a Caller,
+    began: Instant,
+    network: Option<String>,
+    subject: Option<String>,
+    code: &'static str,
+    reason: Option<String>,
+}
+
+impl Drop for CallRecord<'_> {
+    fn drop(&mut self) {
+        let Self { network, subject, code, reason, .. } = &*self;
+        let (method, took) = (self.method.name(), self.began.elapsed());
+        self.api.service.metrics().called(method, code, took);
+        let (request_id, actor, micros) = (&self.caller.request_id, &*self.caller.actor, took.as_micros() as u64);
+        if self.method.changes_state() {
+            tracing::info!(request_id, actor, method, network, subject, code, reason, micros, "change");
+        } else {
+            tracing::debug!(request_id, actor, method, code, reason, micros, "read");
+        }
     }
 }

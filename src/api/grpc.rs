@@ -6,9 +6,14 @@ use std::{
     time::{Duration, Instant},
 };
 
-use axum::{body::Body, extract::Request, response::Response};
+use axum::{
+    body::{Body, HttpBody},
+    extract::Request,
+    response::Response,
+};
 use bytes::{Buf, BufMut, Bytes};
 use futures_util::StreamExt;
+use http_body_util::{BodyStream, Limited, StreamBody};
 use prost::Message;
 use tonic::{
     Status,
@@ -66,12 +71,29 @@ pub async fn call(api: &Arc<Api>, request: Request) -> Response {
     outcome.unwrap_or_else(|error| Status::from(error).into_http())
 }
 
-async fn standard(api: &Api, request: Request) -> Result<Response, Error> {
-    if !request.uri().path().starts_with("/grpc.health.v1.Health/") {
+async fn standard(api: &Api, mut request: Request) -> Result<Response, Error> {
+    /// Far more than any call to health or reflection sends.
+    const MAX_BYTES: usize = 1 << 20;
+    let is_check = request.uri().path() == "/grpc.health.v1.Health/Check";
+    if !is_check {
         api.settings.access.caller(&request)?;
     }
-    let response = api.standard_grpc.clone().oneshot(request).await.unwrap_or_else(|never| match never {});
-    Ok(response.map(Body::new))
+    request = request.map(|body| Body::new(Limited::new(body, if is_check { 1 << 10 } else { MAX_BYTES })));
+    let answer = tokio::time::timeout(api.settings.client_timeout, api.standard_grpc.clone().oneshot(request));
+    let response = answer
+        .await
+        .map_err(|_| Error::new(Code::DeadlineExceeded, "slow_client", "the request did not arrive in time"))?;
+    // Their streams have no end of their own, and would keep a shutdown waiting.
+    let service = api.service.clone();
+    let stopped = async move { if is_check { std::future::pending().await } else { service.stopped().await } };
+    let response = response.unwrap_or_else(|never| match never {});
+    Ok(response.map(|body| {
+        if body.is_end_stream() {
+            Body::empty()
+        } else {
+            Body::new(StreamBody::new(BodyStream::new(body).take_until(stopped)))
+        }
+    }))
 }
 
 async fn own(api: &Arc<Api>, method: &'static Method, request: Request) -> Result<Response, Error> {

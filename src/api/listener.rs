@@ -29,7 +29,7 @@ use tokio::{
 };
 use tokio_rustls::TlsAcceptor;
 
-use super::{Api, Settings, body::BUDGET_IN_BODIES, grpc, is_grpc};
+use super::{Api, Settings, body, grpc, is_grpc};
 use crate::service::{Service, overloaded};
 
 /// Connections past the limit that are told so. Any more are closed at once.
@@ -47,10 +47,10 @@ pub async fn serve(
     settings: Settings,
 ) -> io::Result<()> {
     let standard_grpc = grpc::standard_services(&service).await.map_err(io::Error::other)?;
-    let body_budget = Arc::new(Semaphore::new(settings.max_body_bytes * BUDGET_IN_BODIES));
+    let body_budgets = body::budgets(settings.max_body_bytes);
     let (places, refusals) = (Arc::new(Semaphore::new(settings.max_connections)), Arc::new(Semaphore::new(REFUSALS)));
     let api =
-        Arc::new(Api { service, settings, body_budget, standard_grpc, next_request: AtomicU64::new(rand::random()) });
+        Arc::new(Api { service, settings, body_budgets, standard_grpc, next_request: AtomicU64::new(rand::random()) });
     let (rest, mut connections) = (api.rest_router(), JoinSet::new());
     loop {
         let accepted = tokio::select! {

@@ -11,7 +11,7 @@ use crate::proto::{TIMESTAMP, descriptor, enum_values, v1};
 
 static DOCUMENT: LazyLock<Value> = LazyLock::new(document);
 static YAML: LazyLock<String> = LazyLock::new(|| {
-    let text = serde_norway::to_string(&*DOCUMENT).expect("JSON values have a YAML form");
+    let text = serde_saphyr::to_string(&*DOCUMENT).expect("JSON values have a YAML form");
     format!("# Generated from proto/. To refresh it: UPDATE_OPENAPI=1 cargo test --lib openapi\n{text}")
 });
 
@@ -87,7 +87,9 @@ impl Schemas {
         }
         let success = match output.name() {
             "Empty" => json!({"description": "Done."}),
-            "File" => json!({"description": "The file.", "content": {"text/csv": {"schema": {"type": "string"}}}}),
+            "FileContent" => {
+                json!({"description": "The file.", "content": {"text/csv": {"schema": {"type": "string"}}}})
+            }
             _ if method.descriptor.is_server_streaming() => {
                 json!({"description": "Each event's data is an Event.", "content": {"text/event-stream": {"schema": {"type": "string"}}}})
             }

@@ -64,7 +64,7 @@ pub async fn call(State(api): State<Arc<Api>>, request: Request) -> Result<Respo
     let (parts, body) = request.into_parts();
     let (wire, _share) = match api.read_body(body).await {
         Ok((body, share)) => (sized(body.len(), || request_message(method, values, &parts, &body)), share),
-        Err(error) => (Err(error), None),
+        Err(error) => (Err(error), Default::default()),
     };
     if method.descriptor.is_server_streaming() {
         return server_sent_events(&api, method, wire?).await;
@@ -74,8 +74,11 @@ pub async fn call(State(api): State<Arc<Api>>, request: Request) -> Result<Respo
 }
 
 pub fn wrong_method(allowed: &[&str]) -> Response {
-    let error =
-        Error::new(Code::Unimplemented, "wrong_method", format!("this path takes only {}", allowed.join(" and ")));
+    let error = Error::new(
+        Code::Unimplemented,
+        "wrong_method",
+        format!("this path takes only {}; write a colon in an id as %3A", allowed.join(" and ")),
+    );
     ([(header::ALLOW, allowed.join(", "))], error).into_response()
 }
 
@@ -103,7 +106,7 @@ fn request_message(method: &Method, path_values: &[&str], parts: &Parts, body: &
         seen.push(field.number());
         // The plus of a UTC offset reads as a space unless it was escaped.
         let value = if field.kind().as_message().is_some() { value.replace(' ', "+").into() } else { value };
-        if !value.is_empty() {
+        if !value.is_empty() || field.kind() == Kind::String {
             text_to_wire(&field, &value, &mut wire)?;
         }
     }
@@ -139,8 +142,8 @@ fn response(method: &Method, reply: Reply) -> Result<Response> {
         StatusCode::from_u16(if reply.existed { 200 } else { method.status() }).map_err(|error| unreadable(&error))?;
     Ok(match method.descriptor.output().name() {
         "Empty" => status.into_response(),
-        "File" => {
-            let file = v1::File::decode(reply.wire).map_err(|error| unreadable(&error))?;
+        "FileContent" => {
+            let file = v1::FileContent::decode(reply.wire).map_err(|error| unreadable(&error))?;
             ([(header::CONTENT_TYPE, file.content_type)], file.content).into_response()
         }
         _ => {

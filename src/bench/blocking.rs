@@ -21,21 +21,22 @@ pub fn workload(network: &Value, request: &Value, load: f64, requests: u32, runs
         .expect("a valid scenario")
 }
 
-/// By doubling, then bisection to within 1%.
+/// By doubling, then bisection to within 1%. The doubling uses short runs.
 pub fn load_at_one_percent(network: &Value, request: &Value, requests: u32) -> f64 {
-    let blocks = |load: f64| {
+    let blocks = |load: f64, requests: u32| {
         workload(network, request, load, requests, 2)
             .run(&Control::default())
             .is_some_and(|found| found[0].blocking > 0.01)
     };
     let mut high = 64.0;
-    while !blocks(high) {
+    while !blocks(high, requests / 10) {
         high *= 2.0;
     }
-    let mut low = high / 2.0;
+    // Widened, since a short run may have misjudged either end.
+    let (mut low, mut high) = (0.4 * high, 1.15 * high);
     while high - low > 0.01 * high {
         let middle = (low + high) / 2.0;
-        *if blocks(middle) { &mut high } else { &mut low } = middle;
+        *if blocks(middle, requests) { &mut high } else { &mut low } = middle;
     }
     ((low + high) / 2.0).round()
 }
@@ -46,11 +47,7 @@ pub fn run() {
     header(&[&["Network", "h"], &STRATEGIES[..], &["least_blocking", "Gain over the best"]].concat());
     for (name, h) in [("nsfnet22", 1e-10), ("nsfnet22", 1e-9), ("cost239", 1e-10), ("cost239", 1e-9)] {
         let network = json!({"builtin": name, "fiber_types": [{"coupling_per_m": [h]}]});
-        let load = |request: Value| load_at_one_percent(&network, &request, 40_000);
-        if std::env::var("ONLY").is_ok() {
-            println!("{name} {h:e} {}", load(json!({"strategy": "least_blocking"})));
-            continue;
-        }
+        let load = |request: Value| load_at_one_percent(&network, &request, 20_000);
         let four = STRATEGIES.map(|strategy| {
             ["first", "best"].map(|choice| load(json!({"strategy": strategy, "route_choice": choice})))
         });

@@ -28,7 +28,19 @@ fn torus(columns: usize, rows: usize) -> Value {
 }
 
 pub fn run(binary: &str) {
-    header(&["Nodes", "Links", "Lightpaths", "Mean hops", "Fill", "Median", "p99", "Worst", "Peak memory", "Restart"]);
+    header(&[
+        "Nodes",
+        "Links",
+        "Lightpaths",
+        "Blocked",
+        "Cells held",
+        "Fill",
+        "Median",
+        "p99",
+        "Worst",
+        "Peak memory",
+        "Restart",
+    ]);
     for (columns, rows, count) in [(10, 5, 10_000), (25, 20, 100_000)] {
         let (mut server, random) = (Server::start(binary), &mut generator(2, 0));
         let mut request = || {
@@ -41,7 +53,7 @@ pub fn run(binary: &str) {
                 ..Default::default()
             }
         };
-        let (mut held, mut hops, began) = (0, 0, Instant::now());
+        let (mut asked, mut held, mut cells, began) = (0, 0, 0, Instant::now());
         block_on(async {
             let mut client = server.client().await;
             client
@@ -53,8 +65,12 @@ pub fn run(binary: &str) {
                 let batch =
                     v1::BatchProvisionLightpathsRequest { network_id: "large".into(), lightpaths, best_effort: true };
                 let results = client.batch_provision_lightpaths(batch).await.expect("a batch").into_inner().results;
+                asked += results.len();
                 for path in results.into_iter().filter_map(|result| result.lightpath?.working) {
-                    (held, hops) = (held + 1, hops + path.nodes.len() - 1);
+                    (held, cells) = (
+                        held + 1,
+                        cells + (path.nodes.len() - 1) * path.forward.map_or(0, |channel| channel.slots as usize),
+                    );
                 }
             }
         });
@@ -76,9 +92,10 @@ pub fn run(binary: &str) {
             times
         });
         let ([median, p99, worst], peak) = (percentiles(times), peak.max(server.memory_mb("VmHWM")));
-        let (nodes, hops) = (columns * rows, hops as f64 / held as f64);
+        let blocked = 100.0 * (asked - held) as f64 / asked as f64;
+        let (nodes, millions) = (columns * rows, cells as f64 / 1e6);
         println!(
-            "| {nodes} | {} | {held} | {hops:.1} | {fill:.1?} | {median:.1?} | {p99:.1?} | {worst:.1?} | {peak:.0} MB | {restart:.1?} |",
+            "| {nodes} | {} | {held} | {blocked:.1}% | {millions:.2} million | {fill:.1?} | {median:.1?} | {p99:.1?} | {worst:.1?} | {peak:.0} MB | {restart:.1?} |",
             2 * nodes
         );
     }

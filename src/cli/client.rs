@@ -27,7 +27,7 @@ pub struct Connection {
     #[arg(long, global = true, env = "COREPATH_SERVER", default_value = "http://127.0.0.1:8470", value_name = "URL")]
     server: String,
     /// The network [default: the only one that the service has]
-    #[arg(short, long, global = true, env = "COREPATH_NETWORK", value_name = "ID")]
+    #[arg(short, long, global = true, env = "COREPATH_NETWORK_ID", value_name = "ID")]
     network: Option<String>,
     /// A file with the bearer token. COREPATH_TOKEN takes the token itself
     #[arg(long, global = true, env = "COREPATH_TOKEN_FILE", value_name = "FILE")]

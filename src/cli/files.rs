@@ -15,10 +15,10 @@ use crate::{
     proto::v1,
 };
 
-const MAX_FILE_BYTES: u64 = 256 << 20;
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// What may be given with a network's file or name.
-#[derive(Args, Default)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Network settings")]
 pub struct NetworkSettings {
     /// The network's id [default: the file's own, or its name]
@@ -51,6 +51,10 @@ pub struct NetworkSettings {
 }
 
 impl NetworkSettings {
+    pub fn named(self, id: Option<String>) -> Self {
+        Self { id, ..self }
+    }
+
     /// The upload of a built-in network or a file.
     pub fn request(&self, source: &str) -> Outcome<v1::ImportNetworkRequest> {
         let content = match builtin::NAMES.contains(&source) {

@@ -7,7 +7,7 @@ use clap::{Args, Subcommand};
 use super::{
     client::{Client, Connection},
     files,
-    output::{BAD_INPUT, Failure, Outcome, write},
+    output::{BAD_INPUT, Failure, Outcome, note, write},
     request::{Request, Schedule},
     tables,
     values::one_of,
@@ -80,7 +80,7 @@ pub struct List {
     #[arg(long)]
     link: Option<String>,
     /// Only those in this state
-    #[arg(long, value_parser = one_of("State"))]
+    #[arg(long, value_parser = one_of("LightpathState"))]
     state: Option<i32>,
     /// Only those with this protection
     #[arg(long, value_parser = one_of("Protection"))]
@@ -265,7 +265,10 @@ async fn release(client: &mut Client, network_id: String, One { id }: One) -> Ou
 }
 
 async fn apply(client: &mut Client, network_id: String, Apply { plan }: Apply) -> Outcome {
-    let answer =
-        client.api.apply_plan(v1::ApplyPlanRequest { network_id, plan: Some(files::read_message(&plan)?) }).await?;
+    let plan: v1::Plan = files::read_message(&plan)?;
+    if !plan.blocked.is_empty() {
+        note("warning", &format!("the plan leaves {} demands unserved", plan.blocked.len()));
+    }
+    let answer = client.api.apply_plan(v1::ApplyPlanRequest { network_id, plan: Some(plan) }).await?;
     client.show(answer, |applied| format!("Reserved {} lightpaths.", applied.lightpaths.len()))
 }

@@ -142,14 +142,19 @@ async fn act(client: &mut Client, action: Action) -> Outcome {
         Action::Create { source, settings } => {
             // Read here too, so that errors name the file and the network can take the file's name.
             let mut request = settings.request(&source)?;
-            request.id = files::import(&source, &request)?.export.network.map(|network| network.id);
+            let export = files::import(&source, &request)?.export;
+            request.id = export.network.as_ref().map(|network| network.id.clone());
+            if !export.lightpaths.is_empty() {
+                // Half the size of the indented form.
+                request.content = to_json(&export).into_bytes();
+            }
             let answer = api.import_network(request).await?;
             warn(&answer.get_ref().warnings);
             client.show(answer, |made| {
                 format!(
                     "Created {}, with {} lightpaths.",
                     tables::network_summary(&made.network.clone().unwrap_or_default()),
-                    made.lightpaths
+                    made.lightpath_count
                 )
             })
         }
@@ -158,9 +163,13 @@ async fn act(client: &mut Client, action: Action) -> Outcome {
             client.show(answer, tables::network)
         }
         Action::Update { id, changes } => {
-            let answer = api
-                .update_network(v1::UpdateNetworkRequest { network_id: id, ..files::read_message(&changes)? })
-                .await?;
+            let edit: v1::UpdateNetworkRequest = files::read_message(&changes)?;
+            if !edit.network_id.is_empty() && edit.network_id != id {
+                return Err(
+                    crate::error::Error::invalid("network_id", "differs between the command and the file").into()
+                );
+            }
+            let answer = api.update_network(v1::UpdateNetworkRequest { network_id: id, ..edit }).await?;
             client.show(answer, |network| format!("Updated {}.", tables::network_summary(network)))
         }
         Action::Export { id } => {
@@ -193,7 +202,7 @@ async fn set_failed(client: &mut Client, network_id: String, Element { kind, id 
 }
 
 async fn what_if(client: &mut Client, network_id: String, _: Nothing) -> Outcome {
-    let answer = client.api.analyze_failures(v1::AnalyzeFailuresRequest { network_id }).await?;
+    let answer = client.api.what_if(v1::WhatIfRequest { network_id }).await?;
     client.show(answer, tables::impacts)
 }
 

@@ -33,7 +33,7 @@ pub struct Plan {
     #[arg(long, default_value = "cores", value_parser = one_of("Objective"))]
     objective: i32,
     /// How to find the plan
-    #[arg(long, default_value = "search", value_parser = one_of("Method"))]
+    #[arg(long, default_value = "search", value_parser = one_of("PlanMethod"))]
     method: i32,
     /// With --iterations, it fixes the plan
     #[arg(long, default_value_t = 0, value_name = "N")]
@@ -156,7 +156,7 @@ fn summary(plan: &v1::Plan) -> String {
                 100.0 * plan.gap
             ),
         ),
-        ("Method", format!("{}, {} iterations", enum_name("Method", plan.method), plan.iterations)),
+        ("PlanMethod", format!("{}, {} iterations", enum_name("PlanMethod", plan.method), plan.iterations)),
         (
             "In use",
             format!(

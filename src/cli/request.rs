@@ -40,7 +40,7 @@ pub struct Request {
     disjoint_from: Vec<String>,
     /// After a failure, look for a fresh route if there is no usable backup
     #[arg(long)]
-    restore: bool,
+    auto_restore: bool,
     /// Which candidate to take [default: least_cost]
     #[arg(long, value_parser = one_of("Strategy"))]
     strategy: Option<i32>,
@@ -152,7 +152,7 @@ impl Request {
             constraints: (constraints != Default::default()).then(|| Box::new(constraints)),
             schedule: self.schedule.message(),
             disjoint_from: self.disjoint_from,
-            restore: self.restore,
+            auto_restore: self.auto_restore,
             ..Default::default()
         }
     }

@@ -176,6 +176,9 @@ impl Serve {
             .map(|(certificate, key)| api::acceptor(certificate, key, self.access.tls_client_ca.as_deref()))
             .transpose()?;
         let source = self.network.as_deref().filter(|source| !source.is_empty());
+        if source.is_none() && self.settings != NetworkSettings::default().named(self.settings.id.clone()) {
+            return Err(Failure::new(BAD_INPUT, "network settings such as --slots and --layout need --network"));
+        }
         let imported = source.map(|source| files::import(source, &self.settings.request(source)?)).transpose()?;
 
         let client_timeout = Duration::from_secs_f64(limits.client_timeout);
@@ -196,7 +199,9 @@ impl Serve {
                 match service.create(&Caller::service(), imported.export).await {
                     Ok(_) => imported.warnings.iter().for_each(|warning| tracing::warn!("{warning}")),
                     Err(error) if error.code == Code::AlreadyExists => {
-                        tracing::info!("the database has this network already, and keeps its own version")
+                        tracing::info!(
+                            "the database has this network already, so --network and its settings were not applied"
+                        )
                     }
                     Err(error) => return Err(error.at(source.unwrap_or_default()).into()),
                 }

@@ -19,7 +19,7 @@ use crate::{
     formats::read_matrix,
     network::{Network, builtin},
     planning::simulate::Simulation,
-    proto::{to_json_pretty, v1},
+    proto::{scenario, to_json_pretty, v1},
 };
 
 #[derive(Args)]
@@ -39,7 +39,7 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Outcome {
-        let scenario: v1::Scenario = files::read_message(&self.scenario)?;
+        let scenario: scenario::Scenario = files::read_message(&self.scenario)?;
         let (folder, place) = (self.scenario.parent().unwrap_or(Path::new("")), self.scenario.display());
         let network =
             Arc::new(Network::new(spec(&scenario, folder)?).map_err(|error| error.within("network").at(&place))?);
@@ -55,7 +55,7 @@ impl Simulate {
         let results = progress::with_bar(&control, || simulation.run(&control)).ok_or_else(progress::interrupted)?;
         print(match &results[..] {
             [only] if self.json && scenario.load_erlang.is_some() => to_json_pretty(only),
-            _ if self.json => to_json_pretty(&v1::Sweep { results: results.clone() }),
+            _ if self.json => to_json_pretty(&scenario::Sweep { results: results.clone() }),
             _ => summary(&results),
         })?;
         self.plot.map_or(Ok(()), |path| save(&path, &chart(&results).to_svg()?))
@@ -63,7 +63,7 @@ impl Simulate {
 }
 
 /// The scenario's network, or its file with the scenario's settings laid over it.
-fn spec(scenario: &v1::Scenario, folder: &Path) -> Outcome<v1::Network> {
+fn spec(scenario: &scenario::Scenario, folder: &Path) -> Outcome<v1::Network> {
     let own = scenario.network.clone().unwrap_or_default();
     let Some(name) = &scenario.network_file else {
         return Ok(v1::Network { id: if own.id.is_empty() { "simulation".into() } else { own.id.clone() }, ..own });
@@ -91,7 +91,7 @@ fn spec(scenario: &v1::Scenario, folder: &Path) -> Outcome<v1::Network> {
     Ok(spec)
 }
 
-fn summary(results: &[v1::SimulationResult]) -> String {
+fn summary(results: &[scenario::SimulationResult]) -> String {
     let percent = |fraction: f64| format!("{:.3}%", 100.0 * fraction);
     let rows = results.iter().map(|result| {
         let reasons: Vec<String> =
@@ -128,8 +128,8 @@ fn summary(results: &[v1::SimulationResult]) -> String {
     }
 }
 
-fn chart(results: &[v1::SimulationResult]) -> Chart {
-    let series = |name: &str, point: &dyn Fn(&v1::SimulationResult) -> (f64, f64)| Series {
+fn chart(results: &[scenario::SimulationResult]) -> Chart {
+    let series = |name: &str, point: &dyn Fn(&scenario::SimulationResult) -> (f64, f64)| Series {
         name: name.into(),
         points: results.iter().map(|result| (result.load_erlang, point(result).0, point(result).1)).collect(),
     };

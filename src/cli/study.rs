@@ -16,7 +16,7 @@ use crate::{
         Control,
         study::{self, Sample},
     },
-    proto::v1,
+    proto::scenario,
 };
 
 #[derive(Args)]
@@ -35,7 +35,8 @@ pub struct Study {
 
 impl Study {
     pub fn run(self) -> Outcome {
-        let studies = self.files.iter().map(|path| files::read_message(path)).collect::<Outcome<Vec<v1::Study>>>()?;
+        let studies =
+            self.files.iter().map(|path| files::read_message(path)).collect::<Outcome<Vec<scenario::Study>>>()?;
         std::fs::create_dir_all(&self.out)
             .map_err(|error| Failure::of(format!("cannot make {}", self.out.display()), error))?;
         for (path, mut study) in self.files.iter().zip(studies) {
@@ -70,7 +71,7 @@ fn markdown(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
     [header, rule].into_iter().chain(rows).map(line).collect()
 }
 
-fn means(study: &v1::Study, samples: &[Vec<Sample>], metric: &str) -> Result<String> {
+fn means(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Result<String> {
     let cell = |sample: &Sample| {
         let (mean, interval) = sample.mean(metric)?;
         let blocked = Some(sample.mean("blocked")?.0)
@@ -92,7 +93,7 @@ fn means(study: &v1::Study, samples: &[Vec<Sample>], metric: &str) -> Result<Str
     Ok(markdown(header.collect(), rows.collect::<Result<_>>()?))
 }
 
-fn compare(study: &v1::Study, samples: &[Vec<Sample>], comparison: &v1::Comparison) -> Result<Vec<String>> {
+fn compare(study: &scenario::Study, samples: &[Vec<Sample>], comparison: &scenario::Comparison) -> Result<Vec<String>> {
     let of = |name: &String| {
         study
             .series
@@ -119,7 +120,7 @@ fn compare(study: &v1::Study, samples: &[Vec<Sample>], comparison: &v1::Comparis
     ])
 }
 
-fn chart(study: &v1::Study, samples: &[Vec<Sample>], metric: &str) -> Result<Chart> {
+fn chart(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Result<Chart> {
     let series = study.series.iter().zip(samples).map(|(series, row)| {
         let points = row
             .iter()

@@ -50,7 +50,7 @@ pub fn lightpath(lightpath: &v1::Lightpath) -> String {
     let time = |time: Option<prost_types::Timestamp>| time.map_or("no end".into(), rfc3339);
     let mut rows = vec![
         ("Request", format!("{} to {}, {}", lightpath.source, lightpath.destination, size(lightpath))),
-        ("State", enum_name("State", lightpath.state)),
+        ("LightpathState", enum_name("LightpathState", lightpath.state)),
         ("Protection", enum_name("Protection", lightpath.protection)),
         ("Time", format!("{} until {}", time(lightpath.start), time(lightpath.end)).replace(" until no", ", with no")),
     ];
@@ -94,7 +94,7 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
             .map(|found| found.2)
             .filter(|channel| channel.crosstalk_db > crate::network::power::NONE_DB);
         let margin = noisy.map(|channel| channel.threshold_db - channel.crosstalk_db).reduce(f64::min);
-        let state = enum_name("State", lightpath.state)
+        let state = enum_name("LightpathState", lightpath.state)
             + if lightpath.backup_unavailable_reason.is_some() { " (no backup)" } else { "" };
         let (protection, margin) = (
             enum_name("Protection", lightpath.protection),
@@ -120,7 +120,7 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
 
 pub fn networks(list: &v1::ListNetworksResponse) -> String {
     let row = |each: &v1::NetworkSummary| {
-        [each.id.clone(), each.nodes.to_string(), each.links.to_string(), each.lightpaths.to_string()]
+        [each.id.clone(), each.node_count.to_string(), each.link_count.to_string(), each.lightpath_count.to_string()]
     };
     if list.networks.is_empty() {
         "No networks.".into()
@@ -163,11 +163,11 @@ pub fn statistics(found: &v1::Statistics) -> String {
             "Lightpaths",
             format!(
                 "{} ({} on backup, {} down), and {} still to start",
-                found.lightpaths, found.on_backup, found.down, found.scheduled
+                found.lightpath_count, found.on_backup_count, found.down_count, found.scheduled_count
             ),
         ),
-        ("Cells held", format!("{} of {} ({:.1}%)", found.used_slots, found.total_slots, 100.0 * found.utilization)),
-        ("Spare cells", format!("{}, and {} saved by sharing", found.spare_slots, found.shared_slots_saved)),
+        ("Cells held", format!("{} of {} ({:.1}%)", found.used_cells, found.total_cells, 100.0 * found.utilization)),
+        ("Spare cells", format!("{}, and {} saved by sharing", found.spare_cells, found.cells_saved_by_sharing)),
         ("In use", format!("{} cores, {} fibres, up to slot {}", found.cores, found.fibers, found.max_slot)),
         ("Least margin", found.least_margin_db.map_or("-".into(), |margin| format!("{margin:.1} dB"))),
     ]);
@@ -177,7 +177,7 @@ pub fn statistics(found: &v1::Statistics) -> String {
     format!("{summary}\n\n{}", table(["LINK", "LOAD", "STATE"], found.links.iter().map(row)))
 }
 
-pub fn impacts(found: &v1::AnalyzeFailuresResponse) -> String {
+pub fn impacts(found: &v1::WhatIfResponse) -> String {
     let rows = found.impacts.iter().map(|impact| {
         let name =
             impact.link.as_ref().map_or_else(|| format!("srlg {}", impact.srlg()), |link| format!("link {link}"));
@@ -202,7 +202,8 @@ pub fn impacts(found: &v1::AnalyzeFailuresResponse) -> String {
 pub fn event(event: &v1::Event) -> String {
     let state =
         event.lightpath.as_ref().filter(|_| !matches!(event.kind(), v1::EventKind::Released | v1::EventKind::Ended));
-    let state = state.map(|lightpath| format!(" ({})", enum_name("State", lightpath.state))).unwrap_or_default();
+    let state =
+        state.map(|lightpath| format!(" ({})", enum_name("LightpathState", lightpath.state))).unwrap_or_default();
     let (time, kind) = (event.time.map(rfc3339).unwrap_or_default(), enum_name("EventKind", event.kind));
     format!("{:>6}  {time}  {kind:18}  {}{state}  by {}", event.sequence, event.subject, event.actor)
 }

@@ -26,7 +26,7 @@ pub struct Given {
 impl Given {
     /// Takes them out, and clears the fields that are output only.
     pub fn take(from: &mut v1::Lightpath) -> Self {
-        from.set_state(v1::State::Unspecified);
+        from.set_state(v1::LightpathState::Unspecified);
         (from.down_reason, from.backup_unavailable_reason, from.search_limited) = (None, None, None);
         Self {
             start: from.start.take().map(|time| time.seconds),

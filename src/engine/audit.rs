@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use super::{Channel, Demand, Span, State, adopt::Given, state::Lightpath};
+use super::{Channel, Demand, Span, State, adopt::Given, describe, state::Lightpath};
 use crate::{
     error::quoted,
     network::{
@@ -108,7 +108,7 @@ pub fn violation(rule: &str, ids: &[&str], message: &str) -> v1::Violation {
 fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation> {
     let (network, placement) = (state.network(), &lightpath.placement);
     let reread = Demand::admitted(network, &lightpath.request).and_then(|demand| {
-        let given = Given::take(&mut state.describe(lightpath));
+        let given = Given::take(&mut describe::lightpath(network, &lightpath.request, placement, &|_| 0));
         given
             .placement(network, &demand, lightpath.ordinal, placement.span, placement.working.forward.span)
             .map(|p| (demand, p))
@@ -148,7 +148,9 @@ fn check_channel<'a>(
     for (hop, other, leak) in reservations.around(channel) {
         match leak {
             Some(leak) => leaks.push((hop, other, leak)),
-            None if channel.may_share(other.channel) || other.lightpath.ordinal < lightpath.ordinal => {}
+            None if other.lightpath.ordinal < lightpath.ordinal => {}
+            None if channel.may_share(other.channel)
+                && !(lightpath.is_on_backup() && other.lightpath.is_on_backup()) => {}
             None => {
                 let message = format!("both hold cells of core {} on link {}", other.core, link(hop));
                 found.push(violation("overlap", &[lightpath.id(), other.lightpath.id()], &message));

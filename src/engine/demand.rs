@@ -92,8 +92,7 @@ pub struct Demand {
 }
 
 impl Demand {
-    /// Checks a request and fills in its defaults.
-    pub fn new(network: &Network, request: &mut v1::Lightpath) -> Result<Self> {
+    pub fn fill_defaults(request: &mut v1::Lightpath) {
         if request.strategy() == Strategy::Unspecified {
             request.set_strategy(Strategy::LeastCost);
         }
@@ -105,6 +104,11 @@ impl Demand {
         request.disjointness = request.disjointness.max(Disjointness::Link.into());
         request.max_routes.get_or_insert(DEFAULT_ROUTES);
         request.bidirectional |= request.reverse_gbps.is_some() || request.reverse_slots.is_some();
+    }
+
+    /// Checks a request and fills in its defaults.
+    pub fn new(network: &Network, request: &mut v1::Lightpath) -> Result<Self> {
+        Self::fill_defaults(request);
         if request.protection() == Protection::None && request.backup_constraints.is_some() {
             return Err(Error::invalid("backup_constraints", "there is no backup without protection"));
         }

@@ -1,14 +1,21 @@
 //! Placements in their public form.
 
-use super::{Channel, FOREVER, Ledger, Path, Placement};
+use super::{Channel, FOREVER, Path, Placement};
 use crate::{
-    network::{KM_PER_MS, kilometres, power},
+    network::{KM_PER_MS, Network, kilometres, power},
     proto::{timestamp, v1},
 };
 
-/// A request with its placement filled in, and crosstalk as the ledger has it now.
-pub fn lightpath(ledger: &Ledger, request: &v1::Lightpath, placement: &Placement) -> v1::Lightpath {
-    let path = |given: &Path| Box::new(path(ledger, given, request.threshold_db));
+type Crosstalk<'a> = &'a dyn Fn(&Channel) -> power::Power;
+
+/// A request with its placement filled in.
+pub fn lightpath(
+    network: &Network,
+    request: &v1::Lightpath,
+    placement: &Placement,
+    crosstalk: Crosstalk,
+) -> v1::Lightpath {
+    let path = |given: &Path| Box::new(path(network, given, request.threshold_db, crosstalk));
     v1::Lightpath {
         start: Some(timestamp(placement.span.start)),
         end: (placement.span.end != FOREVER).then(|| timestamp(placement.span.end)),
@@ -19,8 +26,7 @@ pub fn lightpath(ledger: &Ledger, request: &v1::Lightpath, placement: &Placement
     }
 }
 
-fn path(ledger: &Ledger, path: &Path, own_threshold_db: Option<f64>) -> v1::Path {
-    let network = ledger.network();
+fn path(network: &Network, path: &Path, own_threshold_db: Option<f64>, crosstalk: Crosstalk) -> v1::Path {
     let length_km = kilometres(path.route.length);
     let channel = |channel: &Channel| {
         let format = &network.formats[channel.format];
@@ -38,7 +44,7 @@ fn path(ledger: &Ledger, path: &Path, own_threshold_db: Option<f64>) -> v1::Path
             m: channel.slots.len() as u32,
             center_thz,
             hops: hops.collect(),
-            crosstalk_db: power::to_db(ledger.crosstalk(channel)),
+            crosstalk_db: power::to_db(crosstalk(channel)),
             threshold_db: threshold_db.min(own_threshold_db.unwrap_or(0.0)),
         }
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Channel, Engine, Job, Ranking, Route, Span, Window,
     ledger::Conflict,
-    place::{Leg, Placer, Sites},
+    place::{Leg, Placer, Sites, unavoidable},
     search::{Ask, Checks, Site},
 };
 use crate::{
@@ -57,6 +57,7 @@ pub enum Obstacle {
         way: Way,
         width: usize,
         by_itself: bool,
+        both_ways: bool,
     },
     Conflict(Conflict),
     NoDisjointRoute,
@@ -92,11 +93,12 @@ impl Obstacle {
         let link = |way: Way| quoted(network.link_name(way));
         match *self {
             Self::OutOfReach => (format!("no allowed format reaches {} km", kilometres(route.length)), None, None),
-            Self::Full { way, width, by_itself } => {
+            Self::Full { way, width, by_itself, both_ways } => {
                 let (from, to) = (network.link(way).a, network.link(way).b);
                 let towards = quoted(network.nodes.name(if way.a_to_b() { to } else { from }));
+                let towards = if both_ways { "in both directions".into() } else { format!("towards {towards}") };
                 let also = if by_itself { "" } else { " that is also free on the other links" };
-                (format!("link {} has no window of {width} slots towards {towards}{also}", link(way)), Some(way), None)
+                (format!("link {} has no window of {width} slots {towards}{also}", link(way)), Some(way), None)
             }
             Self::Conflict(Conflict::Taken(way)) => (
                 format!("on link {} the slots are held or closed, or the core runs the other way", link(way)),
@@ -193,27 +195,32 @@ impl Engine {
 }
 
 impl Placer<'_> {
-    fn obstacle(&mut self, leg: Leg, route: &Route, window: Window) -> Obstacle {
-        let mut sites = Sites::new();
-        self.push_sites(&mut sites, 0, route, window);
-        let (forward, span) = match self.attempt(leg, Ask { symmetric: false, ..self.forward_ask(leg) }, &sites) {
-            Ok(found) => found,
-            Err(obstacle) => return obstacle,
-        };
-        let mut reverse = None;
-        let mut obstacle = Obstacle::NotTogether;
-        if let Some(ask) = self.reverse_ask(leg, Some(&forward)) {
-            let site = Site { route: 0, start: 0, ways: &route.back, length: route.length, span };
-            match self.attempt(leg, ask, &[site]) {
-                Ok(found) => reverse = Some(found.0),
-                Err(found) => obstacle = found,
+    fn obstacle(&mut self, leg: Leg, route: &Arc<Route>, window: Window) -> Obstacle {
+        if matches!(leg, Leg::Working) && self.wants_backup {
+            self.wants_backup = false;
+            let alone = self.first_or_best(leg, std::slice::from_ref(route), window, false);
+            self.wants_backup = true;
+            if let Some(alone) = alone {
+                let obstacle = self.backup_obstacle(route, alone.span);
+                self.job.ledger.remove_all(alone.channels());
+                return obstacle;
             }
         }
-        if matches!((leg, &obstacle), (Leg::Working, Obstacle::NotTogether)) && self.job.demand.is_protected() {
-            obstacle = self.backup_obstacle(route, span);
+        self.path_obstacle(leg, route, window).err().unwrap_or(Obstacle::NotTogether)
+    }
+
+    fn path_obstacle(&mut self, leg: Leg, route: &Route, window: Window) -> Result<(), Obstacle> {
+        if let Some(site) = unavoidable(route, window) {
+            let (channel, _) = self.attempt(leg, self.forward_ask(leg), &[site])?;
+            self.job.ledger.remove(&channel);
         }
-        self.job.ledger.remove_all(reverse.iter().chain([&forward]));
-        obstacle
+        let mut sites = Sites::new();
+        self.push_sites(&mut sites, 0, route, window);
+        let (forward, span) = self.attempt(leg, self.forward_ask(leg), &sites)?;
+        let back = Site { route: 0, start: 0, ways: &route.back, length: route.length, span };
+        let reverse = self.reverse_ask(leg, Some(&forward)).map(|ask| self.attempt(leg, ask, &[back])).transpose();
+        self.job.ledger.remove_all(reverse.iter().flatten().map(|found| &found.0).chain([&forward]));
+        reverse.map(drop)
     }
 
     fn backup_obstacle(&mut self, working: &Route, span: Span) -> Obstacle {
@@ -251,6 +258,6 @@ impl Placer<'_> {
         };
         let alone = (0..ways.len()).find(|&hop| is_full(&ways[hop..=hop]));
         let hop = alone.or_else(|| (1..ways.len()).find(|&hop| is_full(&ways[..=hop]))).unwrap_or(0);
-        Err(Obstacle::Full { way: ways[hop], width, by_itself: alone.is_some() })
+        Err(Obstacle::Full { way: ways[hop], width, by_itself: alone.is_some(), both_ways: ask.symmetric })
     }
 }

@@ -21,6 +21,8 @@ use crate::network::{Network, Way, power::Power};
 pub struct Ledger {
     network: Arc<Network>,
     timelines: Vec<Arc<Timeline>>,
+    /// The lightpaths whose backups carry traffic.
+    pub carrying: imbl::OrdSet<u64>,
 }
 
 impl PartialEq for Ledger {
@@ -37,7 +39,7 @@ impl Ledger {
             let lanes = network.link(way).lanes(way);
             empty.entry(lanes).or_insert_with(|| Arc::new(Timeline::new(lanes, words))).clone()
         });
-        Self { timelines: timelines.collect(), network }
+        Self { timelines: timelines.collect(), network, carrying: imbl::OrdSet::new() }
     }
 
     pub fn network(&self) -> &Arc<Network> {

@@ -15,8 +15,8 @@ use crate::{
     proto::v1::Protection,
 };
 
-/// Steps of the depth-first search that one request may take.
-const WORK_LIMIT: u64 = 5_000_000;
+/// Steps that one request may take.
+const WORK_LIMIT: u64 = 10_000_000;
 /// What it costs, in steps, to try another window because the rest of the lightpath did not fit.
 const RETRY_WORK: u64 = 1_000;
 
@@ -52,6 +52,9 @@ pub(super) struct Placer<'a> {
     pub job: Job<'a>,
     pub search: &'a mut Search,
     router: &'a mut Router,
+    /// Cleared to find out whether the working path fits by itself.
+    pub wants_backup: bool,
+    spares_carriers: bool,
 }
 
 impl Engine {
@@ -60,7 +63,8 @@ impl Engine {
             (self.network, self.router) = (Some(job.ledger.network().clone()), Router::default());
         }
         self.search.work = Work::new(WORK_LIMIT);
-        Placer { job, search: &mut self.search, router: &mut self.router }
+        let wants_backup = job.demand.is_protected();
+        Placer { job, search: &mut self.search, router: &mut self.router, wants_backup, spares_carriers: false }
     }
 
     /// Whether a work limit cut the last search short.
@@ -161,13 +165,31 @@ impl<'a> Placer<'a> {
     fn backup(&mut self, working: &Route, span: Span) -> Option<Path> {
         let (risks, routes) = self.backup_routes(working);
         let compete = self.job.demand.routes_compete || self.job.demand.backup_ranking == Ranking::LeastCost;
-        self.first_or_best(Leg::Backup(&risks), &routes.list, Window::fixed(span), compete).map(|placed| placed.working)
+        // Cells that carry another's traffic are a last resort, since the backup is unavailable while they do.
+        let tries = [true, false].into_iter().skip(usize::from(self.job.ledger.carrying.is_empty()));
+        tries.into_iter().find_map(|spares_carriers| {
+            self.spares_carriers = spares_carriers;
+            let placed = self.first_or_best(Leg::Backup(&risks), &routes.list, Window::fixed(span), compete);
+            self.spares_carriers = false;
+            placed.map(|placed| placed.working)
+        })
     }
 
-    fn first_or_best(&mut self, leg: Leg, routes: &[Arc<Route>], window: Window, compete: bool) -> Option<Placement> {
+    pub fn first_or_best(
+        &mut self,
+        leg: Leg,
+        routes: &[Arc<Route>],
+        window: Window,
+        compete: bool,
+    ) -> Option<Placement> {
         let mut sites = Sites::new();
         for (index, route) in routes.iter().enumerate() {
-            self.push_sites(&mut sites, index, route, window);
+            // If the part that every start covers has no room, none need be tried.
+            let ask = || Ask { ranking: Ranking::FirstFit, ..self.forward_ask(leg) };
+            let core = unavoidable(route, window).map(|site| (ask(), site));
+            if core.is_none_or(|(ask, site)| self.search.best(self.job.ledger, &ask, &[site], &[]).is_some()) {
+                self.push_sites(&mut sites, index, route, window);
+            }
             if !compete || index + 1 == routes.len() {
                 if let Some(placed) = self.best_complete(leg, routes, &mut sites) {
                     return Some(placed);
@@ -273,7 +295,7 @@ impl<'a> Placer<'a> {
             reverse = Some(self.channel(leg, &found, &route.back));
             self.job.ledger.insert_all(&reverse);
         }
-        if matches!(leg, Leg::Backup(_)) || !self.job.demand.is_protected() {
+        if matches!(leg, Leg::Backup(_)) || !self.wants_backup {
             return Some((reverse, None));
         }
         let Some(backup) = self.backup(route, span) else {
@@ -303,6 +325,7 @@ impl<'a> Placer<'a> {
             first_slot: pins.first_slot,
             core: pins.core,
             shares: self.shares(leg).map(|risks| &**risks),
+            spares_carriers: self.spares_carriers,
             symmetric: demand.reverse == Reverse::Symmetric,
             ranking: if matches!(leg, Leg::Working) { demand.ranking } else { demand.backup_ranking },
             checks: Checks::All,
@@ -337,4 +360,11 @@ impl<'a> Placer<'a> {
             shares: self.shares(leg).cloned(),
         })
     }
+}
+
+/// The route over the part of a sliding window that the lightpath covers wherever it starts, if there is one.
+pub(super) fn unavoidable(route: &Route, window: Window) -> Option<Site<'_>> {
+    let span = window.unavoidable();
+    let site = Site { route: 0, start: 0, ways: &route.ways, length: route.length, span };
+    (window.last_start > window.first_start && span.start < span.end).then_some(site)
 }

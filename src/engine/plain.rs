@@ -43,6 +43,7 @@ impl<'a> Plain<'a> {
             first_slot: demand.working.first_slot,
             core: demand.working.core,
             shares: None,
+            spares_carriers: false,
             symmetric: false,
             ranking: demand.ranking,
             checks: Checks::All,

@@ -56,28 +56,28 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
         }
         out.cores += used.iter().filter(|&&slots| slots > 0).count() as u32;
         out.fibers += used.chunks(link.cores.len()).filter(|fiber| fiber.iter().any(|&slots| slots > 0)).count() as u32;
-        let used_slots: u64 = used.iter().sum();
-        out.used_slots += used_slots;
-        out.total_slots += link.cells();
+        let used_cells: u64 = used.iter().sum();
+        out.used_cells += used_cells;
+        out.total_cells += link.cells();
         out.links.push(v1::LinkStatistics {
             link: network.link_names.name(id).into(),
-            used_slots,
-            utilization: used_slots as f64 / link.cells().max(1) as f64,
+            used_cells,
+            utilization: used_cells as f64 / link.cells().max(1) as f64,
             down: state.outage().on_link(network, id).is_some(),
         });
     }
-    out.utilization = out.used_slots as f64 / out.total_slots.max(1) as f64;
+    out.utilization = out.used_cells as f64 / out.total_cells.max(1) as f64;
 
     let mut backups: Vec<&Channel> = Vec::new();
     for lightpath in state.lightpaths() {
         let span = lightpath.placement.working.forward.span;
-        out.scheduled += u32::from(span.start > time);
+        out.scheduled_count += u32::from(span.start > time);
         if !span.contains(time) {
             continue;
         }
-        out.lightpaths += 1;
-        out.on_backup += u32::from(lightpath.status.state == v1::State::OnBackup);
-        out.down += u32::from(lightpath.status.state == v1::State::Down);
+        out.lightpath_count += 1;
+        out.on_backup_count += u32::from(lightpath.status.state == v1::LightpathState::OnBackup);
+        out.down_count += u32::from(lightpath.status.state == v1::LightpathState::Down);
         backups.extend(lightpath.placement.backup.iter().flat_map(|path| path.channels()).map(|channel| &**channel));
         for channel in lightpath.placement.channels() {
             out.max_slot = out.max_slot.max(channel.slots.end as u32);
@@ -85,8 +85,8 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
             out.least_margin_db = Some(out.least_margin_db.map_or(margin, |least| least.min(margin)));
         }
     }
-    out.spare_slots = distinct_cells(ledger, backups.iter().copied());
-    out.shared_slots_saved = backups.iter().map(|channel| channel.cells() as u64).sum::<u64>() - out.spare_slots;
+    out.spare_cells = distinct_cells(ledger, backups.iter().copied());
+    out.cells_saved_by_sharing = backups.iter().map(|channel| channel.cells() as u64).sum::<u64>() - out.spare_cells;
     out
 }
 

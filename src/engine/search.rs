@@ -37,6 +37,8 @@ pub struct Ask<'a> {
     pub core: Option<usize>,
     /// For a shared backup, the risks of its working path.
     pub shares: Option<&'a Risks>,
+    /// A shared backup keeps off the cells that carry traffic now.
+    pub spares_carriers: bool,
     /// A reverse channel will need the same slots.
     pub symmetric: bool,
     pub ranking: Ranking,
@@ -93,7 +95,7 @@ pub struct Candidate {
     pub lanes: SmallVec<[Lane; 12]>,
 }
 
-/// What one request may still spend, in steps of the depth-first search.
+/// What one request may still spend, in steps of the depth-first search and in epochs looked at.
 #[derive(Default)]
 pub struct Work {
     left: u64,

@@ -28,7 +28,7 @@ use crate::{
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Status {
-    pub state: v1::State,
+    pub state: v1::LightpathState,
     pub down_reason: Option<String>,
     pub backup_unavailable_reason: Option<String>,
 }
@@ -53,10 +53,15 @@ impl Lightpath {
     /// The path that carries traffic now.
     pub fn carrier(&self) -> Option<&Path> {
         match self.status.state {
-            v1::State::Working => Some(&self.placement.working),
-            v1::State::OnBackup => self.placement.restoration.as_ref().or(self.placement.backup.as_ref()),
+            v1::LightpathState::Working => Some(&self.placement.working),
+            v1::LightpathState::OnBackup => self.placement.restoration.as_ref().or(self.placement.backup.as_ref()),
             _ => None,
         }
+    }
+
+    /// On the backup itself, and not on a restoration path.
+    pub fn is_on_backup(&self) -> bool {
+        self.status.state == v1::LightpathState::OnBackup && self.placement.restoration.is_none()
     }
 
     fn edit_request(&mut self, edit: impl FnOnce(&mut v1::Lightpath)) {
@@ -69,7 +74,7 @@ impl Lightpath {
 
     /// When the clock next has to act on it.
     fn due(&self) -> Option<Due> {
-        let starts = self.status.state == v1::State::Scheduled;
+        let starts = self.status.state == v1::LightpathState::Scheduled;
         let time = if starts { self.placement.span.start } else { self.placement.span.end };
         (time != FOREVER).then_some(Due { time, starts, ordinal: self.ordinal })
     }
@@ -175,7 +180,9 @@ impl State {
             state: lightpath.status.state.into(),
             down_reason: lightpath.status.down_reason.clone(),
             backup_unavailable_reason: lightpath.status.backup_unavailable_reason.clone(),
-            ..describe::lightpath(&self.ledger, &lightpath.request, &lightpath.placement)
+            ..describe::lightpath(self.network(), &lightpath.request, &lightpath.placement, &|channel| {
+                self.ledger.crosstalk(channel)
+            })
         }
     }
 
@@ -209,8 +216,11 @@ impl State {
             None => drop(self.ordinals.insert(lightpath.id().into(), lightpath.ordinal)),
         }
         self.agenda.extend(lightpath.due());
-        if lightpath.status.state == v1::State::Down {
+        if lightpath.status.state == v1::LightpathState::Down {
             self.down.insert(lightpath.ordinal);
+        }
+        if lightpath.is_on_backup() {
+            self.ledger.carrying.insert(lightpath.ordinal);
         }
         if !lightpath.request.disjoint_from.is_empty() {
             self.diverse.insert(lightpath.ordinal);
@@ -223,6 +233,7 @@ impl State {
             self.agenda.remove(&due);
         }
         self.down.remove(&lightpath.ordinal);
+        self.ledger.carrying.remove(&lightpath.ordinal);
         self.diverse.remove(&lightpath.ordinal);
     }
 

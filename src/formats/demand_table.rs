@@ -1,6 +1,5 @@
 //! Demands as a table. A column is any plain field of a request, of its constraints or of its schedule.
 
-use prost::Message;
 use prost_reflect::{FieldDescriptor, Kind};
 
 use super::{
@@ -11,7 +10,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, quoted, suggestion},
-    proto::{TIMESTAMP, check_wire, descriptor, text_to_wire, v1},
+    proto::{TIMESTAMP, descriptor, text_to_wire, v1},
 };
 
 /// Fields from this number on belong to answers.
@@ -80,12 +79,23 @@ impl Reader<'_> {
             found => Ok(found),
         };
         let columns = names.iter().map(column).collect::<Result<Vec<_>>>()?;
-        let entry = |row: &Row| Entry { place: format!("line {}", row.line), request: request(table, row, &columns) };
+        for (index, (name, head)) in names.iter().zip(&table.rows[above].cells).enumerate().filter(|_| first > above) {
+            if name.is_empty() && table.rows[first..].iter().any(|row| !row.cell(index).is_empty()) {
+                self.warnings.push(format!("column {} has no name, and was dropped", index + 1));
+            } else if name == "gbps" && !head.to_lowercase().contains("gb") {
+                self.warnings.push(format!("the column {} was taken as Gb/s", quoted(head)));
+            }
+        }
+        self.has_flags = true;
+        let entry = |row: &Row| Entry {
+            place: format!("line {}", row.line),
+            request: encode(table, row, &columns).and_then(|wire| self.decode(&wire)),
+        };
         Ok(table.rows[first..].iter().map(entry).collect())
     }
 }
 
-fn request(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<v1::Lightpath> {
+fn encode(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<Vec<u8>> {
     if row.cells.len() > columns.len() {
         return Err(Error::malformed(format!("{} cells under {} columns", row.cells.len(), columns.len())));
     }
@@ -105,8 +115,7 @@ fn request(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<v1::
             _ => wire.extend(own),
         }
     }
-    check_wire(&descriptor::<v1::Lightpath>(), &wire)?;
-    v1::Lightpath::decode(wire.as_slice()).map_err(|error| Error::malformed(error.to_string()))
+    Ok(wire)
 }
 
 /// A cell in the spelling that the API takes.

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use prost::Message;
 use serde_json::value::RawValue;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{check_size, gnpy, json_value, matrix, not_json, sndlib, table::Table, text, xml};
 use crate::{
@@ -11,7 +12,7 @@ use crate::{
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
-    proto::{parse_json, v1},
+    proto::{check_wire, descriptor, json_to_wire, v1},
 };
 
 #[derive(Default)]
@@ -42,10 +43,12 @@ pub struct Reader<'a> {
     pub options: &'a DemandOptions,
     pub warnings: Vec<String>,
     unitless: bool,
+    /// The entries have had the template's flags laid under them already.
+    pub has_flags: bool,
 }
 
 pub fn read_demands(bytes: &[u8], network: &Network, options: &DemandOptions) -> Result<Demands> {
-    let mut reader = Reader { network, options, warnings: Vec::new(), unitless: false };
+    let mut reader = Reader { network, options, warnings: Vec::new(), unitless: false, has_flags: false };
     let text = text::decode(bytes, options.encoding.as_deref(), &mut reader.warnings)?;
     let entries = reader.entries(&text)?;
     at_most("demands", entries.len(), limits::LIST_ENTRIES)?;
@@ -74,16 +77,22 @@ pub fn read_demands(bytes: &[u8], network: &Network, options: &DemandOptions) ->
 
 impl Reader<'_> {
     pub fn node(&self, name: &str) -> String {
-        self.options.aliases.get(name).map_or(name, String::as_str).into()
+        let name = self.options.aliases.get(name).map_or(name, String::as_str);
+        // An accent may be one character in one file, and two in another.
+        let spellings = [name.into(), name.nfc().collect(), name.nfd().collect()];
+        spellings
+            .into_iter()
+            .find(|spelling: &String| self.network.nodes.get(spelling).is_some())
+            .unwrap_or_else(|| name.into())
     }
 
     fn entries(&mut self, text: &str) -> Result<Vec<Entry>> {
         match text.trim_start().chars().next() {
-            Some('[') => own_json(text, text),
+            Some('[') => self.own_json(text, text),
             Some('{') => {
                 let top: HashMap<String, &RawValue> = serde_json::from_str(text).map_err(not_json)?;
                 if let Some(list) = top.get("demands").or(top.get("lightpaths")).filter(|_| top.len() == 1) {
-                    return own_json(text, list.get());
+                    return self.own_json(text, list.get());
                 }
                 let file = json_value(text)?;
                 self.gnpy(
@@ -94,11 +103,14 @@ impl Reader<'_> {
             Some('<') => {
                 check_size(text).and_then(|()| sndlib::read_xml(&xml::parse(text)?)).map(|file| self.sndlib(file))
             }
+            _ if text.lines().any(|line| line.starts_with("- ") && line.contains(": ")) => {
+                Err(Error::malformed("demands cannot be YAML; use JSON or CSV"))
+            }
             _ if sndlib::is_native(text) => {
                 check_size(text).and_then(|()| sndlib::read_native(text)).map(|file| self.sndlib(file))
             }
             _ => {
-                let table = Table::read(text)?;
+                let table = Table::read(text, &mut self.warnings)?;
                 if table.header().is_none() && matrix::is_matrix(&table) {
                     self.matrix(&table)
                 } else {
@@ -139,6 +151,9 @@ impl Reader<'_> {
         if given.gbps.is_some() || given.slots.is_some() {
             (request.gbps, request.slots) = (None, None);
         }
+        if self.has_flags {
+            (request.bidirectional, request.auto_restore) = (false, false);
+        }
         request.merge(given.encode_to_vec().as_slice()).map_err(|error| Error::malformed(error.to_string()))?;
         (request.source, request.destination) = (self.node(&request.source), self.node(&request.destination));
         if self.unitless {
@@ -161,18 +176,32 @@ impl Reader<'_> {
     }
 }
 
-/// `list` is a part of `text`.
-fn own_json(text: &str, list: &str) -> Result<Vec<Entry>> {
-    let (items, lines): (Vec<&RawValue>, _) = (serde_json::from_str(list).map_err(not_json)?, text::Lines::new(text));
-    at_most("demands", items.len(), limits::LIST_ENTRIES)?;
-    let entry = |(index, item): (usize, &RawValue)| {
-        let request = parse_json(item.get().as_bytes()).map_err(|mut error| {
-            // The parser counts lines from the demand's own start.
-            error.detail.message = error.detail.message.split(" at line ").next().unwrap_or_default().into();
-            error
-        });
-        let line = lines.at(item.get().as_ptr() as usize - text.as_ptr() as usize);
-        Entry { place: format!("line {line} (demand {})", index + 1), request }
-    };
-    Ok(items.into_iter().enumerate().map(entry).collect())
+impl Reader<'_> {
+    /// Decodes a request over the template's flags. Only in encoded form does an explicit false differ from none.
+    pub fn decode(&self, wire: &[u8]) -> Result<v1::Lightpath> {
+        check_wire(&descriptor::<v1::Lightpath>(), wire)?;
+        let v1::Lightpath { bidirectional, auto_restore, .. } = self.options.template;
+        let mut request = v1::Lightpath { bidirectional, auto_restore, ..Default::default() };
+        request.merge(wire).map(|()| request).map_err(|error| Error::malformed(error.to_string()))
+    }
+
+    /// `list` is a part of `text`.
+    fn own_json(&mut self, text: &str, list: &str) -> Result<Vec<Entry>> {
+        self.has_flags = true;
+        let (items, lines): (Vec<&RawValue>, _) =
+            (serde_json::from_str(list).map_err(not_json)?, text::Lines::new(text));
+        at_most("demands", items.len(), limits::LIST_ENTRIES)?;
+        let entry = |(index, item): (usize, &RawValue)| {
+            let request = json_to_wire(&descriptor::<v1::Lightpath>(), item.get().as_bytes())
+                .and_then(|wire| self.decode(&wire))
+                .map_err(|mut error| {
+                    // The parser counts lines from the demand's own start.
+                    error.detail.message = error.detail.message.split(" at line ").next().unwrap_or_default().into();
+                    error
+                });
+            let line = lines.at(item.get().as_ptr() as usize - text.as_ptr() as usize);
+            Entry { place: format!("line {line} (demand {})", index + 1), request }
+        };
+        Ok(items.into_iter().enumerate().map(entry).collect())
+    }
 }

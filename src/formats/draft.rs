@@ -1,6 +1,6 @@
 //! What the readers find in a file, and the steps from there to a network that all formats share.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Imported;
 use crate::{
@@ -54,6 +54,8 @@ pub struct Draft {
     pub listing: Listing,
     pub warnings: Vec<String>,
     pub aliases: HashMap<String, String>,
+    /// The attributes of edges that were not read.
+    pub dropped: BTreeSet<String>,
 }
 
 impl Draft {
@@ -82,10 +84,36 @@ impl Draft {
         Ok(None)
     }
 
+    /// Adds an edge, with its fibres and SRLGs from `attributes`. A list gives one attribute for each entry.
+    pub fn add_edge<'a>(
+        &mut self,
+        mut edge: Edge,
+        attributes: impl IntoIterator<Item = (&'a str, String)>,
+    ) -> Result<()> {
+        for (name, value) in attributes {
+            match name.to_lowercase().as_str() {
+                "srlg" | "srlgs" => edge.srlgs.extend(super::table::list(&value).map(String::from)),
+                "fibers" | "fibres" => {
+                    let count = value.trim().parse().ok().filter(|count: &f64| count.fract() == 0.0 && *count >= 1.0);
+                    let wrong =
+                        || Error::malformed(format!("{} is not a number of fibres", quoted(&value))).at(&edge.place);
+                    edge.fibers = Some(count.ok_or_else(wrong)? as u32);
+                }
+                known if LENGTH_KEYS.contains(&known) || ["source", "target", "id", "key"].contains(&known) => {}
+                _ => drop(self.dropped.replace(name.into())),
+            }
+        }
+        at_most("SRLGs", edge.srlgs.len(), limits::SRLGS_PER_LINK).map_err(|error| error.at(&edge.place))?;
+        self.edges.push(edge);
+        at_most("edges", self.edges.len(), 2 * limits::LINKS)
+    }
+
     pub fn finish(mut self, default_length_km: Option<f64>) -> Result<Imported> {
         at_most("nodes", self.nodes.len(), limits::NODES)?;
         at_most("edges", self.edges.len(), 2 * limits::LINKS)?;
         default_length_km.map(|km| in_range("default_length_km", km, ZERO_LENGTH_KM, limits::LINK_KM)).transpose()?;
+        let dropped = Vec::from_iter(std::mem::take(&mut self.dropped));
+        self.warn_of("these attributes of links were dropped", &dropped);
         self.name_nodes()?;
         self.check_positions();
         let loops: Vec<String> = self.edges.extract_if(.., |edge| edge.from == edge.to).map(|edge| edge.from).collect();
@@ -174,10 +202,15 @@ impl Draft {
             self.pair_up(&mut partner, true);
             let mut loosely = partner.clone();
             self.pair_up(&mut loosely, false);
-            // In a list that gives most links once, opposite edges of different lengths are two links.
+            // In a list that gives most links once, opposite edges that differ in anything are two links.
             let strictly_paired = partner.iter().flatten().count();
-            if self.listing == Listing::Directed || strictly_paired * 2 >= partner.len() {
+            if self.listing == Listing::Directed || strictly_paired * 2 > partner.len() {
                 partner = loosely;
+            } else {
+                let alike = |one: &Edge, other: &Edge| (&one.id, &one.srlgs) == (&other.id, &other.srlgs);
+                (0..).zip(&mut partner).for_each(|(index, partner)| {
+                    *partner = partner.filter(|&other| alike(&self.edges[index], &self.edges[other]))
+                });
             }
         }
         let (mut unequal, mut one_way, mut keep) = (Vec::new(), Vec::new(), vec![true; self.edges.len()]);

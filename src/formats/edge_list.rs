@@ -6,7 +6,7 @@ use super::{
     at_line,
     draft::{Draft, Edge, Node},
     number::is_number,
-    table::{Row, Table, check_columns, list},
+    table::{Row, Table, check_columns, is_quantity, list},
 };
 use crate::error::{Error, Result, listed, quoted};
 
@@ -22,15 +22,19 @@ struct Columns {
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let (table, mut draft) = (Table::read(text)?, Draft::default());
+    let mut draft = Draft::default();
+    let table = Table::read(text, &mut draft.warnings)?;
     let (above, columns, data) = match table.header() {
         Some((index, names)) => {
             (&table.rows[..index], named_columns(&table.rows[index], &names, &mut draft)?, &table.rows[index + 1..])
         }
         None => {
             let is_edge = |row: &Row| row.cells.len() > 2 && is_number(without_unit(row.cell(2)));
-            let first =
-                table.rows.iter().position(is_edge).or_else(|| table.rows.iter().position(|row| row.cells.len() == 2));
+            // Without lengths, a line of counts has the shape of a link. It tells how many follow.
+            let is_pair = |(index, row): (usize, &Row)| {
+                row.cells.len() == 2 && row.cell(1).parse() != Ok(table.rows.len() - index - 1)
+            };
+            let first = table.rows.iter().position(is_edge).or_else(|| table.rows.iter().enumerate().position(is_pair));
             let first = first.ok_or_else(|| {
                 Error::malformed("the format is not recognised; an edge list has rows of node, node, km")
             })?;
@@ -43,7 +47,7 @@ pub fn read(text: &str) -> Result<Draft> {
         let edge = edge(&table, row, &columns)?;
         let new = [&edge.from, &edge.to].into_iter().filter(|&end| seen.insert(end.clone()));
         draft.nodes.extend(new.map(|end| Node { key: end.clone(), ..Node::default() }));
-        draft.edges.push(edge);
+        draft.add_edge(edge, [])?;
     }
     // A matrix without labels has its rows in this order.
     if draft.nodes.iter().all(|node| node.key.parse::<u64>().is_ok()) {
@@ -69,6 +73,9 @@ fn read_preamble(rows: &[Row], draft: &mut Draft) -> Result<()> {
                     && row.cells.iter().take(2).any(|cell| draft.nodes.iter().any(|node| node.key == *cell)) =>
             {
                 return Err(at_line(row.line, format!("{} is not a length", quoted(row.cell(2)))));
+            }
+            Err(_) if row.cells.len() > 2 && is_quantity(row.cell(2)) => {
+                return Err(at_line(row.line, "this looks like a header; name the two ends source and destination"));
             }
             Err(_) if draft.warnings.len() > 20 => return Err(Error::malformed("the format is not recognised")),
             Err(_) => draft.warn(row.skipped()),

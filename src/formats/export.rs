@@ -72,7 +72,7 @@ pub fn lightpaths_csv(lightpaths: impl Iterator<Item = v1::Lightpath>) -> Result
                     text(&lightpath.destination),
                     gbps.map(|gbps| gbps.to_string()).unwrap_or_default(),
                     enum_name("Protection", lightpath.protection),
-                    enum_name("State", lightpath.state),
+                    enum_name("LightpathState", lightpath.state),
                     lightpath.start.map(rfc3339).unwrap_or_default(),
                     lightpath.end.map(rfc3339).unwrap_or_default(),
                     role.into(),

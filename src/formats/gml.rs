@@ -142,7 +142,8 @@ pub fn read(text: &str) -> Result<Draft> {
         } else if entry.key.eq_ignore_ascii_case("edge") {
             let (from, to, length_km) =
                 (entry.required("source")?, entry.required("target")?, draft.length(|key| entry.number(&[key]))?);
-            draft.edges.push(Edge { place: format!("line {}", entry.line), from, to, length_km, ..Edge::default() });
+            let edge = Edge { place: format!("line {}", entry.line), from, to, length_km, ..Edge::default() };
+            draft.add_edge(edge, entry.list.iter().map(|each| (each.key, unescape(each.value))))?;
         }
     }
     Ok(draft)

@@ -54,7 +54,10 @@ fn element(value: &Value) -> Result<Element<'_>> {
         }
         _ => return Err(Error::invalid("type", format!("unknown element type {}", quoted(&type_name)))),
     };
-    Ok(Element { uid: name(value, "uid")?, kind, value, next: Vec::new() })
+    let uid = name(value, "uid")?;
+    // A node's uid is copied for each of its links.
+    crate::error::at_most("bytes in a uid", uid.len(), 1_024)?;
+    Ok(Element { uid, kind, value, next: Vec::new() })
 }
 
 fn connected(topology: &Value) -> Result<Vec<Element<'_>>> {
@@ -107,7 +110,7 @@ pub fn read(file: &Value) -> Result<Draft> {
             };
         }
     }
-    let (mut walked, mut dropped) = (vec![false; elements.len()], Vec::new());
+    let (mut walked, mut dropped, edges) = (vec![false; elements.len()], Vec::new(), &mut draft.edges);
     for start in elements.iter().filter(|element| !matches!(element.kind, Kind::Line { .. })) {
         let site = |element: &Element| draft.aliases.get(&element.uid).unwrap_or(&element.uid).clone();
         if site(start) == start.uid {
@@ -123,7 +126,8 @@ pub fn read(file: &Value) -> Result<Draft> {
             match walk(&elements, first, &mut walked)? {
                 Some((end, km)) if site(end) != site(start) || km > 0.0 => {
                     let (place, length_km) = (format!("after {}", quoted(&start.uid)), Some((km * 1e6).round() / 1e6));
-                    draft.edges.push(Edge { place, from: site(start), to: site(end), length_km, ..Edge::default() });
+                    edges.push(Edge { place, from: site(start), to: site(end), length_km, ..Edge::default() });
+                    crate::error::at_most("edges", edges.len(), 2 * crate::limits::LINKS)?;
                 }
                 Some(_) => {}
                 None => dropped.push(elements[first].uid.clone()),

@@ -12,6 +12,8 @@ use super::{
 use crate::error::{Result, at_most};
 
 const MAX_KEYS: usize = 1_000;
+/// A default is copied for every element that uses it.
+const MAX_DEFAULT_BYTES: usize = 1_024;
 
 pub fn read(document: &Document) -> Result<Draft> {
     let root = document.root_element();
@@ -29,6 +31,12 @@ pub fn read(document: &Document) -> Result<Draft> {
     let defaults: HashMap<(&str, String), &str> = keys()
         .filter_map(|(key, name)| Some(((key.attribute("for").unwrap_or("all"), name), child_text(key, "default")?)))
         .collect();
+    if let Some((key, _)) =
+        keys().find(|(key, _)| child_text(*key, "default").is_some_and(|text| text.len() > MAX_DEFAULT_BYTES))
+    {
+        return Err(at_node(key, format!("the default is over the limit of {MAX_DEFAULT_BYTES} bytes")));
+    }
+    at_most("nodes", children(graph, "node").count(), crate::limits::NODES)?;
     let value = |element: roxmltree::Node<'_, '_>, wanted: &str| -> Option<String> {
         let own = children(element, "data")
             .find(|data| data.attribute("key").and_then(|key| names.get(key)).is_some_and(|name| name == wanted));
@@ -59,7 +67,9 @@ pub fn read(document: &Document) -> Result<Draft> {
         let length_km = draft.length(|key| number(edge, value(edge, key).as_deref()))?;
         let end = |name| required(edge, name, edge.attribute(name)).map(String::from);
         let place = format!("line {}", lines.at(edge.range().start));
-        draft.edges.push(Edge { place, from: end("source")?, to: end("target")?, length_km, ..Edge::default() });
+        let own = children(edge, "data")
+            .filter_map(|data| Some((names.get(data.attribute("key")?)?.as_str(), data.text()?.to_owned())));
+        draft.add_edge(Edge { place, from: end("source")?, to: end("target")?, length_km, ..Edge::default() }, own)?;
     }
     Ok(draft)
 }

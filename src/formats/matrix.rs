@@ -20,7 +20,7 @@ pub struct Traffic {
 }
 
 pub fn read_matrix(bytes: &[u8], network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Traffic>> {
-    let table = Table::read(&text::decode(bytes, None, warnings)?)?;
+    let table = Table::read(&text::decode(bytes, None, warnings)?, warnings)?;
     let all = read(&table, network, warnings)?.into_iter().collect::<Result<Vec<Traffic>>>()?;
     if all.is_empty() { Err(Error::malformed("the matrix has no traffic")) } else { Ok(all) }
 }
@@ -38,7 +38,10 @@ pub fn is_matrix(table: &Table) -> bool {
     let zero = |cell: &str| ["", "-"].contains(&cell) || table.parse(cell) == Ok(0.0);
     rows.iter().any(|row| row.cells.len() > 3)
         || rows.first().is_some_and(|first| first.cell(0).is_empty())
-        || rows.len() > 1 && rows.iter().enumerate().all(|(index, row)| index < 3 && zero(row.cell(index)))
+        || [0, 1].into_iter().any(|header| {
+            rows.len() > header + 1
+                && rows[header..].iter().enumerate().all(|(index, row)| index < 3 && zero(row.cell(index)))
+        })
 }
 
 /// A bad entry is an error of its own; a bad shape is the whole matrix's.
@@ -49,7 +52,9 @@ pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Res
     let count = network.nodes.len();
     let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let named = |cell: &String| !is_number(cell) && network.nodes.get(cell).is_some();
-    let has_header = first.cells.iter().skip(1).any(named)
+    let mirrored = first.cell(0).is_empty() && rows[1..].iter().map(|row| row.cell(0)).eq(&first.cells[1..]);
+    let has_header = mirrored
+        || first.cells.iter().skip(1).any(named)
         || rows.len() == count + 1
         || first.cell(0).is_empty() && rows.len() != count;
     let data = &rows[usize::from(has_header)..];

@@ -65,6 +65,20 @@ pub fn read(file: &Value) -> Result<Draft> {
             draft.warn("nodes go by their ids, and their names were dropped".into());
         }
     }
+    let known = ["directed", "multigraph", "graph", "nodes", "links", "edges"];
+    let unread: Vec<&String> = file
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|entry| entry.0)
+        .filter(|key| !known.contains(&key.as_str()))
+        .collect();
+    if !unread.is_empty() {
+        draft.warn(format!(
+            "links with source and target make this node-link JSON, so these were dropped: {}",
+            crate::error::listed(&unread)
+        ));
+    }
     let list = if file["links"].is_null() { "edges" } else { "links" };
     for (index, value) in items(file, list)?.iter().enumerate() {
         let place = format!("{list}[{index}]");
@@ -79,7 +93,15 @@ pub fn read(file: &Value) -> Result<Draft> {
             })
         };
         let edge = edge().map_err(|error: Error| error.within(&place))?;
-        draft.edges.push(edge);
+        let own = value.as_object().into_iter().flatten().flat_map(|(key, value)| {
+            let each = value
+                .as_array()
+                .map_or(std::slice::from_ref(value), Vec::as_slice)
+                .iter()
+                .filter(|value| !value.is_null());
+            each.map(move |value| (key.as_str(), value.as_str().map_or_else(|| value.to_string(), String::from)))
+        });
+        draft.add_edge(Edge { id: name(value, "id").unwrap_or_default(), ..edge }, own)?;
     }
     Ok(draft)
 }

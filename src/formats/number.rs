@@ -54,6 +54,11 @@ impl Numbers {
         Self(marks.next().filter(|&first| marks.all(|mark| mark == first)))
     }
 
+    /// Whether a cell such as 1.200 more likely has a mark of thousands, and nothing shows which.
+    pub fn is_doubtful(self, cell: &str) -> bool {
+        self.0.is_none() && cell.contains('.') && cell.ends_with('0') && is_ambiguous(cell) && is_number(cell)
+    }
+
     /// `dot_by_default` is for tables whose delimiter gives no hint of a decimal comma.
     pub fn parse(self, cell: &str, dot_by_default: bool) -> Result<f64, String> {
         let text = tidy(cell);

@@ -8,6 +8,9 @@ use crate::{
     limits,
 };
 
+/// No text has it: a zero byte is refused on decoding.
+const END: &str = "\0";
+
 pub struct Row {
     pub line: usize,
     /// Trimmed, and without empty cells at the end.
@@ -79,18 +82,50 @@ fn delimiter(text: &str) -> u8 {
 }
 
 impl Table {
-    pub fn read(text: &str) -> Result<Self> {
+    pub fn read(text: &str, warnings: &mut Vec<String>) -> Result<Self> {
         check_size(text)?;
         let text: String = text.nfc().filter(|&letter| letter != '\u{200b}' && letter != '\u{feff}').collect();
         // Excel's own way to name the delimiter.
         let named = text.strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
         let delimiter = named.unwrap_or_else(|| delimiter(&text));
-        let prepared = |(index, line): (usize, &str)| match () {
-            () if is_comment(line) || index == 0 && named.is_some() => String::new(),
-            () if delimiter == b' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
-            () => line.replace(&format!("{} \"", char::from(delimiter)), &format!("{}\"", char::from(delimiter))),
-        };
-        let text = text.lines().enumerate().map(prepared).collect::<Vec<_>>().join("\n");
+        let mut prepared: Vec<String> = Vec::new();
+        let (mut begun, mut commented_rows) = (false, Vec::new());
+        for (index, line) in text.lines().enumerate() {
+            let line = if index == 0 && named.is_some() { "" } else { line };
+            let bare = line.trim_start().trim_start_matches('#');
+            let cells = || {
+                bare.split(|letter: char| letter == char::from(delimiter) || delimiter == b' ' && letter == '\t')
+                    .map(str::trim)
+                    .filter(|cell| !cell.is_empty())
+            };
+            let is_header = !begun
+                && ["source", "destination"]
+                    .iter()
+                    .all(|end| cells().take(3).any(|cell| end_name(column_name(cell)) == *end))
+                && cells().any(is_quantity);
+            if is_comment(line) && !is_header {
+                let like_a_row = cells().count() > 2
+                    && cells().any(super::number::is_number)
+                    && (delimiter != b' ' || cells().count() == 3);
+                commented_rows.extend(like_a_row.then(|| (index + 1).to_string()));
+                prepared.push(String::new());
+                continue;
+            }
+            begun |= !line.trim().is_empty();
+            let line = if is_comment(line) { bare } else { line };
+            prepared.push(match char::from(delimiter) {
+                ' ' => line.split_whitespace().collect::<Vec<_>>().join(" "),
+                mark => line.replace(&format!("{mark} \""), &format!("{mark}\"")),
+            });
+        }
+        if !commented_rows.is_empty() {
+            warnings.push(format!(
+                "lines that begin with # were skipped as comments: {}",
+                crate::error::listed(&commented_rows).replace('"', "")
+            ));
+        }
+        // An open quote swallows all that follows, and so this mark too.
+        let text = prepared.join("\n") + "\n" + END;
         let lines = Lines::new(&text);
         let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
@@ -103,10 +138,16 @@ impl Table {
             // A record's position is before the empty lines that precede it.
             let start = record.position().map_or(0, |position| position.byte() as usize);
             let line = lines.at(start + text[start..].bytes().take_while(|&byte| byte == b'\n').count());
+            let swallows_a_row = |cell: &str| {
+                cell.lines().skip(1).any(|later| later == END || later.matches(char::from(delimiter)).count() > 1)
+            };
+            if record.iter().any(swallows_a_row) {
+                return Err(at_line(line, "a quote opens here, and does not close before the next row"));
+            }
             at_most("columns", record.len(), limits::NODES + 1).map_err(|error| error.at(format!("line {line}")))?;
             let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().into()).collect();
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-            if !cells.is_empty() {
+            if !cells.is_empty() && cells != [END] {
                 rows.push(Row { line, cells });
                 at_most("rows", rows.len(), limits::LIST_ENTRIES)?;
             }
@@ -115,6 +156,12 @@ impl Table {
             rows.iter().map(|row| row.cells.iter().take_while(|cell| cell.is_empty()).count()).min().unwrap_or(0);
         rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
         let numbers = Numbers::of(rows.iter().flat_map(|row| &row.cells).map(String::as_str));
+        let doubtful = |row: &&Row| row.cells.iter().any(|cell| delimiter != b';' && numbers.is_doubtful(cell));
+        warnings.extend(
+            rows.iter()
+                .find(doubtful)
+                .map(|row| format!("line {}: a dot was taken as a decimal mark, not one of thousands", row.line)),
+        );
         Ok(Self { rows, delimiter, numbers })
     }
 
@@ -130,25 +177,29 @@ impl Table {
     pub fn header(&self) -> Option<(usize, Vec<String>)> {
         self.rows.iter().take(12).enumerate().find_map(|(index, row)| {
             let names: Vec<String> = row.cells.iter().map(|cell| end_name(column_name(cell))).collect();
-            let has = |name: &str| names.iter().any(|other| other == name);
-            // "A,B,100" is a link, and ",A,B" the head of a matrix.
-            let data = row.cells.iter().any(|cell| super::number::is_number(cell))
-                || self
-                    .rows
-                    .get(index + 1)
-                    .is_some_and(|next| next.cells.len() > 2 && next.cell(0) == row.cell(1) && next.cell(1) == "0");
-            (has("source") && has("destination") && !data).then_some((index, names))
+            let head = |name: &str| names.iter().position(|other| other == name).map(|column| row.cell(column));
+            // A and B may be nodes, so they make a header only beside a column of lengths or sizes.
+            let spelt_out = [head("source")?, head("destination")?].iter().all(|cell| cell.len() > 1);
+            let is_header = (spelt_out || row.cells.iter().any(|cell| is_quantity(cell)))
+                && !row.cells.iter().any(|cell| super::number::is_number(cell));
+            is_header.then_some((index, names))
         })
     }
 }
 
+/// Whether a cell reads as the head of a column of lengths or sizes.
+pub fn is_quantity(cell: &str) -> bool {
+    let name = column_name(cell);
+    let words = ["km", "len", "dist", "weight", "gb", "slots", "rate", "bandwidth", "capacity", "demand", "link_"];
+    words.iter().any(|word| name.starts_with(word))
+}
+
 fn end_name(name: String) -> String {
     match name.replace('_', "").as_str() {
-        "a" | "src" | "from" | "u" | "node1" | "nodea" | "origin" | "sourcenode" | "fromnode" | "aend" | "sitea" => {
-            "source".into()
-        }
-        "b" | "z" | "dst" | "dest" | "to" | "v" | "node2" | "nodeb" | "nodez" | "target" | "destinationnode"
-        | "targetnode" | "tonode" | "bend" | "zend" | "siteb" => "destination".into(),
+        "a" | "start" | "src" | "from" | "u" | "node1" | "nodea" | "origin" | "sourcenode" | "fromnode" | "aend"
+        | "sitea" => "source".into(),
+        "b" | "end" | "z" | "dst" | "dest" | "to" | "v" | "node2" | "nodeb" | "nodez" | "target"
+        | "destinationnode" | "targetnode" | "tonode" | "bend" | "zend" | "siteb" => "destination".into(),
         _ => name,
     }
 }

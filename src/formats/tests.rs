@@ -73,6 +73,7 @@ fn tables_as_people_type_them_give_the_same_network() {
         "sep=;\nKöln;Bonn;30,5\nBonn;Trier;120\nTrier;Köln;1 500",
         "Links of 2027,,\nKo\u{308}ln, Bonn, 30.5,\nBonn, \"Trier\", 120 km\nTrier,Köln,\"1,500\"",
         "length [m]\tB\tA\n30500\tBonn\tKöln\n120000\tTrier\tBonn\n1500000\tKöln\tTrier",
+        "# start end length_m\nKöln Bonn 30500\nBonn Trier 120000\nTrier Köln 1500000",
         "3 3\nKöln   Bonn 30,5\nBonn Trier  120\nTrier Köln 1500\n",
         "Köln\tBonn\t30.5\t \nBonn\tKöln\t30.5\nBonn Trier 120\nTrier\tBonn\t120\nTrier\tKöln\t1500\nKöln\tTrier\t1500",
     ];
@@ -86,6 +87,8 @@ fn what_is_ambiguous_or_wrong_names_the_line_and_the_cause() {
     let cases = [
         ("a;b;km\nA;B;12\n\nB;C;1.234", "line 4: \"1.234\" is ambiguous"),
         ("A,B,10\nB,C,ten", "line 2: \"ten\" is not a number"),
+        ("a,b,km,note\nA,B,1,\"urgent\nB,C,2,x", "line 2: a quote opens here"),
+        ("P,Q,Length (miles)\nA,B,1", "line 1: this looks like a header"),
         ("A,B,ten\nB,C,10", "line 1: \"ten\" is not a length"),
         ("A,B,10\nB,C,12,5", "line 2: 4 cells where 3 are expected"),
         ("A,B,10\nB,C,-5", "line 2: length in km: must be from 0.0"),
@@ -118,6 +121,17 @@ fn a_code_page_is_said_and_can_be_named() {
 fn parallel_links_stay_and_all_that_is_changed_is_said() {
     assert_eq!(links(&import("A B 1\nA B 1\nB A 2\nB C 3\nC D 4").unwrap()), "A-B:1 A-B:1 B-A:2 B-C:3 C-D:4");
     assert_eq!(links(&import("A B 1\nA B 2\nB A 2\nB A 1").unwrap()), "A-B:1 A-B:2");
+    assert_eq!(
+        links(&import("id,a,b,km\nnorth,A,B,1\nsouth,B,A,1\nx,B,C,1\ny,C,D,1").unwrap()),
+        "A-B:1 B-A:1 B-C:1 C-D:1"
+    );
+    assert_eq!(links(&import_with("3 2\n1 2\n2 3", json!({"default_length_km": 5})).unwrap()), "1-2:5 2-3:5");
+    assert_eq!(import("A\tB\t1.200\n#B\tC\t800").unwrap().warnings.len(), 2);
+    let rich = json!({"nodes": [{"id": 1}, {"id": 2}], "links": [{"id": "L", "source": 1, "target": 2, "length_km": 5, "srlgs": ["d"], "fibers": 8, "owner": "x"}]});
+    let rich = import(rich.to_string()).unwrap();
+    let link = &network(&rich).spec.links[0];
+    assert_eq!((link.id.as_str(), link.srlgs.concat().as_str(), link.fibers()), ("L", "d", 8));
+    assert_eq!(rich.warnings, ["these attributes of links were dropped: \"owner\""]);
     let gnpy = import(fixture("triangle.gnpy.json")).unwrap().warnings.join("\n");
     assert!(
         gnpy.contains("Bonn-Trier (120 km one way, 100 km back)")
@@ -190,6 +204,27 @@ fn demand_tables_take_any_plain_field() {
 }
 
 #[test]
+fn a_template_gives_only_what_a_demand_leaves_out() {
+    let options = DemandOptions { template: parse(json!({"bidirectional": true, "slots": 2})), ..Default::default() };
+    let network = network(&import(fixture("triangle.csv")).unwrap());
+    let read =
+        read_demands(b"source,destination,gbps,bidirectional\nBonn,Trier,5,no\nBonn,Trier,,", &network, &options)
+            .unwrap()
+            .requests;
+    assert_eq!(
+        read.iter().map(|each| (each.bidirectional, each.slots)).collect::<Vec<_>>(),
+        [(false, None), (true, Some(2))]
+    );
+}
+
+#[test]
+fn a_matrix_over_some_numbered_nodes_keeps_its_labels() {
+    let read =
+        read_demands(b",1,2\n1,0,7\n2,0,0", &network(&import("1 2 5\n2 3 5").unwrap()), &DemandOptions::default());
+    assert_eq!(sizes(&read.unwrap()), ["1-2:7"]);
+}
+
+#[test]
 fn one_bad_demand_does_not_hide_the_others() {
     let table = "source,destination,gbps\nKöln,Bon,1\nKöln,Bonn,1\nBonn,Bonn,1\nKöln,Bonn,lots";
     let json = "[{\"source\": \"Köln\", \"destination\": \"Bonn\", \"gbps\": 1},\n{\"gpbs\": 1},\n\n7,\n{}]";
@@ -241,13 +276,18 @@ fn outsize_and_deeply_nested_files_are_refused() {
         format!("graph [ {}", "a [ ".repeat(deep)),
         format!("<graphml>{}", "<a b=\"/>\">".repeat(deep)),
         format!("{{\"edges\": {}{}}}", "[".repeat(deep), "]".repeat(deep)),
-        format!("links: {}", "[".repeat(deep)),
+        format!("<graphml><key attr.name=\"label\"><default>{}</default></key><graph/></graphml>", "x".repeat(deep)),
+        format!("a,b,km,srlgs\nA,B,1,{}", "g|".repeat(deep)),
         "A,B,1\n".repeat(limits::FILE_BYTES / 6 + 1),
         format!("{{\"links\": [{}{{}}]}}", "{},".repeat(limits::LIST_ENTRIES)),
     ];
     for text in cases {
         let message = import(text).unwrap_err().to_string();
         assert!(message.contains("over the limit"), "{message}");
+    }
+    let aliases = format!("links: [{{a: &big {}, srlgs: [{}]}}]", "x".repeat(deep), "*big, ".repeat(20_000));
+    for yaml in [aliases, format!("links: ['\"', {}", "[".repeat(deep))] {
+        assert_eq!(import(yaml).unwrap_err().code, crate::error::Code::InvalidArgument);
     }
     assert!(import("<!DOCTYPE a [<!ENTITY b \"c\">]><graphml>&b;</graphml>").unwrap_err().to_string().contains("DTD"));
 }

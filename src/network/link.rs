@@ -64,6 +64,12 @@ impl Link {
         &self.cores[self.core_of(lane)]
     }
 
+    /// The most that any core leaks into another.
+    #[inline]
+    pub fn strongest_leak(&self) -> Power {
+        self.cores.iter().filter_map(|core| core.neighbors.first()).map(|near| near.1).max().unwrap_or(0)
+    }
+
     /// The lanes that leak into `lane`, and how much.
     #[inline]
     pub fn neighbors(&self, lane: Lane) -> impl Iterator<Item = (Lane, Power)> {

@@ -57,7 +57,7 @@ fn format(given: &v1::Modulation, margin_db: f64) -> Result<Format> {
     if given.levels.is_empty() {
         return Err(Error::invalid("levels", "a format needs at least one level"));
     }
-    let level = |level: &v1::Level| {
+    let level = |level: &v1::ModulationLevel| {
         let threshold = level.threshold_db.ok_or_else(|| Error::invalid("threshold_db", "is required"))?;
         let threshold_db = in_range("threshold_db", threshold, NONE_DB, 0.0)? - margin_db;
         let reach = level.reach_km.map(|km| in_range("reach_km", km, 0.001, 1e9)).transpose()?;
@@ -93,7 +93,7 @@ fn profile(profile: Profile) -> Vec<v1::Modulation> {
     ];
     const ONE_DB_PENALTY: usize = 4;
 
-    let level = |reach_km: Option<f64>, db: f64| v1::Level { reach_km, threshold_db: Some(db) };
+    let level = |reach_km: Option<f64>, db: f64| v1::ModulationLevel { reach_km, threshold_db: Some(db) };
     let joint = |format: usize, penalty: usize| level(Some(JOINT_KM[format][penalty]), JOINT_DB[format][penalty]);
     let levels = |format: usize| match profile {
         Profile::Fixed | Profile::Unspecified => vec![level(REACH_KM[format], -30.0)],

@@ -42,6 +42,12 @@ impl Network {
         at_most("fibre types", edit.fiber_types.len(), limits::FIBER_TYPES)?;
         for given in edit.fiber_types {
             match spec.fiber_types.iter_mut().find(|known| known.id == given.id) {
+                Some(known) if given.layout == 0 && given.cores.is_empty() => {
+                    // Only the coupling changes. A layout's positions follow from it and the pitch.
+                    let own = known.cores.iter().filter(|_| known.layout == 0);
+                    let cores = own.map(|core| v1::Core { coupling_per_m: Vec::new(), ..*core }).collect();
+                    *known = v1::FiberType { layout: known.layout, cores, ..given };
+                }
                 Some(known) => *known = given,
                 None => spec.fiber_types.push(given),
             }

@@ -10,9 +10,13 @@ use crate::{
 /// Instants at which the demands that must then be lit are counted.
 const INSTANTS: usize = 64;
 
-pub fn lower_bound(problem: &Problem, solution: &Solution) -> u64 {
-    let candidates = problem.candidates(Some(solution));
-    by_counting(problem, &candidates, solution.blocked).max(exact::quick_bound(problem, &candidates, solution.blocked))
+pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
+    let (mut candidates, complete) = problem.candidates();
+    // A demand whose routes are not all known is taken to need nothing.
+    let unknown =
+        candidates.iter_mut().zip(complete).filter(|(_, complete)| !complete).map(|(routes, _)| routes.clear()).count();
+    let left_out = (blocked + unknown).min(problem.items.len());
+    by_counting(problem, &candidates, left_out).max(exact::quick_bound(problem, &candidates, left_out))
 }
 
 /// The least that a demand needs, whichever of its routes it takes.

@@ -10,6 +10,7 @@ mod placement;
 mod program;
 mod routing;
 mod solvers;
+mod stacking;
 mod starts;
 
 use self::{
@@ -19,16 +20,22 @@ use self::{
     solvers::{Answer, Satisfier},
 };
 use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates, search};
-use crate::error::{Error, Result};
+use crate::{
+    error::{Error, Result},
+    proto::v1::Objective,
+};
 
 /// Steps of the search that gives the first plan, unless the caller says otherwise.
 const FIRST_STEPS: u32 = 20_000;
-/// Every method gets a bound from the first part if it has at most this many choices of routes.
-const QUICK_CHOICES: usize = 400;
-const QUICK_NODES: u64 = 100;
+/// Every method gets a bound from the first part if it has at most this many choices of routes, and rows
+/// times variables.
+const QUICK_CHOICES: usize = 200;
+const QUICK_SIZE: usize = 200_000;
+const QUICK_NODES: u64 = 50;
 /// The crosstalk counts as the least possible if no plan has less by more than one part in this.
 const CROSSTALK_TOLERANCE: i64 = 1_000;
 const TOO_LARGE: &str = "the exact model would be too large";
+const TOO_MANY_ROUTES: &str = "some demands have too many routes to list for the exact model";
 
 #[derive(Default)]
 pub struct Proof {
@@ -45,19 +52,28 @@ pub fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize)
         (choices <= QUICK_CHOICES).then(|| Routing::new(problem, candidates, problem.items.len() - blocked).ok());
     routing
         .flatten()
+        .filter(|routing| routing.program.rows.len() * routing.program.variables.len() <= QUICK_SIZE)
         .map_or(0, |routing| solvers::relax(&routing.program, &routing.objective, Some(QUICK_NODES), None).bound)
 }
 
+fn all_candidates(problem: &Problem) -> Option<Vec<Candidates>> {
+    let (candidates, complete) = problem.candidates();
+    complete.into_iter().all(|complete| complete).then_some(candidates)
+}
+
 pub fn lp_file(problem: &Problem, served: usize) -> Result<String> {
-    let model =
-        Model::new(problem, &problem.candidates(None), served, true).map_err(|TooLarge| Error::malformed(TOO_LARGE))?;
+    let candidates = all_candidates(problem).ok_or_else(|| Error::malformed(TOO_MANY_ROUTES))?;
+    let model = Model::new(problem, &candidates, served, true).map_err(|TooLarge| Error::malformed(TOO_LARGE))?;
     Ok(model.routing.program.to_lp(&model.routing.objective, problem.in_public_units(1)))
 }
 
 pub(super) fn solve(problem: &Problem, steps: Option<u32>, allowance: Allowance) -> Outcome {
     let Outcome { best, iterations, .. } = search::improve(problem, steps.or(Some(FIRST_STEPS)), allowance.part(0.1));
-    let mut exact =
-        Exact { problem, candidates: problem.candidates(Some(&best)), best, proof: Proof::default(), allowance };
+    let Some(candidates) = all_candidates(problem) else {
+        let warnings = vec![format!("{TOO_MANY_ROUTES}, so this is the plan that the search found")];
+        return Outcome { best, iterations, proof: Some(Proof { warnings, ..Proof::default() }) };
+    };
+    let mut exact = Exact { problem, candidates, best, proof: Proof::default(), allowance };
     let stages = exact.serve_most().and_then(|()| exact.least_value()).and_then(|()| exact.least_crosstalk());
     let (score, mut proof) = (exact.best.score(problem), exact.proof);
     if stages.is_err() {
@@ -107,7 +123,7 @@ impl Exact<'_> {
     }
 
     fn least_value(&mut self) -> Result<(), TooLarge> {
-        self.proof.lower_bound = bound::lower_bound(self.problem, &self.best);
+        self.proof.lower_bound = bound::lower_bound(self.problem, self.best.blocked);
         if self.proof.lower_bound >= self.value() {
             return Ok(());
         }
@@ -121,13 +137,81 @@ impl Exact<'_> {
         let (objective, floor) = (&model.routing.objective, self.proof.lower_bound);
         // The routes that gave the bound are the likeliest to reach it.
         if let Some(values) = relaxed.values {
-            let routes: Vec<Expr> = routing.choices().filter(|choice| choice.value(&values) == 1).cloned().collect();
-            self.descend(&model, objective, floor, &routes, self.allowance.part(0.25), |exact, _| exact.value() as i64);
+            let others: Vec<Expr> = routing.choices().filter(|choice| choice.value(&values) == 0).cloned().collect();
+            self.descend(&model, objective, floor, &others, self.allowance.part(0.25), |exact, _| exact.value() as i64);
         }
-        if self.descend(&model, objective, floor, &[], self.allowance, |exact, _| exact.value() as i64) {
+        if self.proof.lower_bound >= self.value() {
+            return Ok(());
+        }
+        let hopeless = self.hopeless_choices(routing);
+        if self.problem.objective == Objective::Spare {
+            self.bound_by_stacking(&model, &hopeless)?;
+        }
+        let floor = self.proof.lower_bound;
+        if self.descend(&model, objective, floor, &hopeless, self.allowance, |exact, _| exact.value() as i64) {
             self.proof.lower_bound = self.value();
         }
         Ok(())
+    }
+
+    /// Asks the stacking model for routes and slots that could beat the best plan, and tries each in full, until there are none.
+    fn bound_by_stacking(&mut self, model: &Model, hopeless: &[Expr]) -> Result<(), TooLarge> {
+        let ((stacking, first_slots), allowance) =
+            (stacking::model(self.problem, &self.candidates, self.served())?, self.allowance.part(0.8));
+        let only_spare: Expr = stacking.amounts.values().sum();
+        let routing = Routing::new(self.problem, &self.candidates, self.served())?;
+        // This caps max_slot, and so the slots that are worth trying.
+        let least_spare = solvers::relax(&routing.program, &only_spare, None, Some(allowance.part(0.2))).bound;
+        let mut satisfier = Satisfier::new(&stacking.program);
+        satisfier.at_most(&only_spare * -1, -(least_spare as i64));
+        hopeless.iter().for_each(|choice| satisfier.at_most(choice.clone(), 0));
+        while self.proof.lower_bound < self.value() {
+            satisfier.at_most(stacking.objective.clone(), self.value() as i64 - 1);
+            let values = match satisfier.solve(allowance) {
+                Answer::Found(values) => values,
+                Answer::None => {
+                    self.proof.lower_bound = self.value();
+                    break;
+                }
+                Answer::Unknown => break,
+            };
+            // With routes and slots given, the full model has little more than cores left to choose.
+            let slots = first_slots.iter().flat_map(|(leg, firsts)| firsts.iter().zip(&model.signals[*leg].firsts));
+            let decisions = slots
+                .map(|(stacked, full)| (&stacked.1, &full.1))
+                .chain(stacking.choices().map(|choice| (choice, choice)));
+            let (taken, others): (Vec<_>, Vec<_>) = decisions.partition(|(stacked, _)| stacked.value(&values) == 1);
+            let barred: Vec<Expr> = others.into_iter().map(|(_, full)| full.clone()).collect();
+            if !self.descend(model, &model.routing.objective, self.proof.lower_bound, &barred, allowance, |exact, _| {
+                exact.value() as i64
+            }) {
+                break;
+            }
+            satisfier.at_most(taken.iter().map(|(stacked, _)| *stacked).sum(), taken.len() as i64 - 1);
+        }
+        Ok(())
+    }
+
+    /// The choices of routes with which even the first part cannot beat the best plan.
+    fn hopeless_choices(&self, mut routing: Routing) -> Vec<Expr> {
+        let (allowance, choices): (_, Vec<Expr>) = (self.allowance.part(0.4), routing.choices().cloned().collect());
+        let (mut hopeless, mut hopeful) = (Vec::new(), vec![false; choices.len()]);
+        for (index, choice) in choices.iter().enumerate() {
+            if hopeful[index] || allowance.is_spent() {
+                continue;
+            }
+            let rows = routing.program.rows.len();
+            let Ok(()) = routing.program.at_most(1.into(), choice.clone()) else { break };
+            let relaxed = solvers::relax(&routing.program, &routing.objective, None, Some(allowance.part(0.1)));
+            routing.program.rows.truncate(rows);
+            if relaxed.bound >= self.value() {
+                hopeless.push(choice.clone());
+                let Ok(()) = routing.program.at_most(choice.clone(), 0) else { break };
+            } else if let Some(values) = relaxed.values {
+                hopeful.iter_mut().zip(&choices).for_each(|(hopeful, other)| *hopeful |= other.value(&values) == 1);
+            }
+        }
+        hopeless
     }
 
     fn least_crosstalk(&mut self) -> Result<(), TooLarge> {
@@ -161,7 +245,7 @@ impl Exact<'_> {
         model: &Model,
         objective: &Expr,
         floor: u64,
-        fixed: &[Expr],
+        barred: &[Expr],
         allowance: Allowance,
         ceiling: impl Fn(&Self, Option<i64>) -> i64,
     ) -> bool {
@@ -169,7 +253,7 @@ impl Exact<'_> {
             return true;
         }
         let mut satisfier = Satisfier::new(&model.routing.program);
-        fixed.iter().for_each(|choice| satisfier.at_most(-choice.clone(), -1));
+        barred.iter().for_each(|choice| satisfier.at_most(choice.clone(), 0));
         let mut last = None;
         while let ceiling = ceiling(self, last)
             && ceiling > floor as i64

@@ -2,14 +2,16 @@
 
 use std::{collections::HashMap, sync::Arc};
 
-use super::Solution;
 use crate::{
     engine::{Channel, Demand, Engine, Job, Route, State, Window},
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
-    proto::v1::{self, Method, Objective, RouteChoice, Strategy},
+    proto::v1::{self, Objective, PlanMethod, RouteChoice, Strategy},
 };
+
+/// Demands that must be disjoint from each other are given every route, if there are at most this many.
+const ALL_ROUTES: usize = 12;
 
 pub struct Item {
     /// With its id and defaults filled in.
@@ -31,7 +33,7 @@ pub struct Problem<'a> {
     pub state: &'a State,
     pub items: Vec<Item>,
     pub objective: Objective,
-    pub method: Method,
+    pub method: PlanMethod,
     pub seed: u64,
     /// For the spare objective, what a cell and a slot of `max_slot` cost, as whole numbers.
     pub cell_cost: u64,
@@ -42,7 +44,7 @@ impl<'a> Problem<'a> {
     pub fn new(state: &'a State, demands: Vec<v1::Lightpath>, options: &v1::PlanOptions) -> Result<Self> {
         at_most("demands", demands.len(), limits::LIST_ENTRIES)?;
         let objective = options.objective().max(Objective::Cores);
-        let method = if options.method() == Method::Unspecified { Method::Search } else { options.method() };
+        let method = if options.method() == PlanMethod::Unspecified { PlanMethod::Search } else { options.method() };
         if options.slot_weight.is_some() && objective != Objective::Spare {
             return Err(Error::invalid("slot_weight", "belongs to the spare objective"));
         }
@@ -56,12 +58,12 @@ impl<'a> Problem<'a> {
         let mut problem =
             Self { state, items: Vec::new(), objective, method, seed: options.seed, cell_cost, slot_cost };
         let given: std::collections::HashSet<String> = demands.iter().map(|demand| demand.id.clone()).collect();
+        // Ids that are made up differ from one set to the next, so that both plans can be applied.
+        let tag = crc32fast::hash(&demands.iter().flat_map(prost::Message::encode_to_vec).collect::<Vec<u8>>()) as u16;
         let mut by_id = HashMap::new();
         for (index, mut request) in demands.into_iter().enumerate() {
             if request.id.is_empty() {
-                let mut free = (0..).map(|round| {
-                    format!("d{}{}", index + 1, if round == 0 { String::new() } else { format!("-{round}") })
-                });
+                let mut free = (0..).map(|round: u16| format!("d{}-{:04x}", index + 1, tag.wrapping_add(round)));
                 request.id = free.find(|id| !given.contains(id) && state.get(id).is_none()).unwrap_or_default();
             }
             let item = problem.item(request, &by_id).map_err(|error| error.within(format!("demands[{index}]")))?;
@@ -86,7 +88,7 @@ impl<'a> Problem<'a> {
         }
         let (any_strategy, any_route_choice) =
             (request.strategy() == Strategy::Unspecified, request.route_choice() == RouteChoice::Unspecified);
-        if self.method == Method::Exact && !(any_strategy && any_route_choice) {
+        if self.method == PlanMethod::Exact && !(any_strategy && any_route_choice) {
             return Err(Error::invalid(
                 "strategy",
                 "the exact method makes every choice itself; leave out strategy and route_choice",
@@ -130,29 +132,28 @@ impl<'a> Problem<'a> {
         value as f64 / if self.objective == Objective::Spare { self.cell_cost as f64 } else { 1.0 }
     }
 
-    /// Each demand's candidate routes. A demand that keeps clear of another may have gone further down the
-    /// list of routes in `incumbent`; those routes count too.
-    pub fn candidates(&self, incumbent: Option<&Solution>) -> Vec<Candidates> {
+    /// Each demand's candidate routes, and whether they are surely all that a plan can use.
+    pub fn candidates(&self) -> (Vec<Candidates>, Vec<bool>) {
         let (mut engine, mut ledger) = (Engine::default(), self.state.ledger().clone());
-        let of_item = |(index, item): (usize, &Item)| {
+        let of_item = |item: &Item| {
+            // How far down the list a demand goes to keep clear of another depends on where that one lies.
+            let (mut demand, related) = (item.demand.clone(), !(item.names.is_empty() && item.named_by.is_empty()));
+            if related {
+                (demand.working.routes.count, demand.backup.routes.count) = (ALL_ROUTES + 1, ALL_ROUTES + 1);
+            }
             let job = Job {
                 ledger: &mut ledger,
-                demand: &item.demand,
+                demand: &demand,
                 outage: self.state.outage(),
                 owner: 0,
                 now: self.state.now(),
             };
             let mut all = engine.candidate_routes(job);
-            if let Some(placed) = incumbent.and_then(|solution| solution.placements[index].as_ref()) {
-                let at = all.iter().position(|(route, _)| *route == placed.working.route).unwrap_or(all.len());
-                all.extend((at == all.len()).then(|| (placed.working.route.clone(), Vec::new())));
-                let backup =
-                    placed.backup.as_ref().map(|path| path.route.clone()).filter(|route| !all[at].1.contains(route));
-                all[at].1.extend(backup);
-            }
-            all.retain(|(_, backups)| !item.demand.is_protected() || !backups.is_empty());
-            all
+            let too_many =
+                related && (all.len() > ALL_ROUTES || all.iter().any(|(_, backups)| backups.len() > ALL_ROUTES));
+            all.retain(|(_, backups)| !demand.is_protected() || !backups.is_empty());
+            (all, !too_many && !engine.limited())
         };
-        self.items.iter().enumerate().map(of_item).collect()
+        self.items.iter().map(of_item).unzip()
     }
 }

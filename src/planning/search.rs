@@ -5,60 +5,60 @@
 //! closer to the next step. Two chains run side by side and meet after each round. Nothing depends on the
 //! clock or on threads, so a seed and a number of steps fix the plan.
 
-use std::cmp::Reverse;
+mod group;
+mod polish;
 
-use rand::{RngExt, seq::SliceRandom};
+use std::{borrow::Cow, cmp::Reverse};
+
+use rand::{
+    RngExt,
+    seq::{IndexedRandom, SliceRandom},
+};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Allowance, Outcome, Problem, Solution, bound, traffic::generator};
+use self::group::choose_group;
+use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates, traffic::generator};
 use crate::{
-    engine::{Channel, Demand, Engine, Placement, Ranking, Weights},
-    network::Way,
+    engine::{Demand, Engine, Placement, Ranking, Weights},
     proto::v1::Objective,
 };
 
 /// Steps of each chain between two meetings.
 const ROUND: u32 = 100;
-/// Passes over all demands that lower the crosstalk at the end.
-const POLISH_PASSES: usize = 6;
+/// Steps in the first cooling. Each later one takes twice as long, so any number of steps ends near a cool one.
+const FIRST_COOLING: f64 = 2_000.0;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-
-/// How the engine is steered, and how much worse a step may be, for each objective.
+/// How the engine is steered towards an objective, and how far the search may stray.
 struct Tuning {
     working: Weights,
     backup: Weights,
     temperature: f64,
+    /// The most demands of one kind that a step takes out.
     group: usize,
-    cycle: f64,
-    usage: f64,
+    /// How often a demand is sent on a route of the search's choosing.
+    detours: f64,
 }
 
 fn tuning(problem: &Problem) -> Tuning {
-    let both = |weights: Weights, temperature: f64| Tuning {
-        working: weights,
-        backup: weights,
-        temperature: knob("T", temperature),
-        group: knob("G", 8.0) as usize,
-        cycle: knob("CY", 2000.0),
-        usage: knob("U", 1.0),
+    let (slots, count) = (problem.network().slots as u64, problem.items.len());
+    let packing = Weights { fiber: 0, core: 100 * slots, cell: 16, slot: 1 };
+    let low = Weights { fiber: 0, core: 0, cell: 1, slot: 3 };
+    let (working, backup, temperature) = match problem.objective {
+        Objective::Cores | Objective::Unspecified => (packing, packing, 0.02),
+        Objective::Fibers => {
+            (Weights { fiber: 40 * packing.core, ..packing }, Weights { fiber: 40 * packing.core, ..packing }, 0.02)
+        }
+        Objective::MaxSlot => (low, low, 0.02),
+        Objective::Spare => (low, Weights { core: 0, ..packing }, 0.15),
     };
-    let slots = problem.network().slots as u64;
-    match problem.objective {
-        Objective::Cores | Objective::Unspecified => both(
-            Weights { fiber: 0, core: knob("WC", 100.0) as u64 * slots, cell: knob("WL", 64.0) as u64, slot: 1 },
-            0.02,
-        ),
-        Objective::Fibers => both(Weights { fiber: 4_000 * slots, core: 100 * slots, cell: 64, slot: 1 }, 0.02),
-        Objective::MaxSlot => {
-            both(Weights { fiber: 0, core: 0, cell: knob("WL", 1.0) as u64, slot: knob("WS", 2.0) as u64 }, 0.02)
-        }
-        Objective::Spare => {
-            let backup = Weights { fiber: 0, core: 0, cell: knob("WL", 16.0) as u64, slot: 1 };
-            Tuning { backup, ..both(Weights { fiber: 0, core: 0, cell: 1, slot: 2 }, 0.3) }
-        }
+    // A small set has few ways out of a local optimum, and needs to stray further.
+    let smallness = 1.0 + 100.0 / count.max(1) as f64;
+    Tuning {
+        working,
+        backup,
+        temperature: temperature * smallness,
+        group: (count / 30).clamp(3, 8),
+        detours: 0.03 * smallness.min(12.0),
     }
 }
 
@@ -79,8 +79,7 @@ struct Search<'a> {
     problem: &'a Problem<'a>,
     tuning: Tuning,
     demands: Vec<Demand>,
-    /// The same, each held to one of its working routes.
-    on_route: Vec<Vec<Demand>>,
+    candidates: Vec<Candidates>,
     /// The cells that each needs on its shortest route.
     sizes: Vec<usize>,
 }
@@ -98,8 +97,8 @@ pub(super) fn improve(problem: &Problem, steps: Option<u32>, allowance: Allowanc
     let rank = |solution: &Solution| (solution.blocked, solution.value(problem));
     let greedy = super::shuffle::best_order(problem, 1, allowance).best;
     let start = std::cmp::min_by_key(search.largest_first(allowance), greedy, rank);
-    let related = problem.items.iter().any(|item| !item.names.is_empty());
-    let floor = if start.blocked == 0 && !related { bound::lower_bound(problem, &start) } else { 0 };
+
+    let floor = if start.blocked == 0 { bound::lower_bound(problem, 0) } else { 0 };
     let [mut one, mut other] = [0, 1].map(|stream| Chain {
         current: start.clone(),
         energy: search.energy(&start),
@@ -128,7 +127,7 @@ pub(super) fn improve(problem: &Problem, steps: Option<u32>, allowance: Allowanc
         allowance.control.advance(steps.map_or(0.0, |steps| f64::from(done) / f64::from(steps)));
     }
     if problem.minimises_crosstalk() {
-        polish(problem, &mut one.best, &mut one.engine, allowance);
+        polish::lower_crosstalk(problem, &mut one.best, &mut one.engine, allowance);
     }
     Outcome { best: one.best, iterations: done, proof: None }
 }
@@ -137,25 +136,32 @@ impl<'a> Search<'a> {
     fn new(problem: &'a Problem<'a>) -> Self {
         let tuning = tuning(problem);
         let demands = steered(problem, Ranking::Weighted(tuning.working), Ranking::Weighted(tuning.backup));
-        let candidates = problem.candidates(None);
-        let (mut on_route, mut sizes) = (Vec::new(), Vec::new());
-        for ((item, demand), routes) in problem.items.iter().zip(&demands).zip(&candidates) {
-            let held = routes.iter().filter(|_| item.any_route_choice).map(|(route, _)| {
-                let mut demand = demand.clone();
-                demand.working.routes.pinned = route.links().collect();
-                demand
-            });
-            on_route.push(held.collect());
-            let shortest = routes.first().map(|(route, _)| route);
-            sizes.push(
-                shortest
-                    .and_then(|route| {
-                        Some(demand.shapes(problem.network(), route, false).first()?.width * route.ways.len())
-                    })
-                    .unwrap_or(0),
-            );
+        let mut candidates = problem.candidates().0;
+        let size = |(demand, routes): (&Demand, &Candidates)| {
+            let route = &routes.first()?.0;
+            Some(demand.shapes(problem.network(), route, false).first()?.width * route.ways.len())
+        };
+        let sizes = demands.iter().zip(&candidates).map(|each| size(each).unwrap_or(0)).collect();
+        for (routes, demand) in candidates.iter_mut().zip(&demands) {
+            routes.truncate(demand.working.routes.count);
+            routes.iter_mut().for_each(|(_, backups)| backups.truncate(demand.backup.routes.count));
         }
-        Self { problem, tuning, demands, on_route, sizes }
+        Self { problem, tuning, demands, candidates, sizes }
+    }
+
+    /// The demand, now and then held to random routes: the engine sees only what is there, not what is to come.
+    fn varied(&self, index: usize, random: &mut ChaCha8Rng) -> Cow<'_, Demand> {
+        let mut demand = Cow::Borrowed(&self.demands[index]);
+        if self.problem.items[index].any_route_choice
+            && random.random_bool(self.tuning.detours)
+            && let Some((working, backups)) = self.candidates[index].choose(random)
+        {
+            demand.to_mut().working.routes.pinned = working.links().collect();
+            if let Some(backup) = backups.choose(random).filter(|_| random.random_bool(0.4)) {
+                demand.to_mut().backup.routes.pinned = backup.links().collect();
+            }
+        }
+        demand
     }
 
     fn largest_first(&self, allowance: Allowance) -> Solution {
@@ -171,21 +177,22 @@ impl<'a> Search<'a> {
     /// The smooth stand-in for the objective. A unit is about one step of the objective itself.
     fn energy(&self, solution: &Solution) -> f64 {
         const BLOCKED: f64 = 1e6;
+        const DECAY: f64 = 0.8;
         let (problem, tally) = (self.problem, &solution.tally);
         let slots = problem.network().slots as f64;
         // Concave, so that moving load from a light core to a full one pays.
-        let spread = |loads: &[u32], capacity: f64| {
-            self.tuning.usage * loads.iter().map(|&load| (f64::from(load) / capacity).sqrt()).sum::<f64>()
-        };
+        let spread =
+            |loads: &[u32], capacity: f64| loads.iter().map(|&load| (f64::from(load) / capacity).sqrt()).sum::<f64>();
+        // A soft maximum of the channels' last slots, which also falls when fewer of them are near the top.
         let top = || {
             let highest = tally.metrics().max_slot as usize;
-            let near = tally.endings[..=highest].iter().fold(0.0, |sum, &hops| sum * 0.8 + f64::from(hops));
-            highest as f64 + 4.48 * near.max(1.0).ln()
+            let near = tally.endings[..=highest].iter().fold(0.0, |sum, &hops| sum * DECAY + f64::from(hops));
+            highest as f64 - near.max(1.0).ln() / DECAY.ln()
         };
         let value = solution.value(problem) as f64;
         BLOCKED * solution.blocked as f64
             + match problem.objective {
-                Objective::Cores | Objective::Unspecified => knob_v() * value + spread(&tally.core_load, slots),
+                Objective::Cores | Objective::Unspecified => 0.3 * value + spread(&tally.core_load, slots),
                 Objective::Fibers => {
                     value + spread(&tally.fiber_load, slots * (tally.core_load.len() / tally.fiber_load.len()) as f64)
                 }
@@ -196,7 +203,7 @@ impl<'a> Search<'a> {
 
     fn step(&self, chain: &mut Chain, step: u32) {
         let (problem, random, solution) = (self.problem, &mut chain.random, &mut chain.current);
-        let mut group = self.group(solution, random);
+        let mut group = choose_group(problem, solution, &self.candidates, self.tuning.group, random);
         let blocked_before = solution.blocked;
         let taken: Vec<(usize, Placement)> =
             group.iter().filter_map(|&index| Some((index, solution.remove(problem, index)?))).collect();
@@ -206,22 +213,13 @@ impl<'a> Search<'a> {
         }
         let mut complete = true;
         for (nth, &index) in group.iter().enumerate() {
-            let detour = &self.on_route[index];
-            let demand = if nth == 0 && !detour.is_empty() && random.random_bool(0.3) {
-                &detour[random.random_range(0..detour.len())]
-            } else {
-                &self.demands[index]
-            };
-            solution.place(problem, &mut chain.engine, index, demand);
+            solution.place(problem, &mut chain.engine, index, &self.varied(index, random));
             if solution.blocked > blocked_before + (group.len() - nth - 1) {
                 complete = false;
                 break;
             }
         }
-        // The temperature falls through cycles that double in length, so any number of steps ends near a cool one.
-        let age = 1.0 + f64::from(step) / self.tuning.cycle;
-        let temperature =
-            self.tuning.temperature * (1.0 - age.log2().fract()) * (1.0 + knob_s() / self.demands.len() as f64);
+        let temperature = self.tuning.temperature * (1.0 - (1.0 + f64::from(step) / FIRST_COOLING).log2().fract());
         let energy = if complete { self.energy(solution) } else { f64::INFINITY };
         if energy <= chain.energy - temperature * (1.0 - random.random::<f64>()).ln() {
             chain.energy = energy;
@@ -231,128 +229,6 @@ impl<'a> Search<'a> {
         } else {
             group.iter().for_each(|&index| drop(solution.remove(problem, index)));
             taken.into_iter().for_each(|(index, placement)| solution.put_back(problem, index, placement));
-        }
-    }
-
-    /// Some demands that cost the objective dearly, some that lie where those could go, and one that is blocked.
-    fn group(&self, solution: &Solution, random: &mut ChaCha8Rng) -> Vec<usize> {
-        let (network, tally, count) = (self.problem.network(), &solution.tally, self.demands.len());
-        let size = random.random_range(1..=self.tuning.group);
-        let mut channel = || {
-            let index = random.random_range(0..count);
-            let channels: Vec<&Channel> =
-                solution.placements[index].iter().flat_map(Placement::channels).map(|channel| &**channel).collect();
-            let channel = *channels.get(random.random_range(0..channels.len().max(1)))?;
-            Some((index, channel, channel.hops[random.random_range(0..channel.hops.len())]))
-        };
-        // The seed is the worst of a few: in a core or fibre that is nearly empty, or high in the band.
-        let contenders: Vec<_> = (0..[1, 4, 16, 64][size % 4]).filter_map(|_| channel()).collect();
-        let seed = contenders.into_iter().min_by_key(|&(_, channel, hop)| match self.problem.objective {
-            Objective::Cores | Objective::Unspecified => tally.core_load[tally.place_of(network, hop).0] as usize,
-            Objective::Fibers => tally.fiber_load[tally.place_of(network, hop).1] as usize,
-            Objective::MaxSlot => network.slots - channel.slots.end,
-            Objective::Spare => 0,
-        });
-        let mut group: Vec<usize> = Vec::new();
-        let mut ways: Vec<Way> = seed.iter().flat_map(|(_, channel, _)| &channel.hops).map(|hop| hop.way).collect();
-        if solution.blocked > 0 {
-            let blocked = solution.unplaced().nth(random.random_range(0..solution.blocked)).unwrap_or(0);
-            ways.extend(
-                self.on_route[blocked]
-                    .iter()
-                    .flat_map(|demand| &demand.working.routes.pinned)
-                    .map(|&link| Way::new(link, random.random())),
-            );
-            group.push(blocked);
-        }
-        let mut add = |group: &mut Vec<usize>, limit: usize, related: &dyn Fn(&Channel) -> bool| {
-            let (from, limit) = (random.random_range(0..count), group.len() + limit);
-            for index in (from..count).chain(0..from) {
-                if group.len() < limit
-                    && solution.placements[index].as_ref().is_some_and(|placed| placed.channels().any(|c| related(c)))
-                    && !group.contains(&index)
-                {
-                    group.push(index);
-                }
-            }
-        };
-        if let Some((index, channel, hop)) = seed {
-            group.push(index);
-            let (core, fiber) = tally.place_of(network, hop);
-            let beside = |other: &Channel, same: &dyn Fn((usize, usize)) -> bool| {
-                other
-                    .hops
-                    .iter()
-                    .any(|theirs| theirs.way.link() == hop.way.link() && same(tally.place_of(network, *theirs)))
-            };
-            match self.problem.objective {
-                Objective::Cores | Objective::Unspecified => {
-                    add(&mut group, size, &|other| beside(other, &|place| place.0 == core))
-                }
-                Objective::Fibers => add(&mut group, 3 * size, &|other| beside(other, &|place| place.1 == fiber)),
-                Objective::MaxSlot | Objective::Spare => {
-                    add(&mut group, size / 2, &|other| other.slots.end.abs_diff(channel.slots.end) < 2)
-                }
-            }
-        }
-        let (middle, reach) =
-            (random.random_range(0..=tally.metrics().max_slot as usize), seed.map_or(0, |seed| seed.1.slots.len()) * 2);
-        let mut add = |limit: usize, related: &dyn Fn(&Channel) -> bool| {
-            let (from, limit) = (random.random_range(0..count), group.len() + limit);
-            for index in (from..count).chain(0..from) {
-                if group.len() < limit
-                    && solution.placements[index].as_ref().is_some_and(|placed| placed.channels().any(|c| related(c)))
-                    && !group.contains(&index)
-                {
-                    group.push(index);
-                }
-            }
-        };
-        add(size, &|other| {
-            other.slots.start <= middle + reach
-                && middle <= other.slots.end + reach
-                && other.hops.iter().any(|hop| ways.contains(&hop.way))
-        });
-        add(size % 3, &|_| true);
-        group
-    }
-}
-
-fn knob_v() -> f64 {
-    static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("V", 0.3));
-    *V
-}
-fn knob_s() -> f64 {
-    static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| knob("S", 200.0));
-    *V
-}
-
-/// Lowers the crosstalk without raising the leading term: moves whole cores, then single demands.
-fn polish(problem: &Problem, solution: &mut Solution, engine: &mut Engine, allowance: Allowance) {
-    let within =
-        Weights { fiber: 1 << 20, core: u64::from(problem.objective == Objective::Cores) << 20, cell: 0, slot: 0 };
-    let demands = steered(problem, Ranking::Weighted(within), Ranking::Weighted(within));
-    let mut score = solution.score(problem);
-    for _ in 0..POLISH_PASSES {
-        let before = score;
-        super::relabel::spread_cores(problem, solution, &mut score, allowance);
-        for (index, demand) in demands.iter().enumerate() {
-            if score.crosstalk == 0 || allowance.is_spent() {
-                return;
-            }
-            let Some(old) = solution.remove(problem, index) else { continue };
-            solution.place(problem, engine, index, demand);
-            let moved = solution.placements[index].as_ref() != Some(&old);
-            match moved.then(|| solution.score(problem)).filter(|&new| new < score) {
-                Some(new) => score = new,
-                None => {
-                    solution.remove(problem, index);
-                    solution.put_back(problem, index, old);
-                }
-            }
-        }
-        if score == before {
-            return;
         }
     }
 }

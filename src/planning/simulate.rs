@@ -22,7 +22,7 @@ use crate::{
     engine::{Demand, Engine, FOREVER, Job, Ledger, Placement, Reason, Risks, Size, Span, Time, Window},
     error::{Error, Result, at_most, in_range},
     network::{Network, NodeId},
-    proto::v1,
+    proto::{scenario, v1},
 };
 
 /// Ordered pairs of nodes, each with the sum of the weights up to it.
@@ -33,7 +33,7 @@ pub struct Simulation {
     demand: Demand,
     sizes: Vec<Size>,
     pairs: Pairs,
-    booking: Option<v1::Booking>,
+    booking: Option<scenario::Booking>,
     loads: Vec<f64>,
     warmup: u32,
     requests: u32,
@@ -43,7 +43,11 @@ pub struct Simulation {
 
 impl Simulation {
     /// `weights` is a traffic matrix; without one, all pairs are equally likely.
-    pub fn new(network: Arc<Network>, scenario: &v1::Scenario, weights: &[(NodeId, NodeId, f64)]) -> Result<Self> {
+    pub fn new(
+        network: Arc<Network>,
+        scenario: &scenario::Scenario,
+        weights: &[(NodeId, NodeId, f64)],
+    ) -> Result<Self> {
         let template = scenario.request.clone().unwrap_or_default();
         let sizes = traffic::sizes(scenario.gbps.as_ref(), scenario.slots.as_ref(), &template)?;
         let named = !(template.id.is_empty()
@@ -105,7 +109,7 @@ impl Simulation {
     }
 
     /// Runs every load, with all runs in parallel. Gives nothing if it is cancelled.
-    pub fn run(&self, control: &Control) -> Option<Vec<v1::SimulationResult>> {
+    pub fn run(&self, control: &Control) -> Option<Vec<scenario::SimulationResult>> {
         let runs = self.runs as usize;
         let (done, all) =
             (AtomicU64::new(0), (self.loads.len() * runs) as f64 * f64::from(self.warmup + self.requests));
@@ -157,7 +161,7 @@ impl Simulation {
         }
     }
 
-    fn summary(&self, load_erlang: f64, runs: &[Counts]) -> v1::SimulationResult {
+    fn summary(&self, load_erlang: f64, runs: &[Counts]) -> scenario::SimulationResult {
         let all = f64::from(self.requests) * runs.len() as f64;
         let fractions: Vec<f64> =
             runs.iter().map(|run| run.by_reason.values().sum::<u64>() as f64 / f64::from(self.requests)).collect();
@@ -174,11 +178,15 @@ impl Simulation {
                 Size::Gbps(gbps) => gbps,
                 Size::Slots(slots) => slots as f64,
             };
-            (requests > 0).then(|| v1::SizeBlocking { size, requests, blocking: blocked as f64 / requests as f64 })
+            (requests > 0).then(|| scenario::SizeBlocking {
+                size,
+                requests,
+                blocking: blocked as f64 / requests as f64,
+            })
         };
-        let by_bandwidth: Vec<v1::SizeBlocking> = self.sizes.iter().enumerate().filter_map(of_size).collect();
-        let offered = |each: &v1::SizeBlocking| each.size * each.requests as f64;
-        v1::SimulationResult {
+        let by_bandwidth: Vec<scenario::SizeBlocking> = self.sizes.iter().enumerate().filter_map(of_size).collect();
+        let offered = |each: &scenario::SizeBlocking| each.size * each.requests as f64;
+        scenario::SimulationResult {
             load_erlang,
             blocking,
             blocking_ci95,

@@ -23,6 +23,8 @@ pub struct Solution {
     pub placements: Vec<Option<Placement>>,
     pub tally: Tally,
     pub blocked: usize,
+    /// A work limit has cut some search short.
+    pub limited: bool,
 }
 
 impl Solution {
@@ -30,7 +32,7 @@ impl Solution {
         let mut tally = Tally::new(problem.network());
         problem.existing().for_each(|(channel, is_backup)| tally.count(problem.network(), channel, is_backup, 1));
         let blocked = problem.items.len();
-        Self { ledger: problem.state.ledger().clone(), placements: vec![None; blocked], tally, blocked }
+        Self { ledger: problem.state.ledger().clone(), placements: vec![None; blocked], tally, blocked, limited: false }
     }
 
     pub fn unplaced(&self) -> impl Iterator<Item = usize> {
@@ -66,14 +68,15 @@ impl Solution {
     pub fn place(&mut self, problem: &Problem, engine: &mut Engine, index: usize, demand: &Demand) -> bool {
         let demand = self.in_context(problem, index, demand);
         let placed = engine.place(self.job(problem, index, &demand), problem.items[index].window);
+        self.limited |= engine.limited();
         placed.map(|placement| self.file(problem, index, placement)).is_some()
     }
 
-    /// Places whichever of the blocked demands fit now.
-    pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) {
-        for index in self.unplaced().collect::<Vec<_>>() {
-            self.place(problem, engine, index, &problem.items[index].demand);
-        }
+    /// Places whichever of the blocked demands fit now. Gives whether any did.
+    pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) -> bool {
+        let blocked: Vec<usize> = self.unplaced().collect();
+        blocked.into_iter().filter(|&index| self.place(problem, engine, index, &problem.items[index].demand)).count()
+            > 0
     }
 
     pub fn remove(&mut self, problem: &Problem, index: usize) -> Option<Placement> {
@@ -137,19 +140,13 @@ impl Solution {
         Score { blocked: self.blocked, value: self.value(problem), crosstalk }
     }
 
-    /// The reason and the message for a demand that is not served.
-    pub fn why_blocked(
-        &mut self,
-        problem: &Problem,
-        engine: &mut Engine,
-        index: usize,
-        cancelled: bool,
-    ) -> (String, String) {
+    /// The reason and the message for a demand that is not served; nothing if it would fit.
+    pub fn why_blocked(&mut self, problem: &Problem, engine: &mut Engine, index: usize) -> Option<(String, String)> {
         let (item, first) = (&problem.items[index], problem.owner(0));
         let demand = self.in_context(problem, index, &item.demand);
-        if cancelled && let Some(placement) = engine.place(self.job(problem, index, &demand), item.window) {
+        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.window) {
             self.ledger.remove_all(placement.channels());
-            return ("search_limit".into(), "planning was stopped before this demand was placed".into());
+            return None;
         }
         let blocked = engine.explain(self.job(problem, index, &demand), item.window);
         let name = |owner: u64| match owner.checked_sub(first) {
@@ -162,6 +159,6 @@ impl Solution {
                 .unwrap_or_default(),
         };
         let error = blocked.to_error(problem.network(), &name);
-        (error.reason().into(), error.to_string())
+        Some((error.reason().into(), error.to_string()))
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     engine::{Size, State, Time},
     error::{Error, Result, in_range, quoted},
     network::{Network, builtin},
-    proto::{timestamp, v1},
+    proto::{scenario, timestamp, v1},
 };
 
 const HOUR: Time = 3_600;
@@ -47,7 +47,7 @@ fn read_metric(plan: &v1::Plan, name: &str) -> Result<f64> {
 }
 
 /// Gives the samples by series, then by point.
-pub fn run(study: &v1::Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
+pub fn run(study: &scenario::Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
     let seeds = in_range("seeds", study.seeds.unwrap_or(5), 1, 1_000)?;
     if study.points.is_empty() || study.series.is_empty() {
         return Err(Error::malformed("a study needs points and series"));
@@ -64,7 +64,7 @@ pub fn run(study: &v1::Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
         let mut row = Vec::new();
         for point in &study.points {
             let layers = [study.base.clone().unwrap_or_default(), point.clone(), series.clone()];
-            let case = v1::Case::decode(layers.map(|layer| layer.encode_to_vec()).concat().as_slice());
+            let case = scenario::Case::decode(layers.map(|layer| layer.encode_to_vec()).concat().as_slice());
             let case = case.map_err(|error| Error::malformed(error.to_string()))?;
             let mut plans = Vec::new();
             for seed in 1..=seeds {
@@ -81,13 +81,13 @@ pub fn run(study: &v1::Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
     Ok(samples)
 }
 
-fn plan_case(case: &v1::Case, seed: u64) -> Result<v1::Plan> {
+fn plan_case(case: &scenario::Case, seed: u64) -> Result<v1::Plan> {
     let (state, demands) = instance(case, seed)?;
     plan(&state, demands, &v1::PlanOptions { seed, ..case.options.unwrap_or_default() }, &Control::default())
 }
 
 /// A case's network, and its demands for one seed.
-pub fn instance(case: &v1::Case, seed: u64) -> Result<(State, Vec<v1::Lightpath>)> {
+pub fn instance(case: &scenario::Case, seed: u64) -> Result<(State, Vec<v1::Lightpath>)> {
     let mut spec = v1::Network { id: "study".into(), ..case.network.clone().unwrap_or_default() };
     builtin::expand(&mut spec)?;
     spec.links.iter_mut().for_each(|link| link.length_km *= case.length_scale.unwrap_or(1.0));
@@ -96,7 +96,12 @@ pub fn instance(case: &v1::Case, seed: u64) -> Result<(State, Vec<v1::Lightpath>
     Ok((State::new(network, 0, FIRST_HOUR - HOUR), demands.map_err(|error| error.within("demands"))?))
 }
 
-fn demands(network: &Network, set: &v1::DemandSet, template: &v1::Lightpath, seed: u64) -> Result<Vec<v1::Lightpath>> {
+fn demands(
+    network: &Network,
+    set: &scenario::DemandSet,
+    template: &v1::Lightpath,
+    seed: u64,
+) -> Result<Vec<v1::Lightpath>> {
     let count = in_range("count", set.count(), 1, crate::limits::LIST_ENTRIES as u32)?;
     let sizes = traffic::sizes(set.gbps.as_ref(), set.slots.as_ref(), template)?;
     let durations = set

@@ -78,3 +78,15 @@ fn a_cancelled_plan_accounts_for_every_demand_and_claims_nothing() {
     let plan = plan(&state, demands, &parse(json!({"method": "exact"})), &control).unwrap();
     assert_eq!((plan.lightpaths.len() + plan.blocked.len(), plan.status()), (60, v1::PlanStatus::Feasible));
 }
+
+#[test]
+fn demands_that_keep_clear_of_each_other_get_a_true_bound() {
+    let lab = Lab::new("S-M:10:g1 M-T:10 S-N:11:g1 N-T:11:g2 S-P:10 P-Q:10:g2 Q-T:10 S-T:100", json!({"slots": 4}));
+    let demand = |extra: Value| parse(merged(json!({"source": "S", "destination": "T", "slots": 1}), extra));
+    let demands =
+        [demand(json!({"id": "a", "max_routes": 2})), demand(json!({"max_routes": 1, "disjoint_from": ["a"]}))];
+    let [greedy, exact] =
+        ["greedy", "exact"].map(|method| planned(&lab.state, &demands, json!({"method": method, "iterations": 1})));
+    assert_eq!((greedy.value, greedy.lower_bound, greedy.status()), (5.0, 3.0, v1::PlanStatus::Feasible));
+    assert_eq!((exact.value, exact.status()), (3.0, v1::PlanStatus::Optimal));
+}

@@ -7,7 +7,7 @@ use crate::{
     engine::Size,
     error::{Error, Result, in_range},
     network::NodeId,
-    proto::v1,
+    proto::{scenario, v1},
 };
 
 /// A generator that gives the same numbers on every machine, with independent streams for one seed.
@@ -27,7 +27,7 @@ pub fn uniform_pair(random: &mut ChaCha8Rng, nodes: usize) -> (NodeId, NodeId) {
 }
 
 /// The values of a range.
-pub fn values(field: &str, range: &v1::UniformRange, whole: bool) -> Result<Vec<f64>> {
+pub fn values(field: &str, range: &scenario::UniformRange, whole: bool) -> Result<Vec<f64>> {
     const MAX_VALUES: f64 = 100_000.0;
     let check = || {
         let min = in_range("min", range.min, 0.001, 1e7)?;
@@ -43,8 +43,8 @@ pub fn values(field: &str, range: &v1::UniformRange, whole: bool) -> Result<Vec<
 
 /// The sizes to draw from: a range of rates, a range of slots, or the template's own.
 pub fn sizes(
-    gbps: Option<&v1::UniformRange>,
-    slots: Option<&v1::UniformRange>,
+    gbps: Option<&scenario::UniformRange>,
+    slots: Option<&scenario::UniformRange>,
     template: &v1::Lightpath,
 ) -> Result<Vec<Size>> {
     match (gbps, slots, template.gbps, template.slots) {

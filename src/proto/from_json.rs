@@ -16,12 +16,14 @@ pub fn parse_json<M: Name + Default>(text: &[u8]) -> Result<M> {
 }
 
 pub fn parse_yaml<M: Name + Default>(text: &str) -> Result<M> {
-    let mut out = Vec::new();
-    // The YAML reader's own errors already carry the path and the line.
-    let fields = Fields { message: &descriptor::<M>(), out: &mut out };
-    fields
-        .deserialize(serde_norway::Deserializer::from_str(text))
-        .map_err(|error| Error::malformed(error.to_string()))?;
+    let (mut out, mut track) = (Vec::new(), serde_path_to_error::Track::new());
+    // The reader bounds nesting, and what aliases can expand to.
+    let options = serde_saphyr::options! { with_snippet: false, strict_booleans: true, budget: serde_saphyr::budget! { max_depth: crate::limits::NESTING } };
+    let read = serde_saphyr::with_deserializer_from_str_with_options(text, options, |yaml| {
+        Fields { message: &descriptor::<M>(), out: &mut out }
+            .deserialize(serde_path_to_error::Deserializer::new(yaml, &mut track))
+    });
+    read.map_err(|error| at_path(track, &error.to_string()))?;
     decode(&out)
 }
 
@@ -38,13 +40,17 @@ pub fn json_to_wire(message: &MessageDescriptor, text: &[u8]) -> Result<Vec<u8>>
         Fields { message, out: &mut out }.deserialize(serde_path_to_error::Deserializer::new(&mut json, &mut track));
     match read.and_then(|()| json.end()) {
         Ok(()) => Ok(out),
-        Err(error) => {
-            let path: String = track.path().to_string().escape_debug().take(200).collect();
-            let cause = if error.is_data() { error.to_string() } else { format!("not valid JSON: {error}") };
-            let cause: String = cause.chars().take(600).collect();
-            let path = path.trim_end_matches(['.', '?']);
-            Err(if path.is_empty() { Error::malformed(cause) } else { Error::invalid(path, cause) })
-        }
+        Err(error) if error.is_data() => Err(at_path(track, &error.to_string())),
+        Err(error) => Err(at_path(track, &format!("not valid JSON: {error}"))),
+    }
+}
+
+fn at_path(track: serde_path_to_error::Track, cause: &str) -> Error {
+    let path: String = track.path().to_string().escape_debug().take(200).collect();
+    let cause: String = cause.chars().take(600).collect();
+    match path.trim_end_matches(['.', '?']) {
+        "" => Error::malformed(cause),
+        path => Error::invalid(path, cause),
     }
 }
 
@@ -122,6 +128,10 @@ impl<'de> Visitor<'de> for Nullable<'_> {
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a list")
+    }
+
+    fn visit_unit<E>(self) -> Result<(), E> {
+        Ok(())
     }
 
     fn visit_none<E>(self) -> Result<(), E> {

@@ -1,5 +1,7 @@
 //! Calls on lightpaths.
 
+use std::time::{Duration, Instant};
+
 use super::{Caller, Service, page_size};
 use crate::{
     engine::{Engine, State, report},
@@ -7,6 +9,9 @@ use crate::{
     formats, limits,
     proto::v1,
 };
+
+/// Failures wait for the lock too, so a batch may not keep it for longer.
+const BATCH_TIME: Duration = Duration::from_secs(20);
 
 impl Service {
     /// Also gives whether the lightpath is new, rather than found again by a retry.
@@ -57,9 +62,15 @@ impl Service {
         at_most("lightpaths in a batch", requests.len(), limits::BATCH)?;
         let provision = move |state: &mut State, engine: &mut Engine| {
             let mut trial = state.clone();
-            let mut outcomes = Vec::new();
+            let (mut outcomes, began) = (Vec::new(), Instant::now());
             for (index, request) in requests.into_iter().enumerate() {
-                match trial.provision(engine, request) {
+                let late = || {
+                    Error::refused(
+                        "batch_too_slow",
+                        format!("the batch has held the lock for {BATCH_TIME:?}; send smaller ones"),
+                    )
+                };
+                match if began.elapsed() < BATCH_TIME { trial.provision(engine, request) } else { Err(late()) } {
                     Err(error) if !best_effort => return Err(error.within(format!("lightpaths[{index}]"))),
                     outcome => outcomes.push(outcome),
                 }
@@ -104,10 +115,10 @@ impl Service {
         self.read(&self.quick_reads, &request.network_id.clone(), move |state, _| list(state, &request)).await
     }
 
-    pub async fn export_lightpaths(&self, _: &Caller, request: v1::ExportLightpathsRequest) -> Result<v1::File> {
+    pub async fn export_lightpaths(&self, _: &Caller, request: v1::ExportLightpathsRequest) -> Result<v1::FileContent> {
         self.read(&self.slow_reads, &request.network_id, |state, _| {
             let content = formats::lightpaths_csv(state.lightpaths().map(|lightpath| state.describe(lightpath)))?;
-            Ok(v1::File { content_type: "text/csv; charset=utf-8".into(), content })
+            Ok(v1::FileContent { content_type: "text/csv; charset=utf-8".into(), content })
         })
         .await
     }
@@ -161,7 +172,7 @@ fn list(state: &State, filter: &v1::ListLightpathsRequest) -> Result<v1::ListLig
             && destination.is_none_or(|node| ends.last() == Some(&node))
             && passed.is_none_or(|node| routes().any(|route| route.nodes.contains(&node)))
             && link.is_none_or(|link| routes().any(|route| route.links().any(|other| other == link)))
-            && [v1::State::Unspecified, lightpath.status.state].contains(&filter.state())
+            && [v1::LightpathState::Unspecified, lightpath.status.state].contains(&filter.state())
             && [v1::Protection::Unspecified, lightpath.request.protection()].contains(&filter.protection())
     });
     let page: Vec<_> = matching.by_ref().take(page_size(filter.page_size)).collect();

@@ -102,19 +102,18 @@ impl Service {
             let [utilization, margin] = [(); 2].map(|()| Family::<Labels<1>, Gauge<f64, AtomicU64>>::default());
             let lightpaths = Family::<Labels<2>, Gauge>::default();
             for state in states {
-                // The encoder writes label values as they are.
-                let network = ("network", state.network().spec.id.replace('\\', "\\\\").replace('"', "\\\""));
+                let network = ("network", state.network().spec.id.clone());
                 let found = report::statistics(&state, now);
                 utilization.get_or_create(std::array::from_ref(&network)).set(found.utilization);
                 if let Some(least) = found.least_margin_db {
                     margin.get_or_create(std::array::from_ref(&network)).set(least);
                 }
-                let working = found.lightpaths - found.on_backup - found.down;
+                let working = found.lightpath_count - found.on_backup_count - found.down_count;
                 for (name, count) in [
-                    ("scheduled", found.scheduled),
+                    ("scheduled", found.scheduled_count),
                     ("working", working),
-                    ("on_backup", found.on_backup),
-                    ("down", found.down),
+                    ("on_backup", found.on_backup_count),
+                    ("down", found.down_count),
                 ] {
                     lightpaths.get_or_create(&[network.clone(), ("state", name.into())]).set(count.into());
                 }

@@ -33,7 +33,7 @@ impl Service {
         let imported = self.slow_reads.run(move || formats::read_network(&request, None)).await??;
         let state = self.create(caller, imported.export).await?;
         let network = Some(state.network().spec.clone());
-        Ok(v1::ImportNetworkResponse { network, lightpaths: state.count() as u32, warnings: imported.warnings })
+        Ok(v1::ImportNetworkResponse { network, lightpath_count: state.count() as u32, warnings: imported.warnings })
     }
 
     /// Creates a network with its lightpaths. It runs on its own thread, so that hanging up cannot stop it.
@@ -99,8 +99,8 @@ impl Service {
     pub async fn list_networks(&self, _: &Caller, _: v1::ListNetworksRequest) -> Result<v1::ListNetworksResponse> {
         let summary = |(id, lock): (&String, &Arc<StateLock>)| {
             let state = lock.committed.borrow();
-            let (nodes, links) = (state.network().nodes.len() as u32, state.network().links.len() as u32);
-            v1::NetworkSummary { id: id.clone(), nodes, links, lightpaths: state.count() as u32 }
+            let (node_count, link_count) = (state.network().nodes.len() as u32, state.network().links.len() as u32);
+            v1::NetworkSummary { id: id.clone(), node_count, link_count, lightpath_count: state.count() as u32 }
         };
         Ok(v1::ListNetworksResponse { networks: self.networks.read().iter().map(summary).collect() })
     }
@@ -130,13 +130,9 @@ impl Service {
         .await
     }
 
-    pub async fn analyze_failures(
-        &self,
-        _: &Caller,
-        request: v1::AnalyzeFailuresRequest,
-    ) -> Result<v1::AnalyzeFailuresResponse> {
+    pub async fn what_if(&self, _: &Caller, request: v1::WhatIfRequest) -> Result<v1::WhatIfResponse> {
         let analyze =
-            |state: &mut State, engine: &mut Engine| Ok(v1::AnalyzeFailuresResponse { impacts: state.what_if(engine) });
+            |state: &mut State, engine: &mut Engine| Ok(v1::WhatIfResponse { impacts: state.what_if(engine) });
         self.read(&self.slow_reads, &request.network_id, analyze).await
     }
 

@@ -109,7 +109,7 @@ impl Rig {
 async fn failures_backups_restorations_and_bookings_survive_a_restart() {
     let mut rig = Rig::new().await;
     rig.add("protected", json!({"protection": "shared", "bidirectional": true})).await.unwrap();
-    rig.add("restored", json!({"restore": true})).await.unwrap();
+    rig.add("restored", json!({"auto_restore": true})).await.unwrap();
     rig.add("down", json!({})).await.unwrap();
     rig.add("booked", json!({"schedule": {"earliest": at(50), "duration_s": 10}})).await.unwrap();
     rig.service.set_failed(&rig.caller, "lab", Element::Link, "A-B".into(), true).await.unwrap();
@@ -118,7 +118,7 @@ async fn failures_backups_restorations_and_bookings_survive_a_restart() {
         .await
         .unwrap();
     let before = rig.export().await;
-    use v1::State::{Down, OnBackup, Scheduled};
+    use v1::LightpathState::{Down, OnBackup, Scheduled};
     assert_eq!(
         before.lightpaths.iter().map(v1::Lightpath::state).collect::<Vec<_>>(),
         [OnBackup, OnBackup, Down, Scheduled]
@@ -281,7 +281,9 @@ async fn a_network_made_again_does_not_reuse_sequence_numbers() {
     assert_eq!(events.recv().await.unwrap().unwrap().kind(), EventKind::NetworkDeleted);
     assert!(events.recv().await.is_none());
     rig.create("lab").await.unwrap();
-    assert_eq!((rig.events(1).await.unwrap_err().reason(), rig.export().await.lightpaths), ("list_again", vec![]));
+    let kinds: Vec<EventKind> = rig.events(1).await.unwrap().into_iter().map(|event| event.0).collect();
+    assert_eq!(kinds, [EventKind::Provisioned, EventKind::NetworkDeleted, EventKind::NetworkCreated]);
+    assert_eq!(rig.export().await.lightpaths, []);
 }
 
 #[tokio::test(flavor = "multi_thread")]

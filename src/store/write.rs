@@ -32,7 +32,8 @@ impl Store {
                 sqlx::query("DELETE FROM networks WHERE id = ?").bind(network).execute(&mut *connection).await?;
             }
             if deleted || (last - changes.len() as u64) / PRUNE_STEP != last / PRUNE_STEP {
-                let dropped = last.saturating_sub(if deleted { 1 } else { self.kept_events });
+                let dropped =
+                    last.saturating_sub(if deleted { self.kept_events.min(PRUNE_STEP) } else { self.kept_events });
                 let prune = sqlx::query("DELETE FROM events WHERE network_id = ? AND sequence <= ?");
                 prune.bind(network).bind(dropped as i64).execute(connection).await?;
             }

@@ -41,7 +41,7 @@ async fn both_protocols_share_one_lightpath_from_start_to_end() {
     assert_eq!(api.get(&format!("{own}/crosstalk"))["channels"][1]["crosstalk_db"], json!([-100]));
     assert_eq!(api.expect(200, &format!("POST {own}:reroute"), Value::Null)["working"]["forward"]["first_slot"], 1);
     api.expect(200, &format!("POST {own}:reschedule"), json!({"schedule": {"latest": "2090-01-01T02:00:00+02:00"}}));
-    let used = |query: &str| api.get(&format!("/life/statistics{query}"))["used_slots"].clone();
+    let used = |query: &str| api.get(&format!("/life/statistics{query}"))["used_cells"].clone();
     assert_eq!([used(""), used("?time=2090-01-01T01:00:00+01:00")], [3, 0]);
 
     api.expect(409, "DELETE /life", Value::Null);

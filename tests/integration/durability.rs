@@ -114,6 +114,7 @@ fn when_files_cannot_grow_changes_fail_and_later_succeed() {
 #[cfg(unix)]
 #[test]
 fn sigterm_finishes_what_is_in_flight() {
+    use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
     let mut server = Server::start(&[]);
     server.api.create(triangle("n"));
     let body = request("p").to_string();
@@ -122,6 +123,10 @@ fn sigterm_finishes_what_is_in_flight() {
         &format!("expect: 100-continue\r\ncontent-length: {}\r\n\r\n", body.len()),
     );
     let mut watcher = server.api.begin("GET /v1/networks/n/events:watch", "\r\n");
+    let runtime = tokio::runtime::Runtime::new().unwrap();
+    let _health = runtime.block_on(async {
+        HealthClient::new(server.api.channel()).watch(HealthCheckRequest::default()).await.unwrap()
+    });
     read_until(&mut call, "100 Continue");
     read_until(&mut watcher, "id: ");
     std::process::Command::new("sh").args(["-c", &format!("kill -TERM {}", server.process.id())]).status().unwrap();
@@ -129,6 +134,7 @@ fn sigterm_finishes_what_is_in_flight() {
     call.write_all(body.as_bytes()).unwrap();
     assert!(read_until(&mut call, "working").contains("201 Created"));
     assert!(server.process.wait().unwrap().success() && !server.path("corepath.db-wal").exists());
+    assert!(!server.log().contains("cut off"));
     server.restart();
     assert_eq!(ids(&server.api.audited("n")), ["p"]);
 }
@@ -143,6 +149,16 @@ fn a_second_process_on_the_database_is_refused() {
             "{refused:?}"
         );
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_a_new_database_does_not_evade_the_lock() {
+    let folder = tempfile::TempDir::new().unwrap();
+    std::os::unix::fs::symlink("real.db", folder.path().join("corepath.db")).unwrap();
+    let server = Server::start_in(folder, &[]);
+    assert!(text(&server.run("serve --listen 127.0.0.1:0 --db real.db").stderr).contains("in use"));
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&server.path("real.db").metadata().unwrap()) & 0o077, 0);
 }
 
 #[test]
@@ -164,7 +180,11 @@ fn a_backup_taken_under_load_replaces_a_damaged_database() {
 
     let whole = fs::read(server.path("copy.db")).unwrap();
     let scrambled = [&whole[..8_192], &vec![0x55; whole.len() - 8_192]].concat();
-    for damaged in [scrambled, whole[..whole.len() / 2].to_vec(), b"just some text".repeat(99)] {
+    let mut altered = whole.clone();
+    let rows: Vec<usize> =
+        whole.windows(5).enumerate().filter(|found| found.1 == b"16QAM").map(|found| found.0).collect();
+    rows.into_iter().for_each(|at| altered[at] = b'3');
+    for damaged in [scrambled, altered, whole[..whole.len() / 2].to_vec(), b"just some text".repeat(99)] {
         fs::write(server.path("bad.db"), &damaged).unwrap();
         for line in ["serve --listen 127.0.0.1:0 --db bad.db", "restore bad.db"] {
             let refused = server.run(line);
@@ -173,8 +193,12 @@ fn a_backup_taken_under_load_replaces_a_damaged_database() {
         assert!(fs::read(server.path("bad.db")).unwrap() == damaged);
     }
 
+    fs::write(server.path("corepath.db"), "").unwrap();
+    assert!(text(&server.run("serve --listen 127.0.0.1:0").stderr).contains("its write-ahead log is there"));
+
     assert!(server.run("restore copy.db").status.success() && server.path("corepath.db.replaced-1-wal").exists());
     server.restart();
+    assert_eq!(server.api.expect(410, "GET /n/events?after_sequence=2", Value::Null)["error"]["reason"], "list_again");
     let restored = server.api.audited("n");
     assert!((1..all.len()).contains(&restored.len()) && ids(&all).starts_with(&ids(&restored)));
 }

@@ -62,3 +62,15 @@ fn slow_clients_time_out_but_a_quiet_watcher_stays() {
     server.api.expect(200, "POST /n6s8/links/1-2:fail", Value::Null);
     assert!(read_until(&mut watcher, "link_failed").contains("link_failed"));
 }
+
+#[test]
+fn large_bodies_in_progress_do_not_keep_out_small_ones() {
+    let server = Server::start(&["--max-body-mib", "1", "--network", "n6s8"]);
+    let unfinished = format!("content-length: {}\r\n\r\n{}", 1 << 20, " ".repeat((1 << 20) - 1));
+    let _held = [(); 2].map(|()| server.api.begin("POST /v1/networks", &unfinished));
+    let large = " ".repeat(100_000) + "{}";
+    eventually(|| {
+        server.api.try_send("POST", "/v1/networks", &[], large.as_bytes()).ok().filter(|reply| reply.0 == 503)
+    });
+    server.api.expect(200, "POST /n6s8/links/1-2:fail", json!({}));
+}

@@ -10,7 +10,10 @@ export class ApiError extends Error {
   }
 }
 
-/** A path with each value escaped. @param {TemplateStringsArray} parts @param {...string} values */
+/**
+ * A path with each value escaped.
+ * @param {TemplateStringsArray} parts @param {...string} values
+ */
 export const path = (parts, ...values) => `/v1${String.raw(parts, ...values.map(encodeURIComponent))}`;
 
 /** @type {Promise<void> | null} */
@@ -34,7 +37,10 @@ function signIn(why) {
   return signingIn;
 }
 
-/** Asks for a token when the service does. @param {string} url @param {RequestInit} options @returns {Promise<Response>} */
+/**
+ * Asks for a token when the service does.
+ * @param {string} url @param {RequestInit} options @returns {Promise<Response>}
+ */
 export async function send(url, options = {}) {
   const token = sessionStorage.getItem("token");
   const response = await fetch(url, { ...options, headers: token ? { authorization: `Bearer ${token}` } : {} });

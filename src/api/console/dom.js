@@ -31,8 +31,8 @@ export const find = (selector) => document.querySelector(selector);
  */
 export function fill(parent, ...children) {
   const key = parent.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
-  parent.replaceChildren(build(html("div"), {}, children));
-  parent.firstChild?.replaceWith(...parent.firstChild.childNodes);
+  parent.replaceChildren();
+  build(parent, {}, children);
   if (key) /** @type {HTMLElement | null} */ (parent.querySelector(`[data-key="${CSS.escape(key)}"]`))?.focus({ preventScroll: true });
 }
 
@@ -40,7 +40,10 @@ export function fill(parent, ...children) {
 export const button = (text, action, attributes = {}) =>
   html("button", { type: "button", "data-key": text, onclick: action, ...attributes }, text);
 
-/** Attributes that make a drawing's part work as a button. @param {string} key @param {string} label @param {() => unknown} action */
+/**
+ * Attributes that make a drawing's part work as a button.
+ * @param {string} key @param {string} label @param {() => unknown} action
+ */
 export function pressable(key, label, action) {
   const onkeydown = (/** @type {KeyboardEvent} */ event) => {
     if (event.key !== "Enter" && event.key !== " ") return;
@@ -56,7 +59,10 @@ export function notify(text) {
   find("#notice").hidden = !text;
 }
 
-/** Asks before a destructive step. @param {string} question @param {string} verb @returns {Promise<boolean>} */
+/**
+ * Asks before a destructive step.
+ * @param {string} question @param {string} verb @returns {Promise<boolean>}
+ */
 export function confirmed(question, verb) {
   const dialog = find("#confirm");
   find("#confirm-text").textContent = question;
@@ -66,7 +72,10 @@ export function confirmed(question, verb) {
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"), { once: true }));
 }
 
-/** Follows the system until the operator chooses. @param {boolean} [flip] */
+/**
+ * Follows the system until the operator chooses.
+ * @param {boolean} [flip]
+ */
 export function applyTheme(flip) {
   const root = document.documentElement;
   if (flip) localStorage.setItem("theme", root.getAttribute("data-theme") === "dark" ? "light" : "dark");

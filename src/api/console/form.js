@@ -18,7 +18,10 @@ function changed() {
   update({ preview: null, obstacles: [], ends: [field("source").value, field("destination").value] });
 }
 
-/** A click on the map gives the source, the next the destination. @param {string} node */
+/**
+ * A click on the map gives the source, the next the destination.
+ * @param {string} node
+ */
 export function chooseEnd(node) {
   field(nextEnd).value = node;
   nextEnd = nextEnd === "source" ? "destination" : "source";
@@ -34,7 +37,7 @@ function request() {
     ...Object.fromEntries(["id", "source", "destination", "protection", "disjointness", "strategy"].map((name) => [name, value(name)])),
     [field("unit").value]: Number(value("size")),
     bidirectional: value("direction") === "both",
-    restore: field("restore").checked,
+    auto_restore: field("auto_restore").checked,
     schedule: Object.values(schedule).some(Boolean) ? schedule : undefined,
   };
 }

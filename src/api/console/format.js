@@ -20,7 +20,10 @@ export const words = (name) => name.replaceAll("_", " ");
 /** @param {SlotRange} range */
 export const slotRange = (range) => `${range.first_slot}–${range.first_slot + range.slots - 1}`;
 
-/** In the operator's time zone, as a datetime-local input has it. @param {number} time */
+/**
+ * In the operator's time zone, as a datetime-local input has it.
+ * @param {number} time
+ */
 export const localTime = (time) => new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 
 /** @param {number | string} time */
@@ -40,11 +43,17 @@ export function paths(lightpath) {
   });
 }
 
-/** The least distance of a channel from its threshold; infinite without crosstalk. @param {Lightpath} lightpath */
+/**
+ * The least distance of a channel from its threshold; infinite without crosstalk.
+ * @param {Lightpath} lightpath
+ */
 export function margin(lightpath) {
   const channels = paths(lightpath).flatMap(([, path]) => (path.reverse ? [path.forward, path.reverse] : [path.forward]));
   return Math.min(...channels.filter((each) => each.crosstalk_db > NONE_DB).map((each) => each.threshold_db - each.crosstalk_db));
 }
 
-/** Which step of the colour scale a value is on. @param {number} value @param {number[]} bounds */
+/**
+ * Which step of the colour scale a value is on.
+ * @param {number} value @param {number[]} bounds
+ */
 export const heat = (value, bounds) => bounds.filter((bound) => value > bound).length;

@@ -64,7 +64,10 @@ function distancesFrom(from, neighbors) {
   return distances.map((distance) => (distance === Infinity ? Math.sqrt(neighbors.length) : distance));
 }
 
-/** Stress minimisation by pairwise steps of falling size. @param {number[][]} distances @param {number} turn */
+/**
+ * Stress minimisation by pairwise steps of falling size.
+ * @param {number[][]} distances @param {number} turn
+ */
 function relax(distances, turn) {
   const points = spiral(distances.length, turn);
   const rounds = points.length < 200 ? 60 : 25;
@@ -89,7 +92,10 @@ function relax(distances, turn) {
   return { points, stress };
 }
 
-/** Turns a drawing so that its long axis is level, with the first node on the left. @param {Point[]} points */
+/**
+ * Turns a drawing so that its long axis is level, with the first node on the left.
+ * @param {Point[]} points
+ */
 function landscape(points) {
   const middle = centre(points);
   const offsets = points.map((point) => ({ x: point.x - middle.x, y: point.y - middle.y }));
@@ -99,7 +105,10 @@ function landscape(points) {
   return turned.map(({ x, y }) => ({ x: turned[0].x > 0 ? -x : x, y }));
 }
 
-/** Scales points into a box, stretching a little, and parts those that are too close. @param {Point[]} points @param {Point} box @param {number} gap */
+/**
+ * Scales points into a box, stretching a little, and parts those that are too close.
+ * @param {Point[]} points @param {Point} box @param {number} gap
+ */
 export function fit(points, box, gap) {
   const [xs, ys] = [points.map((point) => point.x), points.map((point) => point.y)];
   const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
@@ -120,15 +129,16 @@ export function fit(points, box, gap) {
 
 /**
  * A place for each label, clear of the nodes and the other labels; null where there is none.
- * @param {Point[]} points @param {string[]} labels @param {number} radius
+ * @param {Point[]} points @param {string[]} labels @param {number} radius @param {number} width
  */
-export function placeLabels(points, labels, radius) {
+export function placeLabels(points, labels, radius, width) {
   const taken = points.map(({ x, y }) => [x - radius, y - radius, x + radius, y + radius]);
   return points.map(({ x, y }, at) => {
-    const [half, near] = [labels[at].length * 3.3 + 1, radius + 2];
+    const [half, near] = [labels[at].length * 3.1 + 1, radius + 2];
     const spots = [[0, -near - 6], [near + half, 0], [-near - half, 0], [0, near + 6], [half, -near - 6], [-half, -near - 6], [half, near + 6], [-half, near + 6]];
     for (const [dx, dy] of spots) {
       const box = [x + dx - half, y + dy - 6, x + dx + half, y + dy + 6];
+      if (Math.abs(x + dx) + half > width / 2 - 4) continue;
       if (taken.some((other) => box[0] < other[2] && other[0] < box[2] && box[1] < other[3] && other[1] < box[3])) continue;
       taken.push(box);
       return { x: dx, y: dy };

@@ -5,14 +5,16 @@ import { button, fill, find, html, svg } from "./dom.js";
 import { NONE_DB, STATES, decibels, heat, paths, size, slotRange, when, whole } from "./format.js";
 import { showLightpath, showLink, state, subscribe } from "./state.js";
 
-const NEIGHBORS_SHOWN = 6;
+const NEIGHBORS_SHOWN = 8;
+/** A longer path shows only its core numbers. */
+const HOPS_NAMED = 5;
 const panel = find("#lightpath");
 
 /** @param {Lightpath} lightpath */
 export function overview(lightpath) {
   const time = `from ${when(lightpath.start)}${lightpath.end ? ` until ${when(lightpath.end)}` : ", with no end"}`;
   const rows = paths(lightpath).map(([role, { nodes, length_km, latency_ms, forward }]) =>
-    html("tr", {}, [role, nodes.join(" › "), `${whole(length_km)} km, ${latency_ms.toFixed(1)} ms`, forward.modulation, slotRange(forward), decibels(forward.crosstalk_db)]
+    html("tr", {}, [role, nodes.join(" › "), `${whole(length_km)} km\n${latency_ms.toFixed(1)} ms`, forward.modulation, slotRange(forward), decibels(forward.crosstalk_db)]
       .map((text) => html("td", {}, text))));
   return [
     html("p", {}, `${lightpath.source} → ${lightpath.destination}, ${size(lightpath)}, protection ${lightpath.protection}, ${time}`),
@@ -50,15 +52,17 @@ function channel(lightpath, report) {
   const link = (/** @type {string} */ text, /** @type {() => void} */ action) => button(text, action, { class: "plain", "data-key": `${name} ${text}` });
   const separated = (/** @type {Node[][]} */ parts) => parts.flatMap((part, nth) => (nth ? [" · ", ...part] : part));
   const hops = lightpath[report.role]?.[report.reverse ? "reverse" : "forward"]?.hops ?? [];
-  const cores = hops.map((hop) => [link(hop.link, () => showLink(hop.link)), html("span", {}, ` core ${hop.core}`)]);
+  const cores = hops.map((hop) => [button(`${hops.length > HOPS_NAMED ? "" : `${hop.link} core `}${hop.core}`, () => showLink(hop.link),
+    { class: "plain", title: `Link ${hop.link}, fibre ${hop.fiber}`, "data-key": `${name} ${hop.link}` })]);
   const neighbors = report.neighbors.slice(0, NEIGHBORS_SHOWN).map((each) =>
-    [link(each.lightpath, () => showLightpath(each.lightpath)), html("span", {}, ` ${decibels(each.crosstalk_db)} on ${each.links.join(", ")}`)]);
+    html("span", { title: each.links.join(", ") }, link(each.lightpath, () => showLightpath(each.lightpath)),
+      ` ${decibels(each.crosstalk_db)} on ${each.links.length > 2 ? `${each.links.length} links` : each.links.join(", ")}`));
   const more = report.neighbors.length - neighbors.length;
   return html("div", { class: "channel" },
-    html("div", {}, html("strong", {}, `${name[0].toUpperCase()}${name.slice(1)}: `), separated(cores)),
+    html("div", {}, html("strong", {}, `${name[0].toUpperCase()}${name.slice(1)}: `), hops.length > HOPS_NAMED && "cores ", separated(cores)),
     plot(report, panel.clientWidth - 40),
     html("p", { class: "neighbors" }, html("span", { class: "quiet" }, neighbors.length ? "Caused by " : "No lightpath leaks into it."),
-      separated(neighbors), more > 0 && ` and ${more} weaker`));
+      neighbors, more > 0 && html("span", { class: "quiet" }, `and ${more} weaker`)));
 }
 
 function draw() {

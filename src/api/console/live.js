@@ -69,7 +69,10 @@ class Follower {
   constructor(id) {
     this.id = id;
     this.stop = new AbortController();
-    /** Events that have come while a list is being fetched. @type {NetworkEvent[] | null} */
+    /**
+     * Events that have come while a list is being fetched.
+     * @type {NetworkEvent[] | null}
+     */
     this.meanwhile = null;
     // A change also alters its neighbours' margins, which no event tells.
     this.relist = throttled(1_500, () => this.list());
@@ -106,7 +109,10 @@ class Follower {
     }
   }
 
-  /** Gives true when the network itself has changed, and false when the stream ends. @param {number} after */
+  /**
+   * Gives true when the network itself has changed, and false when the stream ends.
+   * @param {number} after
+   */
   async watch(after) {
     const url = `${path`/networks/${this.id}/events:watch`}?after_sequence=${after}`;
     const reader = (await send(url, { signal: this.stop.signal })).body?.pipeThrough(new TextDecoderStream()).getReader();

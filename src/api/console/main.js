@@ -51,10 +51,10 @@ function drawSummary() {
   const figure = (/** @type {string} */ name, /** @type {string} */ value, kind = "") => html("div", {}, html("dt", {}, name), html("dd", { class: kind }, value));
   fill(find("#summary"), found && [
     state.time > 0 && figure("showing", when(state.time), "state-on_backup"),
-    figure("lightpaths", whole(found.lightpaths)),
-    figure("booked", whole(found.scheduled)),
-    figure("on backup", whole(found.on_backup), found.on_backup ? "state-on_backup" : ""),
-    figure("down", whole(found.down), found.down ? "bad" : ""),
+    figure("lightpaths", whole(found.lightpath_count)),
+    figure("booked", whole(found.scheduled_count)),
+    figure("on backup", whole(found.on_backup_count), found.on_backup_count ? "state-on_backup" : ""),
+    figure("down", whole(found.down_count), found.down_count ? "bad" : ""),
     figure("cells held", percent(found.utilization)),
     figure("least margin", found.least_margin_db === undefined ? "–" : `${found.least_margin_db.toFixed(1)} dB`),
   ]);

@@ -16,15 +16,18 @@ let points = [];
 /** @type {ReturnType<typeof arrange> | null} */
 let drawing = null;
 
-/** Everything that depends only on the network, the map's size and the zoom. @param {Network} network */
+/**
+ * Everything that depends only on the network, the map's size and the zoom.
+ * @param {Network} network
+ */
 function arrange(network) {
   const [width, height] = [map.clientWidth * view.zoom, (map.clientHeight - 24) * view.zoom];
   const room = Math.sqrt((width * height) / network.nodes.length);
   const inside = room > 48 && network.nodes.every((node) => node.id.length <= 2);
   const radius = inside ? 11 : Math.max(2.5, Math.min(6, room / 14));
-  const fitted = fit(points, { x: width - 110, y: height - 60 }, Math.min(36, room * 0.5));
+  const fitted = fit(points, { x: width - 90, y: height - 52 }, Math.min(36, room * 0.5));
   const labels = network.nodes.map(({ id }) => (id.length > 22 ? `${id.slice(0, 21)}…` : id));
-  const offsets = inside ? fitted.map(() => ({ x: 0, y: 0 })) : placeLabels(fitted, labels, radius);
+  const offsets = inside ? fitted.map(() => ({ x: 0, y: 0 })) : placeLabels(fitted, labels, radius, width);
   const at = new Map(network.nodes.map((node, index) => [node.id, fitted[index]]));
   const seen = new Map();
   const curves = network.links.map((link) => {
@@ -84,7 +87,10 @@ function frame() {
   map.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2 + 10} ${width} ${height}`);
 }
 
-/** A factor of 0 shows the whole network. @param {number} factor @param {Point} about */
+/**
+ * A factor of 0 shows the whole network.
+ * @param {number} factor @param {Point} about
+ */
 function zoom(factor, about = { x: 0, y: 0 }) {
   const by = Math.min(12, Math.max(1, view.zoom * factor)) / view.zoom;
   const moved = { x: (view.x + about.x) * by - about.x, y: (view.y + about.y) * by - about.y };
@@ -94,7 +100,7 @@ function zoom(factor, about = { x: 0, y: 0 }) {
 
 function legend() {
   const sample = (/** @type {string} */ classes, /** @type {string} */ text, width = 0) =>
-    html("span", {}, svg("svg", { width: 26, height: 8 }, svg("path", { class: classes, d: "M3,4H23", "stroke-width": width })), text);
+    html("span", {}, svg("svg", { width: 22, height: 8 }, svg("path", { class: classes, d: "M3,4H19", "stroke-width": width })), text);
   const loads = ["empty", "<20%", "<40%", "<60%", "<80%", "full"].map((text, step) => sample(`fibre heat-${step}`, step === 5 ? "80%+" : text, thickness(step)));
   fill(find("#map-legend"), loads, sample("fibre down", "✕ failed"), sample("route", "working"), sample("route backup", "backup"));
 }

@@ -42,7 +42,10 @@ export function subscribe(keys, draw) {
   views.push({ keys, draw });
 }
 
-/** Views are drawn once for all the updates made together. @param {Partial<typeof state>} changes */
+/**
+ * Views are drawn once for all the updates made together.
+ * @param {Partial<typeof state>} changes
+ */
 export function update(changes) {
   Object.assign(state, changes);
   if (changed.size === 0) queueMicrotask(drawViews);

@@ -34,7 +34,10 @@ function placed(range, kind, start, end, text) {
   return element;
 }
 
-/** A booking's bar, over a line for the window that it could have slid in. @param {Lightpath} booking @param {ReturnType<typeof horizon>} range */
+/**
+ * A booking's bar, over a line for the window that it could have slid in.
+ * @param {Lightpath} booking @param {ReturnType<typeof horizon>} range
+ */
 export function track({ start, end, schedule }, range) {
   const until = (/** @type {string | undefined} */ time) => (time ? Date.parse(time) : Infinity);
   const label = `${when(start)} until ${end ? when(end) : "no end"}`;

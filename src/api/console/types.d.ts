@@ -17,7 +17,7 @@ interface Lightpath {
 }
 interface Failures { links: string[]; nodes: string[]; srlgs: string[] }
 interface Statistics {
-  lightpaths: number; scheduled: number; on_backup: number; down: number; utilization: number; spare_slots: number;
+  lightpath_count: number; scheduled_count: number; on_backup_count: number; down_count: number; utilization: number;
   least_margin_db?: number; links: { link: string; utilization: number; down: boolean }[]; failures: Failures;
 }
 interface Reservation extends SlotRange { lightpath: string; role: Role; shared: boolean; crosstalk_db: number }

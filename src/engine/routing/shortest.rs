@@ -4,11 +4,11 @@
 //! that the bound assumes would run into the partial route, the true distance is computed, as in Yen's
 //! algorithm; that keeps dead ends from multiplying.
 
-use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+use std::{cell::Cell, cmp::Reverse, collections::BinaryHeap, sync::Arc};
 
 use petgraph::{
     algo::{astar, dijkstra},
-    graph::EdgeReference,
+    graph::{EdgeReference, NodeIndex},
     visit::{EdgeFiltered, EdgeRef},
 };
 
@@ -22,6 +22,8 @@ const HOP_BITS: u32 = 14;
 const UNREACHABLE: Distance = Distance::MAX / 64;
 /// Partial routes that one query may extend, besides a share for each route that it asks for.
 const WORK_LIMIT: usize = 20_000;
+/// Links that its searches for true distances may look at.
+const VISIT_LIMIT: usize = 5_000_000;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Partial {
@@ -47,6 +49,7 @@ struct Finder<'a> {
     onward: Vec<Distance>,
     /// From each node to the destination, if hops are limited.
     fewest_hops: Option<Vec<u64>>,
+    visits: Cell<usize>,
 }
 
 pub fn routes(network: &Network, query: &RouteQuery) -> Routes {
@@ -64,8 +67,16 @@ impl<'a> Finder<'a> {
             (0..network.links.len() as LinkId).map(|link| query.avoid.on_link(network, link).is_none()).collect();
         let inner = query.include.iter().copied().filter(|&node| node != query.source && node != query.destination);
         let targets: Vec<NodeId> = inner.chain([query.destination]).collect();
-        let mut finder =
-            Self { network, query, allowed, targets, to_target: Vec::new(), onward: Vec::new(), fewest_hops: None };
+        let mut finder = Self {
+            network,
+            query,
+            allowed,
+            targets,
+            to_target: Vec::new(),
+            onward: Vec::new(),
+            fewest_hops: None,
+            visits: Cell::new(0),
+        };
         finder.to_target = finder.targets.iter().map(|&target| finder.distances(target, |e| finder.step(e))).collect();
         finder.fewest_hops = (query.max_hops < network.nodes.len()).then(|| finder.distances(query.destination, |_| 1));
         finder.onward = vec![0; finder.targets.len()];
@@ -114,8 +125,11 @@ impl<'a> Finder<'a> {
                 found.list.extend(Route::along(self.network, self.query.source, links).map(Arc::new));
                 continue;
             }
-            if work == 0 {
+            if work == 0 || self.visits.get() > VISIT_LIMIT {
                 found.limited = true;
+                if found.list.is_empty() {
+                    found.list.extend(self.leg_by_leg().map(Arc::new));
+                }
                 break;
             }
             work -= 1;
@@ -177,10 +191,44 @@ impl<'a> Finder<'a> {
         if at == target {
             return to_go[from as usize];
         }
-        let usable =
-            |edge: EdgeReference<()>| self.allowed[edge.id().index()] && !barred(edge.target().index() as NodeId);
-        let graph = EdgeFiltered::from_fn(&self.network.graph, usable);
-        astar(&graph, from.into(), |node| node == target.into(), |edge| self.step(edge), |node| to_go[node.index()])
-            .map_or(UNREACHABLE, |found| found.0)
+        self.detour(from, stage, barred).map_or(UNREACHABLE, |found| found.0)
+    }
+
+    fn detour(
+        &self,
+        from: NodeId,
+        stage: usize,
+        barred: impl Fn(NodeId) -> bool,
+    ) -> Option<(Distance, Vec<NodeIndex>)> {
+        let graph = EdgeFiltered::from_fn(&self.network.graph, |edge: EdgeReference<()>| {
+            self.visits.set(self.visits.get() + 1);
+            self.allowed[edge.id().index()] && !barred(edge.target().index() as NodeId)
+        });
+        let (target, to_go) = (self.targets[stage].into(), &self.to_target[stage]);
+        astar(&graph, from.into(), |node| node == target, |edge| self.step(edge), |node| to_go[node.index()])
+    }
+
+    /// A last resort at the work limit: each leg by itself, off the others. The legs are tried in several orders.
+    fn leg_by_leg(&self) -> Option<Route> {
+        let (count, source) = (self.targets.len(), self.query.source);
+        let rotations = (0..count)
+            .flat_map(|first| [1, count - 1].map(|step| (0..count).map(move |nth| (first + nth * step) % count)));
+        rotations.into_iter().find_map(|order| {
+            let (mut legs, mut taken) = (vec![Vec::new(); count], vec![false; self.network.nodes.len()]);
+            self.targets.iter().chain([&source]).for_each(|&node| taken[node as usize] = true);
+            for stage in order {
+                let from = if stage == 0 { source } else { self.targets[stage - 1] };
+                legs[stage] = self.detour(from, stage, |node| node != self.targets[stage] && taken[node as usize])?.1;
+                legs[stage].iter().for_each(|node| taken[node.index()] = true);
+            }
+            let links = legs.iter().flat_map(|leg| leg.windows(2)).filter_map(|pair| {
+                let joining =
+                    self.edges(pair[0].index() as NodeId).map(|found| found.0).filter(|edge| edge.target() == pair[1]);
+                joining.min_by_key(|&edge| self.step(edge)).map(|edge| edge.id().index() as LinkId)
+            });
+            Route::along(self.network, source, links)
+                .ok()
+                .filter(|route| self.query.objection(self.network, route).is_none())
+        })
     }
 }

@@ -208,7 +208,8 @@ impl<'a, const W: usize> Graph<'a, W> {
         } else if self.ask.ranking == Ranking::LeastBlocking {
             let [free, quiet] =
                 [&self.buffers.free, &self.buffers.quiet].map(|all| &all.as_chunks::<W>().0[layer.lanes.clone()]);
-            price += layer.room.price(layer.link, lane, slots, cells(), free, quiet);
+            let whole = layer.room.price(layer.link, lane, slots, free, quiet);
+            price += if lit == all { whole } else { whole * cells() / slots.len() as u64 };
         }
         Cost { price, lit, crosstalk }
     }
@@ -238,7 +239,7 @@ fn push_free<const W: usize>(ledger: &Ledger, ask: &Ask, way: Way, span: Span, o
                 for hold in epoch.holds(lane).iter().filter(|hold| hold.signature != 0) {
                     let clash = hold.signature & risks.signature() != 0
                         && hold.channel.shares.as_ref().is_some_and(|other| other.common(risks).is_some());
-                    if clash {
+                    if clash || ask.spares_carriers && ledger.carrying.contains(&hold.channel.owner) {
                         bits::set(&mut at_risk, hold.slots());
                     } else {
                         bits::clear(&mut taken, hold.slots());

@@ -101,7 +101,7 @@ impl Ranking {
     pub fn weights(self) -> Weights {
         match self {
             Self::Weighted(weights) => weights,
-            Self::LeastBlocking => Weights { fiber: 0, core: 0, cell: 0, slot: super::room::slot_price() },
+            Self::LeastBlocking => Weights { fiber: 0, core: 0, cell: 0, slot: super::room::SLOT },
             _ => Weights { fiber: 1 << FIBER_SHIFT, core: 1, cell: 0, slot: 0 },
         }
     }

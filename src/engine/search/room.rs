@@ -1,4 +1,6 @@
 //! The price of an edge under `least_blocking`: an estimate of the room that it takes from later requests.
+//!
+//! The weights come from a coordinate search on the blocking benchmark's networks, with other random traffic.
 
 use std::ops::Range;
 
@@ -7,76 +9,74 @@ use crate::{
     network::{Lane, Link, power::Power},
 };
 
-pub static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-    std::env::var("K").unwrap_or("4,3,1,2,1,40,0.5,1".into()).split(',').map(|v| v.parse().unwrap()).collect()
-});
-
 /// The price of one cell on an empty link.
 const CELL: f64 = 1_024.0;
+/// The price of each slot between the band's start and the window's end, which keeps the top of the band quiet.
+pub const SLOT: u64 = 450;
+/// On a full link a cell costs this many times more. The surcharge goes with the fifth power of the load.
+const CONGESTION: f64 = 90.0;
+/// In cells: an end of the window with a free slot beside it.
+const LOOSE_END: u64 = 3;
+/// In cells, if one neighbour on this link would use up a channel's whole tolerance: each slot of a neighbouring
+/// core, and besides, each such slot that is held, or that had no held neighbour until now.
+const NEIGHBOR: f64 = 0.2;
+const HELD_NEIGHBOR: f64 = 0.2;
+const QUIET_NEIGHBOR: f64 = 0.1;
+/// How much of a free cell is lost beside such a neighbour.
+const SPOILAGE: f64 = 0.6;
 
-pub fn slot_price() -> u64 {
-    K[5] as u64
-}
-
-/// What a link has left in one direction.
+/// What the cells of a link cost in one direction.
 #[derive(Clone, Copy, Default)]
 pub struct Room {
-    /// The price of a cell here.
     pub cell: u64,
-    /// The price of putting the first lit neighbour beside a free cell.
-    exposure: u64,
-    /// The price of a lit slot beside the channel.
-    contact: u64,
+    neighbor: u64,
+    held_neighbor: u64,
+    quiet_neighbor: u64,
 }
 
 impl Room {
     /// `free` has each lane's free slots. Appends those of them that have no held neighbour to `quiet`.
+    #[inline(always)]
     pub fn of<const W: usize>(link: &Link, free: &[[u64; W]], tolerated: Power, quiet: &mut Vec<u64>) -> Self {
-        let (mut free_cells, mut quiet_cells) = (0, 0);
-        let strongest =
-            link.cores.iter().filter_map(|core| core.neighbors.first()).map(|near| near.1).max().unwrap_or(0);
+        let ones = |words: &[u64]| words.iter().map(|word| f64::from(word.count_ones())).sum::<f64>();
+        let (strongest, from) = (link.strongest_leak(), quiet.len());
         for (lane, &own) in (0..).zip(free) {
             let near = link.neighbors(lane).filter(|near| 2 * near.1 > strongest);
-            let calm = near.fold(own, |calm, (other, _)| bits::and(calm, free[usize::from(other)]));
-            quiet.extend(calm);
-            free_cells += bits::count(&own, 0..W * 64);
-            quiet_cells += bits::count(&calm, 0..W * 64);
+            quiet.extend(near.fold(own, |calm, (other, _)| bits::and(calm, free[usize::from(other)])));
         }
-        // How much of a channel's tolerance one neighbour on this link uses up.
-        let severity = (K[2] * strongest as f64 / tolerated.max(1) as f64).min(1.0);
-        let all = (free.len() as u32 * bits::count(&link.open, 0..link.open.len() * 64)).max(1);
-        let full =
-            1.0 - (f64::from(free_cells) * (1.0 - severity) + f64::from(quiet_cells) * severity) / f64::from(all);
-        let cell = CELL * (1.0 + K[0] * full.powi(K[1] as i32));
-        Self { cell: cell as u64, exposure: (cell * severity * K[6]) as u64, contact: (cell * severity * K[7]) as u64 }
+        // Where neighbours leak much, a free cell beside a held one is of less use.
+        let spoilt = (SPOILAGE * strongest as f64 / tolerated.max(1) as f64).min(1.0);
+        let usable = ones(free.as_flattened()) * (1.0 - spoilt) + ones(&quiet[from..]) * spoilt;
+        let load = 1.0 - usable / (free.len() as f64 * ones(&link.open)).max(1.0);
+        let cell = CELL * (1.0 + CONGESTION * load * load * load * load * load);
+        let beside = |weight: f64| (cell * weight * spoilt / SPOILAGE) as u64;
+        Self {
+            cell: cell as u64,
+            neighbor: beside(NEIGHBOR),
+            held_neighbor: beside(HELD_NEIGHBOR),
+            quiet_neighbor: beside(QUIET_NEIGHBOR),
+        }
     }
 
-    /// For `cells` that are newly lit in `slots` of a lane.
-    #[inline]
+    /// The price of `slots` in a lane, were all of them newly lit.
+    #[inline(always)]
     pub fn price<const W: usize>(
         &self,
         link: &Link,
         lane: Lane,
         slots: &Range<usize>,
-        cells: u64,
         free: &[[u64; W]],
         quiet: &[[u64; W]],
     ) -> u64 {
-        let own = &free[usize::from(lane)];
+        let (own, width) = (&free[usize::from(lane)], slots.len() as u64);
         let loose_ends = u64::from(slots.start > 0 && bits::test(own, slots.start - 1))
             + u64::from(slots.end < W * 64 && bits::test(own, slots.end));
-        let (mut exposed, mut touched) = (0, 0);
+        let mut price = self.cell * (width + LOOSE_END * loose_ends);
         for (other, _) in link.neighbors(lane) {
-            exposed += u64::from(bits::count(&quiet[usize::from(other)], slots.clone()));
-            touched += slots.len() as u64 - u64::from(bits::count(&free[usize::from(other)], slots.clone()));
+            let count = |all: &[[u64; W]]| u64::from(bits::count(&all[usize::from(other)], slots.clone()));
+            price +=
+                self.neighbor * width + self.held_neighbor * (width - count(free)) + self.quiet_neighbor * count(quiet);
         }
-        let share = |price: u64| price * cells / slots.len() as u64;
-        self.cell * cells
-            + share(
-                (self.cell as f64 * K[3]) as u64 * loose_ends
-                    + self.exposure * exposed
-                    + self.contact * touched
-                    + (K[4] * self.contact as f64) as u64 * link.neighbors(lane).count() as u64 * slots.len() as u64,
-            )
+        price
     }
 }

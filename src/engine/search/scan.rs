@@ -62,6 +62,10 @@ pub fn best<const W: usize>(
         if !shapes.iter().any(|shape| could_win(shape, &best)) {
             continue;
         }
+        let changes = site.ways.iter().map(|&way| ledger.timeline(way).during(site.span).len() as u64 - 1).sum();
+        if changes > 0 && !search.work.spend(changes) {
+            break;
+        }
         search.scan.budgets.forget();
         let mut graph = Graph::<W>::new(ledger, ask, site, &mut search.graph);
         for shape in &shapes {
@@ -226,6 +230,10 @@ impl<const W: usize> Scan<'_, '_, W> {
     #[inline(never)]
     fn solve(&mut self, first: usize, cheapest: Cost) {
         let (slots, limit) = (self.slots(first), self.shape.limit);
+        let changes = self.graph.epochs.iter().map(|epochs| epochs.len() as u64 - 1).sum();
+        if changes > 0 && !self.work.spend(changes) {
+            return;
+        }
         let Buffers { edges, budgets, .. } = &mut *self.buffers;
         let baseline = self.graph.ask.ranking == Ranking::Unaware;
         if baseline && self.graph.ledger.network().spec.core_continuity {

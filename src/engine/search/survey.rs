@@ -76,8 +76,7 @@ impl Survey {
             let (lit, link) = (layer.steady.unwrap_or_default(), layer.link);
             self.count_windows(lit, width);
             // Weaker neighbours are left out, which keeps this a lower bound.
-            let strongest =
-                link.cores.iter().filter_map(|core| core.neighbors.first()).map(|near| near.1).max().unwrap_or(0);
+            let strongest = link.strongest_leak();
             let (beside, cheapest) = (&mut self.beside[..slots], &mut self.cheapest[..slots]);
             let counts = |lane: Lane| &self.counts[usize::from(lane) * slots..][..slots];
             cheapest.fill(u32::MAX);

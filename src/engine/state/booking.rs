@@ -41,7 +41,7 @@ impl State {
         started.placement = booking.placement.map(|channel| channel.span.start = ALWAYS);
         self.ledger.remove_all(booking.placement.channels());
         self.ledger.insert_all(started.placement.channels());
-        started.status.state = v1::State::Working;
+        started.status.state = v1::LightpathState::Working;
         self.recover(engine, &mut started);
         started.status.backup_unavailable_reason = self.backup_fault(&started);
         let started = self.put(started);

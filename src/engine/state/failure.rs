@@ -92,7 +92,7 @@ impl State {
             }
             for after in ordinals.iter().map(|ordinal| &trial.lightpaths[ordinal]) {
                 let list = match after.status.state {
-                    v1::State::Down => &mut impact.lost,
+                    v1::LightpathState::Down => &mut impact.lost,
                     _ if after.placement.restoration.is_some() => &mut impact.restored,
                     _ => &mut impact.switched,
                 };
@@ -109,7 +109,7 @@ impl State {
             return;
         }
         let mut waiting: Vec<u64> = self.down.iter().copied().collect();
-        if before.status.state == v1::State::OnBackup {
+        if before.status.state == v1::LightpathState::OnBackup {
             waiting.extend(before.placement.backup.iter().flat_map(|backup| self.sharers(backup)));
         }
         self.settle(engine, waiting);
@@ -151,14 +151,16 @@ impl State {
         for ordinal in ordinals {
             let lightpath = self.lightpaths[ordinal].clone();
             let stays = match (lightpath.status.state, self.fault(&lightpath.placement.working)) {
-                (v1::State::Scheduled, _) | (v1::State::Working, None) => true,
-                (v1::State::OnBackup, Some(_)) => lightpath.carrier().is_some_and(|path| self.fault(path).is_none()),
+                (v1::LightpathState::Scheduled, _) | (v1::LightpathState::Working, None) => true,
+                (v1::LightpathState::OnBackup, Some(_)) => {
+                    lightpath.carrier().is_some_and(|path| self.fault(path).is_none())
+                }
                 _ => false,
             };
             if !stays {
                 let mut edited = Lightpath::clone(&lightpath);
                 self.ledger.remove_all(edited.placement.restoration.take().iter().flat_map(Path::channels));
-                edited.status = Status { state: v1::State::Working, down_reason: None, ..edited.status };
+                edited.status = Status { state: v1::LightpathState::Working, down_reason: None, ..edited.status };
                 self.put(edited);
                 before.insert(*ordinal, lightpath);
             }
@@ -174,20 +176,20 @@ impl State {
     /// If the working path has failed, moves a `working` lightpath to its backup, to a fresh route, or down.
     pub(super) fn recover(&mut self, engine: &mut Engine, lightpath: &mut Lightpath) {
         let Some(mut reason) = self.fault(&lightpath.placement.working) else { return };
-        lightpath.status.state = v1::State::OnBackup;
+        lightpath.status.state = v1::LightpathState::OnBackup;
         match self.backup_fault(lightpath) {
             None if lightpath.placement.backup.is_some() => return,
             None => reason += ", and there is no backup",
             Some(fault) => reason += &format!(", and the backup is unavailable: {fault}"),
         }
-        if lightpath.request.restore {
+        if lightpath.request.auto_restore {
             lightpath.placement.restoration = self.restoration(engine, lightpath);
             if lightpath.placement.restoration.is_some() {
                 return;
             }
             reason += "; no fresh route has room";
         }
-        (lightpath.status.state, lightpath.status.down_reason) = (v1::State::Down, Some(reason));
+        (lightpath.status.state, lightpath.status.down_reason) = (v1::LightpathState::Down, Some(reason));
     }
 
     fn restoration(&mut self, engine: &mut Engine, lightpath: &Lightpath) -> Option<Path> {
@@ -211,9 +213,8 @@ impl State {
         let backup = lightpath.placement.backup.as_ref().filter(|_| !self.outage.is_empty())?;
         self.fault(backup).or_else(|| {
             let others = self.sharers(backup).filter_map(|ordinal| self.lightpaths.get(&ordinal));
-            let mut others = others.filter(|_| lightpath.status.state != v1::State::Scheduled);
-            let user = others
-                .find(|other| other.status.state == v1::State::OnBackup && other.placement.restoration.is_none())?;
+            let mut others = others.filter(|_| lightpath.status.state != v1::LightpathState::Scheduled);
+            let user = others.find(|other| other.is_on_backup())?;
             Some(format!("its shared cells carry lightpath {}", quoted(user.id())))
         })
     }

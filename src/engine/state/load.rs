@@ -68,13 +68,13 @@ impl State {
         }
         let demand = Demand::admitted(self.network(), &request)?;
         let span = given.span(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
-        if status.state == v1::State::Unspecified {
-            status.state = v1::State::Scheduled;
+        if status.state == v1::LightpathState::Unspecified {
+            status.state = v1::LightpathState::Scheduled;
         }
-        if given.restoration.is_some() && status.state != v1::State::OnBackup {
+        if given.restoration.is_some() && status.state != v1::LightpathState::OnBackup {
             return Err(Error::invalid("restoration", "belongs to a lightpath that is on_backup"));
         }
-        let held = if status.state == v1::State::Scheduled { span } else { Span { start: ALWAYS, ..span } };
+        let held = if status.state == v1::LightpathState::Scheduled { span } else { Span { start: ALWAYS, ..span } };
         let placement = given.placement(self.network(), &demand, ordinal, span, held)?;
         self.ledger.insert_all(placement.channels());
         self.put(Lightpath { ordinal, request: Arc::new(request), original, placement, status });
@@ -93,6 +93,14 @@ impl State {
             ordinal,
             lightpath,
             original: None,
+        });
+        let records = records.map(|mut record| {
+            if record.lightpath.schedule.is_some() && record.lightpath.start.is_some_and(|start| start.seconds > now) {
+                record.lightpath.restoration = None;
+                record.lightpath.down_reason = None;
+                record.lightpath.set_state(v1::LightpathState::Scheduled);
+            }
+            record
         });
         let id = network.spec.id.clone();
         let mut state = Self::load(network, &export.failures.unwrap_or_default(), records, sequence, now)?;

@@ -16,6 +16,7 @@ use crate::{
 
 impl State {
     pub fn protect(&mut self, engine: &mut Engine, change: v1::ProtectLightpathRequest) -> Result<v1::Lightpath> {
+        engine.mark_limited(false);
         let before = self.find(&change.lightpath_id)?.clone();
         if change.protection() == Protection::Unspecified {
             return Err(Error::invalid("protection", "is required: none, dedicated or shared"));
@@ -31,11 +32,10 @@ impl State {
                 request.backup_constraints = change.backup_constraints.map(Box::new);
             }
         });
-        let backup_failed = before.placement.backup.as_ref().is_some_and(|backup| self.fault(backup).is_some());
-        if after.request == before.request && !backup_failed {
+        if after.request == before.request && before.status.backup_unavailable_reason.is_none() {
             return Ok(self.describe(&before));
         }
-        if before.status.state == v1::State::OnBackup && before.placement.restoration.is_none() {
+        if before.is_on_backup() {
             let message = format!("lightpath {} is on its backup; repair or reroute it first", quoted(before.id()));
             return Err(Error::refused("backup_in_use", message));
         }
@@ -65,6 +65,7 @@ impl State {
 
     /// Moves a lightpath. The path that carries traffic stays lit until the new ones are reserved.
     pub fn reroute(&mut self, engine: &mut Engine, change: v1::RerouteLightpathRequest) -> Result<v1::Lightpath> {
+        engine.mark_limited(false);
         let before = self.find(&change.lightpath_id)?.clone();
         let mut after = Lightpath::clone(&before);
         self.check_constraints(&before, change.constraints.clone(), None, before.request.protection())?;
@@ -92,24 +93,26 @@ impl State {
         let merit = |path: &Path| {
             (path.channels().map(|channel| channel.cells()).sum::<usize>(), path.route.length, path.forward.slots.start)
         };
-        if change.only_if_better && merit(&found.working) >= merit(&before.placement.working) {
+        let is_sound = self.fault(&before.placement.working).is_none();
+        if change.only_if_better && is_sound && merit(&found.working) >= merit(&before.placement.working) {
             self.ledger.remove_all(found.channels());
             self.ledger.insert_all(idle());
             return Err(Error::refused("not_better", "the best place that is free is no better than the present one"));
         }
         self.ledger.remove_all(carrier.into_iter().flat_map(Path::channels));
         after.placement = Placement { span: before.placement.span, ..found };
-        if before.status.state != v1::State::Scheduled {
-            after.status = Status { state: v1::State::Working, ..Status::default() };
+        if before.status.state != v1::LightpathState::Scheduled {
+            after.status = Status { state: v1::LightpathState::Working, ..Status::default() };
         }
         Ok(self.replace(engine, EventKind::Rerouted, &before, after))
     }
 
     /// A lightpath that has begun keeps its cells and changes only its end. A booking keeps its cells if it can.
     pub fn reschedule(&mut self, engine: &mut Engine, change: v1::RescheduleLightpathRequest) -> Result<v1::Lightpath> {
+        engine.mark_limited(false);
         let before = self.find(&change.lightpath_id)?.clone();
         let mut schedule = change.schedule.ok_or_else(|| Error::invalid("schedule", "is required"))?;
-        let (start, begun) = (before.placement.span.start, before.status.state != v1::State::Scheduled);
+        let (start, begun) = (before.placement.span.start, before.status.state != v1::LightpathState::Scheduled);
         let may_move = !begun && schedule.earliest.is_some();
         schedule.earliest.get_or_insert(timestamp(start));
         let window = Window::new(Some(&schedule), if begun { start } else { self.now })?;
@@ -148,7 +151,7 @@ impl State {
         after.edit_request(|request| request.schedule = Some(schedule));
         after.complete_schedule();
         if !begun && after.placement.span.start <= self.now {
-            after.status.state = v1::State::Working;
+            after.status.state = v1::LightpathState::Working;
             self.recover(engine, &mut after);
         }
         Ok(self.replace(engine, EventKind::Rescheduled, &before, after))
@@ -163,10 +166,10 @@ impl State {
         mut after: Lightpath,
     ) -> v1::Lightpath {
         after.status.backup_unavailable_reason = self.backup_fault(&after);
-        let after = self.put(after);
+        let (after, search_limited) = (self.put(after), engine.limited().then_some(true));
         self.record(kind, &after);
         self.after_freeing(engine, before);
-        self.describe(&self.lightpaths[&before.ordinal])
+        v1::Lightpath { search_limited, ..self.describe(&self.lightpaths[&before.ordinal]) }
     }
 
     /// Checks newly given constraints as strictly as those of a new request.
@@ -208,6 +211,6 @@ impl State {
     /// The part of a lightpath's interval that is still to come.
     fn remaining(&self, lightpath: &Lightpath) -> Span {
         let span = lightpath.placement.span;
-        if lightpath.status.state == v1::State::Scheduled { span } else { Span { start: self.now, ..span } }
+        if lightpath.status.state == v1::LightpathState::Scheduled { span } else { Span { start: self.now, ..span } }
     }
 }

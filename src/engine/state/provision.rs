@@ -13,6 +13,9 @@ use crate::{
     },
 };
 
+/// Seconds for which a computed answer whose start has come can still be committed as it is.
+const LATE_COMMIT: i64 = 60;
+
 pub struct Provisioned {
     pub lightpath: v1::Lightpath,
     /// False for a retry.
@@ -26,11 +29,12 @@ impl State {
         if !request.id.is_empty() {
             check_id("id", &request.id)?;
         }
-        let mut demand = Demand::new(self.network(), &mut request)?;
         let placed = given.is_placed()?;
         if let Some(existing) = self.get(&request.id) {
-            return self.retry(existing, &request, &demand, placed.then_some(&given));
+            Demand::fill_defaults(&mut request);
+            return self.retry(existing, &request, placed.then_some(&given));
         }
+        let mut demand = Demand::new(self.network(), &mut request)?;
         self.keep_disjoint(&mut demand, &request.disjoint_from)?;
         let ordinal = self.sequence + 1;
         let placement = match placed {
@@ -70,20 +74,18 @@ impl State {
         Ok(())
     }
 
-    fn retry(
-        &self,
-        existing: &Lightpath,
-        request: &v1::Lightpath,
-        demand: &Demand,
-        given: Option<&Given>,
-    ) -> Result<Provisioned> {
-        let held = &existing.placement;
+    fn retry(&self, existing: &Lightpath, request: &v1::Lightpath, given: Option<&Given>) -> Result<Provisioned> {
+        let (held, demand) = (&existing.placement, &Demand::admitted(self.network(), request)?);
         let same_place = |given: &Given| {
             let read = given.placement(self.network(), demand, existing.ordinal, held.span, held.working.forward.span);
-            let same_start = request.schedule.is_none() || given.start.is_none_or(|start| start == held.span.start);
+            let same_start = request.schedule.is_none() || given.start.is_none_or(|start| start <= held.span.start);
             same_start && read.is_ok_and(|read| (&read.working, &read.backup) == (&held.working, &held.backup))
         };
-        let same_request = *existing.request == *request || existing.original.as_deref() == Some(request);
+        // An export does not have the request as it first came, only with its schedule filled in.
+        let mut completed = Lightpath { request: Arc::new(request.clone()), ..existing.clone() };
+        completed.complete_schedule();
+        let same_request = existing.request == completed.request && given_span_fits(request, held.span)
+            || existing.original.as_deref() == Some(request);
         if same_request && given.is_none_or(same_place) {
             return Ok(Provisioned { lightpath: self.describe(existing), created: false });
         }
@@ -125,8 +127,17 @@ impl State {
         if span.end <= self.now {
             return Err(Error::invalid("end", format!("{} is past", show(span.end))));
         }
-        if schedule.is_none() {
-            span.start = self.now;
+        if span.start < self.now {
+            match Window::new(schedule, self.now) {
+                Ok(window) => span = window.span(window.first_start),
+                Err(_) if self.now - span.start <= LATE_COMMIT => {}
+                Err(_) => {
+                    return Err(Error::invalid(
+                        "start",
+                        format!("{} is past, and the schedule allows no later start", show(span.start)),
+                    ));
+                }
+            }
         }
         let placement = given.placement(self.network(), demand, owner, span, span.held(self.now))?;
         if let Some(risk) = placement.paths().find_map(|(_, path)| self.outage.on_route(self.network(), &path.route)) {
@@ -154,7 +165,8 @@ impl State {
                 request.id.push('b');
             }
         }
-        let state = if placement.span.start > self.now { v1::State::Scheduled } else { v1::State::Working };
+        let state =
+            if placement.span.start > self.now { v1::LightpathState::Scheduled } else { v1::LightpathState::Working };
         let status = Status { state, ..Status::default() };
         let mut lightpath =
             Lightpath { ordinal: self.sequence + 1, request: Arc::new(request), original: None, placement, status };
@@ -163,6 +175,11 @@ impl State {
         let lightpath = self.put(lightpath);
         self.record(EventKind::Provisioned, &lightpath).clone()
     }
+}
+
+fn given_span_fits(request: &v1::Lightpath, span: Span) -> bool {
+    let given = Given { start: Some(span.start), ..Given::default() };
+    given.span(request.schedule.as_ref(), span.start).is_ok_and(|allowed| allowed == span)
 }
 
 impl Lightpath {

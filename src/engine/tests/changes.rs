@@ -64,3 +64,38 @@ fn an_export_imports_unchanged_and_a_forged_one_is_refused() {
     forged.lightpaths.push(crate::proto::v1::Lightpath { id: "twin".into(), ..forged.lightpaths[1].clone() });
     assert!(import(forged).unwrap_err().to_string().contains("\"beside\" and \"twin\": both hold cells of core 1"));
 }
+
+#[test]
+fn correcting_a_coupling_keeps_the_layout() {
+    let mut lab = busy();
+    lab.update(json!({"fiber_types": [{"id": "mcf", "coupling_per_m": [1e-10]}]})).unwrap();
+    assert_eq!(lab.state.network().spec.fiber_types[0].cores[0].coupling_per_m, [0.0, 1e-10, 0.0, 1e-10]);
+}
+
+#[test]
+fn a_retry_is_recognised_after_an_edit_and_an_import() {
+    let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", json!({}));
+    let request = json!({"schedule": {"duration_s": 60}, "constraints": {"exclude_links": ["A-C"]}});
+    let first = lab.add("p", "AB", request.clone());
+    lab.update(json!({"remove_links": ["A-C"]})).unwrap();
+    lab.state = State::create(&mut lab.engine, lab.state.network().clone(), lab.state.export(), 0, NOW + 5).unwrap();
+    assert_eq!(lab.add("p", "AB", request.clone()), first);
+    for other in [json!({"duration_s": 61}), json!({})] {
+        assert!(lab.ask("p", "AB", super::merged(request.clone(), json!({"schedule": other}))).is_err());
+    }
+}
+
+#[test]
+fn an_import_with_two_signals_in_a_shared_cell_is_refused() {
+    let mut lab = Lab::new("A-B:100 A-C:100 C-D:100 D-B:100 E-F:100 E-C:100 D-F:100", json!({}));
+    lab.add("AB", "AB", json!({"protection": "shared"}));
+    lab.add("EF", "EF", json!({"protection": "shared"}));
+    lab.cut("A-B");
+    lab.cut("E-F");
+    let mut forged = lab.state.export();
+    forged.lightpaths[1].state = forged.lightpaths[0].state;
+    assert_eq!(
+        State::create(&mut lab.engine, lab.state.network().clone(), forged, 0, NOW).unwrap_err().detail.lightpaths,
+        ["AB", "EF"]
+    );
+}

@@ -140,3 +140,14 @@ fn bad_requests_name_the_field() {
         assert_eq!((error.code, error.detail.field()), (Code::InvalidArgument, field), "{error}");
     }
 }
+
+#[test]
+fn when_listing_routes_reaches_its_limit_the_answer_says_so() {
+    let name = |x: usize, y: usize| format!("{x}_{y}");
+    let ends =
+        (0..12).flat_map(|x| (0..11).flat_map(move |y| [(name(x, y), name(x, y + 1)), (name(y, x), name(y + 1, x))]));
+    let mut lab =
+        Lab::of(json!({"links": ends.map(|(a, b)| json!({"a": a, "b": b, "length_km": 10})).collect::<Vec<_>>()}));
+    let request = json!({"source": "0_0", "destination": "11_11", "constraints": {"include_nodes": ["8_9", "9_8", "7_3", "4_3"]}});
+    assert!(lab.add("p", "AB", request).search_limited());
+}

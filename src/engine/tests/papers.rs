@@ -62,7 +62,7 @@ fn tang_r1_and_r2_share_but_r1_and_r3_do_not() {
     assert_eq!(add("R1", "BC", &["B-C"], &["B-E", "E-C"]), 0);
     assert_eq!(add("R2", "BD", &["B-D"], &["B-E", "E-D"]), 0);
     assert_eq!(add("R3", "AC", &["A-B", "B-C"], &["A-D", "E-D", "E-C"]), 2);
-    assert_eq!((lab.statistics(0).spare_slots, lab.statistics(0).shared_slots_saved), (12, 2));
+    assert_eq!((lab.statistics(0).spare_cells, lab.statistics(0).cells_saved_by_sharing), (12, 2));
 }
 
 #[test]
@@ -71,6 +71,6 @@ fn zheng_the_common_link_needs_7_slots_dedicated_and_4_shared() {
         let mut lab = Lab::new("A-B:100 A-C:100 C-D:100 D-B:100 E-F:100 E-C:100 D-F:100", json!({}));
         assert_eq!(route(&lab.add("EF", "EF", json!({"slots": 3, "protection": protection})).backup), "ECDF");
         assert_eq!(route(&lab.add("AB", "AB", json!({"slots": 4, "protection": protection})).backup), "ACDB");
-        assert_eq!(lab.statistics(0).links[2].used_slots, expected);
+        assert_eq!(lab.statistics(0).links[2].used_cells, expected);
     }
 }

@@ -168,7 +168,7 @@ proptest! {
                     lab.advance(clock);
                 }
                 _ => {
-                    let extra = json!({"restore": dice.chance(0.3), "disjoint_from": if dice.chance(0.1) { vec![id] } else { vec![] }});
+                    let extra = json!({"auto_restore": dice.chance(0.3), "disjoint_from": if dice.chance(0.1) { vec![id] } else { vec![] }});
                     let strategy = if dice.chance(0.2) { json!({"strategy": "least_blocking"}) } else { json!({}) };
                     let (ends, options) = (dice.ends(&lab), merged(merged(dice.options(clock), extra), strategy));
                     drop(lab.ask(&format!("p{turn}"), &ends, options));
@@ -193,9 +193,9 @@ proptest! {
             lab.set_failed(element, &name, true);
             assert_one_signal_a_cell(&lab.state);
             let in_state = |state| lab.state.lightpaths().filter(move |held| held.status.state == state);
-            prop_assert!(in_state(v1::State::Down).all(|held| held.placement.backup.is_none()));
-            prop_assert!(in_state(v1::State::Down).map(|held| held.id()).eq(&impact.lost));
-            prop_assert!(in_state(v1::State::OnBackup).map(|held| held.id()).eq(&impact.switched));
+            prop_assert!(in_state(v1::LightpathState::Down).all(|held| held.placement.backup.is_none()));
+            prop_assert!(in_state(v1::LightpathState::Down).map(|held| held.id()).eq(&impact.lost));
+            prop_assert!(in_state(v1::LightpathState::OnBackup).map(|held| held.id()).eq(&impact.switched));
             lab.set_failed(element, &name, false);
             prop_assert_eq!(&lab.state.export(), &healthy);
         }

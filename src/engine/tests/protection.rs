@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{Lab, forward, route};
-use crate::{engine::Element, proto::v1::State};
+use crate::{engine::Element, proto::v1::LightpathState as State};
 
 /// Two working links whose backups meet on C-D.
 const LADDER: &str = "A-B:100 A-C:100 C-D:100 D-B:100 E-F:100 E-C:100 D-F:100";
@@ -46,9 +46,9 @@ fn without_a_backup_nothing_is_reserved() {
 #[test]
 fn releasing_a_sharer_frees_only_what_no_other_holds() {
     let mut lab = sharers();
-    assert_eq!(lab.statistics(0).spare_slots, 5);
+    assert_eq!(lab.statistics(0).spare_cells, 5);
     lab.release("one");
-    assert_eq!((lab.statistics(0).spare_slots, lab.statistics(0).links[2].used_slots), (3, 1));
+    assert_eq!((lab.statistics(0).spare_cells, lab.statistics(0).links[2].used_cells), (3, 1));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn a_link_stays_down_while_any_cause_remains() {
 #[test]
 fn restoration_takes_a_fresh_route_when_there_is_room_and_reverts() {
     let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", json!({"slots": 1}));
-    lab.add("p", "AB", json!({"restore": true}));
+    lab.add("p", "AB", json!({"auto_restore": true}));
     lab.add("in the way", "CB", json!({}));
     lab.cut("A-B");
     assert!(lab.get("p").down_reason().ends_with("no fresh route has room"));
@@ -90,7 +90,7 @@ fn restoration_takes_a_fresh_route_when_there_is_room_and_reverts() {
     assert_eq!((lab.get("p").state(), route(&lab.get("p").restoration)), (State::OnBackup, "ACB".into()));
     lab.repair("A-B");
     assert_eq!(
-        (lab.get("p").state(), lab.get("p").restoration, lab.statistics(0).used_slots),
+        (lab.get("p").state(), lab.get("p").restoration, lab.statistics(0).used_cells),
         (State::Working, None, 1)
     );
 }
@@ -131,4 +131,37 @@ fn a_reroute_needs_room_beside_the_old_place() {
     assert_eq!(lab.reroute("q", json!({"only_if_better": true})).unwrap_err().reason(), "not_better");
     assert_eq!(forward(&lab.reroute("q", json!({})).unwrap().working).first_slot, 1);
     assert_eq!(forward(&lab.reroute("q", json!({"only_if_better": true})).unwrap().working).first_slot, 0);
+}
+
+#[test]
+fn a_new_backup_keeps_off_cells_that_carry_traffic_if_it_can() {
+    for (slots, expected) in [(2, State::OnBackup), (1, State::Down)] {
+        let mut lab = Lab::new(LADDER, json!({"slots": slots}));
+        lab.add("one", "AB", json!({"protection": "shared"}));
+        lab.add("two", "EF", json!({}));
+        lab.cut("A-B");
+        lab.cut("E-F");
+        assert_eq!(lab.protect("two", json!({"protection": "shared"})).unwrap().state(), expected);
+    }
+}
+
+#[test]
+fn any_place_is_better_than_a_failed_one() {
+    let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", json!({}));
+    lab.add("p", "AB", json!({}));
+    lab.cut("A-B");
+    assert_eq!(lab.reroute("p", json!({"only_if_better": true})).unwrap().state(), State::Working);
+}
+
+#[test]
+fn a_bidirectional_request_is_blocked_for_the_true_reason() {
+    let mut lab = Lab::new("A-B:100", json!({"slots": 2}));
+    lab.add("back", "BA", json!({}));
+    assert_eq!(lab.refuse("AB", json!({"bidirectional": true, "protection": "dedicated"})).reason(), "no_backup");
+    lab.add("forth", "AB", json!({"constraints": {"first_slot": 1}}));
+    assert!(
+        lab.refuse("AB", json!({"bidirectional": true}))
+            .to_string()
+            .ends_with("no window of 1 slots in both directions")
+    );
 }

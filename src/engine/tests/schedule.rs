@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 use super::{Lab, NOW, at, forward};
 use crate::{
     engine::{FOREVER, Ledger},
-    proto::v1::{self, EventKind, State},
+    proto::v1::{self, EventKind, LightpathState as State},
 };
 
 fn booking(earliest: i64, latest: i64, duration: i64) -> Value {
@@ -127,7 +127,7 @@ fn a_running_booking_is_extended_in_place_or_not_at_all() {
     assert_eq!(times(&lab.reschedule("p", json!({"latest": at(150)})).unwrap()), (0, 150));
     assert!(lab.reschedule("p", json!({"duration_s": 50})).unwrap_err().to_string().contains("release it instead"));
     assert_eq!(times(&lab.reschedule("p", json!({"duration_s": 60})).unwrap()), (0, 60));
-    assert_eq!([55, 60, 150].map(|time| lab.statistics(time).used_slots), [1, 0, 1]);
+    assert_eq!([55, 60, 150].map(|time| lab.statistics(time).used_cells), [1, 0, 1]);
 }
 
 #[test]
@@ -137,4 +137,19 @@ fn a_future_booking_moves_to_other_cells_when_it_must() {
     lab.add("next", "AB", booking(20, 30, 10));
     let longer = lab.reschedule("p", json!({})).unwrap();
     assert_eq!((times(&longer), forward(&longer.working).first_slot), ((10, FOREVER), 1));
+}
+
+#[test]
+fn a_computed_booking_that_is_committed_late_keeps_its_length_or_is_refused() {
+    let commit_at = |time: i64, options: Value| {
+        let (computed, mut lab) = (one_cell().add("p", "AB", options), one_cell());
+        lab.advance(time);
+        lab.state
+            .provision(&mut lab.engine, computed)
+            .map(|done| times(&done.lightpath))
+            .map_err(|error| error.detail.field().to_owned())
+    };
+    assert_eq!(commit_at(100, booking(0, 900, 500)), Ok((100, 600)));
+    assert_eq!(commit_at(5, booking(0, 500, 500)), Ok((0, 500)));
+    assert_eq!(commit_at(100, booking(0, 500, 500)), Err("start".into()));
 }

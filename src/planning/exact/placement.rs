@@ -191,15 +191,31 @@ impl<'a> Model<'a> {
                 }
             }
         }
-        taken
-            .into_iter()
-            .try_for_each(|(pool, units)| program.at_most(units.values().sum(), self.routing.amounts[&pool].clone()))
+        for (pool, units) in taken {
+            let mut total: Expr = units.values().sum();
+            if objective == Objective::Spare {
+                // Counted slot by slot, so that what the solver learns of a slot holds whichever cores it uses.
+                total = Expr::default();
+                for slot in 0..network.slots {
+                    let cells: Expr = units.iter().filter(|(unit, _)| unit.1 == slot).map(|(_, used)| used).sum();
+                    let count = program.integer("spare_in_slot", cells.terms.len() as i64);
+                    program.at_most(cells, count.clone())?;
+                    total = total + &count;
+                }
+            }
+            program.at_most(total, self.routing.amounts[&pool].clone())?;
+        }
+        Ok(())
     }
 
     /// A channel takes a lane only if an earlier one in its pool has the lane before.
     fn number_cores_by_first_use(&mut self) -> Result<(), TooLarge> {
         let mut earlier: BTreeMap<Pool, Vec<&Vec<Expr>>> = BTreeMap::new();
-        for (&way, lanes) in self.signals.iter().flat_map(|signal| &signal.lanes) {
+        // Backups first, so that their numbers do not depend on where working channels go.
+        let in_order = [true, false]
+            .into_iter()
+            .flat_map(|backups| self.signals.iter().filter(move |signal| signal.is_backup == backups));
+        for (&way, lanes) in in_order.flat_map(|signal| &signal.lanes) {
             let before = earlier.entry(pool(self.problem.network(), way)).or_default();
             for lane in 1..lanes.len() {
                 self.routing
@@ -261,7 +277,7 @@ impl<'a> Model<'a> {
 
 type Slots = (Vec<(usize, Expr)>, Vec<Expr>);
 
-fn add_slots(problem: &Problem, program: &mut Program, leg: &Leg, max_slot: &Expr) -> Result<Slots, TooLarge> {
+pub fn add_slots(problem: &Problem, program: &mut Program, leg: &Leg, max_slot: &Expr) -> Result<Slots, TooLarge> {
     let (band, demand) = (problem.network().slots, &problem.items[leg.item].demand);
     let pinned = if leg.is_backup { demand.backup.first_slot } else { demand.working.first_slot };
     let (mut firsts, mut covering) = (Vec::new(), vec![Expr::default(); band]);

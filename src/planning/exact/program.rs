@@ -3,7 +3,7 @@
 use std::{
     fmt::Write,
     iter::Sum,
-    ops::{Add, Mul, Neg, Sub},
+    ops::{Add, Mul, Sub},
 };
 
 use smallvec::SmallVec;
@@ -72,14 +72,6 @@ impl Sub<&Expr> for Expr {
 
     fn sub(self, other: &Self) -> Self {
         self.add(&(other * -1))
-    }
-}
-
-impl Neg for Expr {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        &self * -1
     }
 }
 

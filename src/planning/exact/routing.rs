@@ -6,6 +6,8 @@ use std::{
     sync::Arc,
 };
 
+use petgraph::{algo::maximal_cliques, graph::UnGraph};
+
 use super::program::{Expr, Program, TooLarge};
 use crate::{
     engine::{Reverse, Risks, Route, Shape, Span, Time},
@@ -211,7 +213,11 @@ impl Routing {
                         .iter()
                         .filter(|(leg, _)| problem.items[leg.item].window.unavoidable().contains(time))
                         .collect();
-                    let (cells, in_use) = (program.integer("cells", lanes * band), program.integer("lit_cores", lanes));
+                    let (cells, in_use) = (
+                        program.integer("cells", lanes * band),
+                        program
+                            .integer(if problem.minimises_crosstalk() { "lit_cores" } else { "filled_cores" }, lanes),
+                    );
                     let in_service = Expr::from(exclusive_cells(problem, *way, time));
                     for load in loads(lit.iter().flat_map(|(_, choices)| choices.iter().copied())) {
                         program.at_most(load + &in_service, cells.clone())?;
@@ -255,21 +261,47 @@ impl Routing {
     }
 }
 
-/// The slots that these choices need at once, for each failure that calls on some of the shared ones.
-fn loads<'c>(choices: impl Iterator<Item = &'c Choice>) -> Vec<Expr> {
-    let (shared, exclusive): (Vec<&Choice>, Vec<&Choice>) = choices.partition(|choice| choice.shares.is_some());
-    let mut called: BTreeMap<_, BTreeSet<usize>> = BTreeMap::new();
-    for (index, choice) in shared.iter().enumerate() {
-        choice
-            .shares
-            .iter()
-            .flat_map(|risks| risks.iter())
-            .for_each(|risk| _ = called.entry(risk).or_default().insert(index));
+/// The places of choices that may not share with each other, in groups that are as large as can be. Backups may
+/// clash pair by pair although no one failure calls on them all; with too many to find such groups among, each
+/// group is one failure's.
+pub fn clashing_groups(choices: &[&Choice]) -> Vec<Vec<usize>> {
+    const MOST_FOR_CLIQUES: usize = 32;
+    let mut kinds: Vec<&Risks> = Vec::new();
+    for risks in choices.iter().filter_map(|choice| choice.shares.as_deref()) {
+        kinds.extend((!kinds.contains(&risks)).then_some(risks));
     }
-    let groups: BTreeSet<BTreeSet<usize>> = called.into_values().chain([BTreeSet::new()]).collect();
+    let mut groups: BTreeSet<BTreeSet<usize>> = [BTreeSet::new()].into();
+    if kinds.len() <= MOST_FOR_CLIQUES {
+        let mut graph = UnGraph::<(), ()>::default();
+        kinds.iter().for_each(|_| _ = graph.add_node(()));
+        let pairs = (0..kinds.len() as u32).flat_map(|one| (0..one).map(move |other| (one, other)));
+        graph.extend_with_edges(
+            pairs.filter(|&(one, other)| kinds[one as usize].common(kinds[other as usize]).is_some()),
+        );
+        groups.extend(
+            maximal_cliques(&graph).into_iter().map(|clique| clique.into_iter().map(|node| node.index()).collect()),
+        );
+    } else {
+        let risks: BTreeSet<_> = kinds.iter().flat_map(|kind| kind.iter()).collect();
+        groups.extend(
+            risks.into_iter().map(|risk| (0..kinds.len()).filter(|&kind| kinds[kind].contains(risk)).collect()),
+        );
+    }
     let largest =
         groups.iter().filter(|group| !groups.iter().any(|other| other.len() > group.len() && other.is_superset(group)));
-    largest.map(|group| slots(exclusive.iter().copied().chain(group.iter().map(|&index| shared[index])))).collect()
+    let members = |group: &BTreeSet<usize>| {
+        let belongs = |index: &usize| {
+            choices[*index].shares.as_deref().is_none_or(|risks| group.iter().any(|&kind| kinds[kind] == risks))
+        };
+        (0..choices.len()).filter(belongs).collect()
+    };
+    largest.map(members).collect()
+}
+
+/// The slots that these choices need at once, for each group that may not share.
+fn loads<'c>(choices: impl Iterator<Item = &'c Choice>) -> Vec<Expr> {
+    let choices: Vec<&Choice> = choices.collect();
+    clashing_groups(&choices).into_iter().map(|group| slots(group.into_iter().map(|index| choices[index]))).collect()
 }
 
 /// The cells of a way that lightpaths in service hold at an instant, and would not share.

@@ -26,6 +26,9 @@ use crate::planning::Allowance;
 /// The LP solver runs this long at a time, so that it can be cancelled.
 const SLICE: Duration = Duration::from_millis(250);
 
+/// Variables that are whole numbers once the choices are, so that branching on them would be wasted.
+const SUMS: [&str; 4] = ["cells", "backup_cells", "spare", "filled_cores"];
+
 #[derive(Default)]
 pub struct Relaxed {
     pub bound: u64,
@@ -42,11 +45,11 @@ pub(in crate::planning) fn relax(
     let mut costs = vec![0.0; program.variables.len()];
     objective.terms.iter().for_each(|&(variable, factor)| costs[variable] += factor as f64);
     let mut problem = microlp::Problem::new(OptimizationDirection::Minimize);
-    let variables: Vec<_> = costs
-        .iter()
-        .zip(&program.variables)
-        .map(|(&cost, range)| problem.add_integer_var(cost, (0, range.1 as i32)))
-        .collect();
+    let add = |(&cost, &(name, greatest)): (&f64, &(&str, i64))| match SUMS.contains(&name) {
+        true => problem.add_var(cost, (0.0, greatest as f64)),
+        false => problem.add_integer_var(cost, (0, greatest as i32)),
+    };
+    let variables: Vec<_> = costs.iter().zip(&program.variables).map(add).collect();
     for row in &program.rows {
         let terms: Vec<_> = row.terms.iter().map(|&(variable, factor)| (variables[variable], factor as f64)).collect();
         problem.add_constraint(terms, if row.equal { ComparisonOp::Eq } else { ComparisonOp::Le }, row.bound as f64);

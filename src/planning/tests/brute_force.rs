@@ -66,7 +66,7 @@ fn paths(problem: &Problem, index: usize, route: &Arc<Route>, span: Span) -> Vec
 
 fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
     let (item, mut all) = (&problem.items[index], Vec::new());
-    for (route, backups) in &problem.candidates(None)[index] {
+    for (route, backups) in &problem.candidates().0[index] {
         let shares = (item.demand.protection == v1::Protection::Shared)
             .then(|| Arc::new(item.demand.risks(problem.network(), route)));
         for span in (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start)) {

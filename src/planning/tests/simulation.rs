@@ -6,15 +6,15 @@ use crate::{
     engine::tests::{links, merged, parse},
     network::Network,
     planning::{Control, simulate::Simulation, traffic::mean_and_ci95},
-    proto::{parse_json, v1},
+    proto::{parse_json, scenario},
 };
 
-fn simulate(scenario: &v1::Scenario, weights: &[(u32, u32, f64)]) -> Vec<v1::SimulationResult> {
+fn simulate(scenario: &scenario::Scenario, weights: &[(u32, u32, f64)]) -> Vec<scenario::SimulationResult> {
     let network = Arc::new(Network::new(scenario.network.clone().unwrap()).unwrap());
     Simulation::new(network, scenario, weights).unwrap().run(&Control::default()).unwrap()
 }
 
-fn one_link(extra: Value) -> v1::Scenario {
+fn one_link(extra: Value) -> scenario::Scenario {
     let network = json!({"id": "n", "links": links("A-B:100"), "slots": 10, "fiber_types": [{"layout": "single"}]});
     parse(merged(json!({"network": network, "request": {"slots": 1}, "requests": 40_000, "runs": 4}), extra))
 }
@@ -45,9 +45,9 @@ fn bookings_that_may_slide_block_less() {
 
 #[test]
 fn the_deeprmsa_benchmark_blocks_as_published() {
-    let scenario: v1::Scenario = parse_json(include_bytes!("../../../examples/deeprmsa.json")).unwrap();
+    let scenario: scenario::Scenario = parse_json(include_bytes!("../../../examples/deeprmsa.json")).unwrap();
     for (load, expected) in [(250.0, 0.133), (171.75, 0.050)] {
-        let blocking = simulate(&v1::Scenario { load_erlang: Some(load), ..scenario.clone() }, &[])[0].blocking;
+        let blocking = simulate(&scenario::Scenario { load_erlang: Some(load), ..scenario.clone() }, &[])[0].blocking;
         assert!((blocking - expected).abs() <= 0.003, "{blocking} at {load}");
     }
 }

@@ -1,12 +1,47 @@
-//! Moves all that a core holds to an empty core of the same fibre, where that lowers the crosstalk.
+//! Lowers a plan's crosstalk without raising its leading term.
 
-use super::{Allowance, Problem, Solution, solution::Score};
+use super::steered;
 use crate::{
-    engine::{Hop, Placement},
+    engine::{Engine, Hop, Placement, Ranking, Weights},
     network::{Lane, Way},
+    planning::{Allowance, Problem, Solution, solution::Score},
+    proto::v1::Objective,
 };
 
-pub(super) fn spread_cores(problem: &Problem, solution: &mut Solution, score: &mut Score, allowance: Allowance) {
+const PASSES: usize = 6;
+
+/// Moves whole cores, then single demands, for as long as that helps.
+pub(super) fn lower_crosstalk(problem: &Problem, solution: &mut Solution, engine: &mut Engine, allowance: Allowance) {
+    let of_cores = u64::from(problem.objective == Objective::Cores);
+    let within = Weights { fiber: 1 - of_cores, core: of_cores, cell: 0, slot: 0 };
+    let demands = steered(problem, Ranking::Weighted(within), Ranking::Weighted(within));
+    let mut score = solution.score(problem);
+    for _ in 0..PASSES {
+        let before = score;
+        spread_cores(problem, solution, &mut score, allowance);
+        for (index, demand) in demands.iter().enumerate() {
+            if score.crosstalk == 0 || allowance.is_spent() {
+                return;
+            }
+            let Some(old) = solution.remove(problem, index) else { continue };
+            solution.place(problem, engine, index, demand);
+            let moved = solution.placements[index].as_ref() != Some(&old);
+            match moved.then(|| solution.score(problem)).filter(|&new| new < score) {
+                Some(new) => score = new,
+                None => {
+                    solution.remove(problem, index);
+                    solution.put_back(problem, index, old);
+                }
+            }
+        }
+        if score == before {
+            return;
+        }
+    }
+}
+
+/// Moves all that a core holds to an empty core of the same fibre, where that is quieter.
+fn spread_cores(problem: &Problem, solution: &mut Solution, score: &mut Score, allowance: Allowance) {
     let network = problem.network();
     for way in network.ways().filter(|_| !network.spec.core_continuity) {
         let link = network.link(way);
