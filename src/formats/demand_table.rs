@@ -15,7 +15,7 @@ use crate::{
 
 /// Fields from this number on belong to answers.
 const FIRST_ANSWER_FIELD: u32 = 30;
-const REMARKS: [&str; 6] = ["", "note", "notes", "comment", "comments", "description"];
+const REMARKS: [&str; 8] = ["", "note", "notes", "remark", "remarks", "comment", "comments", "description"];
 
 /// A field, and the field of the request that it lies in, if it is nested.
 type Column = (FieldDescriptor, Option<u32>);

@@ -118,6 +118,12 @@ fn a_code_page_is_said_and_can_be_named() {
 }
 
 #[test]
+fn a_stray_byte_does_not_turn_utf8_into_a_code_page() {
+    let error = import(["Köln,Bonn,1\nBonn,Ulm".as_bytes(), b"\xff,2"].concat()).err().unwrap().to_string();
+    assert!(error.contains("line 2") && error.contains("not valid UTF-8"), "{error}");
+}
+
+#[test]
 fn parallel_links_stay_and_all_that_is_changed_is_said() {
     assert_eq!(links(&import("A B 1\nA B 1\nB A 2\nB C 3\nC D 4").unwrap()), "A-B:1 A-B:1 B-A:2 B-C:3 C-D:4");
     assert_eq!(links(&import("A B 1\nA B 2\nB A 2\nB A 1").unwrap()), "A-B:1 A-B:2");

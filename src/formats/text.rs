@@ -48,6 +48,12 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
 }
 
+/// A code page would garble every accent of such a file for the sake of a stray byte.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let accents = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
+    accents.count() >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
 /// Decodes a file, and makes every line end in a line feed.
 pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> Result<String> {
     let unknown = |label: &str| Error::invalid("encoding", format!("unknown encoding {}", quoted(label)));
@@ -61,6 +67,7 @@ pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> 
         (None, None, Ok(text)) => text.into(),
         (None, None, Err(error)) => match declared(bytes).filter(|&encoding| encoding != UTF_8) {
             Some(encoding) => strictly(encoding, bytes)?,
+            None if is_mostly_utf8(bytes) => strictly(UTF_8, bytes)?,
             None => {
                 let index = bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
                 let text = strictly(WINDOWS_1252, bytes)?;
