@@ -67,10 +67,13 @@ fn slow_clients_time_out_but_a_quiet_watcher_stays() {
 fn large_bodies_in_progress_do_not_keep_out_small_ones() {
     let server = Server::start(&["--max-body-mib", "1", "--network", "n6s8"]);
     let unfinished = format!("content-length: {}\r\n\r\n{}", 1 << 20, " ".repeat((1 << 20) - 1));
-    let _held = [(); 2].map(|()| server.api.begin("POST /v1/networks", &unfinished));
     let large = " ".repeat(100_000) + "{}";
-    eventually(|| {
-        server.api.try_send("POST", "/v1/networks", &[], large.as_bytes()).ok().filter(|reply| reply.0 == 503)
+    // A probe that overtakes an unfinished body gets that one shed instead, so each attempt starts afresh.
+    let _held = eventually(|| {
+        let held = [(); 2].map(|()| server.api.begin("POST /v1/networks", &unfinished));
+        let shed =
+            || server.api.try_send("POST", "/v1/networks", &[], large.as_bytes()).is_ok_and(|reply| reply.0 == 503);
+        (0..10).any(|_| shed()).then_some(held)
     });
     server.api.expect(200, "POST /n6s8/links/1-2:fail", json!({}));
 }
