@@ -5,7 +5,15 @@ import tarfile
 
 import pytest
 
-from conftest import ROOT, call, run
+from conftest import BINARY, ROOT, call, run
+
+
+@pytest.fixture(autouse=True)
+def keep_the_binary_under_test():
+    """`cargo install` overwrites it, or moves it away."""
+    BINARY.rename(kept := BINARY.with_name("corepath-under-test"))
+    yield
+    kept.replace(BINARY)
 
 
 @pytest.mark.parametrize("source", ["crate", "git"])
