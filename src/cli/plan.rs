@@ -156,7 +156,7 @@ fn summary(plan: &v1::Plan) -> String {
                 100.0 * plan.gap
             ),
         ),
-        ("PlanMethod", format!("{}, {} iterations", enum_name("PlanMethod", plan.method), plan.iterations)),
+        ("Method", format!("{}, {} iterations", enum_name("PlanMethod", plan.method), plan.iterations)),
         (
             "In use",
             format!(

@@ -50,7 +50,7 @@ pub fn lightpath(lightpath: &v1::Lightpath) -> String {
     let time = |time: Option<prost_types::Timestamp>| time.map_or("no end".into(), rfc3339);
     let mut rows = vec![
         ("Request", format!("{} to {}, {}", lightpath.source, lightpath.destination, size(lightpath))),
-        ("LightpathState", enum_name("LightpathState", lightpath.state)),
+        ("State", enum_name("LightpathState", lightpath.state)),
         ("Protection", enum_name("Protection", lightpath.protection)),
         ("Time", format!("{} until {}", time(lightpath.start), time(lightpath.end)).replace(" until no", ", with no")),
     ];
