@@ -1169,7 +1169,7 @@ components:
       additionalProperties: false
       properties:
         role:
-          $ref: "#/components/schemas/Role"
+          $ref: "#/components/schemas/PathRole"
         reverse:
           type: boolean
         first_slot:
@@ -1931,6 +1931,13 @@ components:
         reverse:
           $ref: "#/components/schemas/Channel"
       description: A route and its channels.
+    PathRole:
+      type: string
+      enum:
+      - working
+      - backup
+      - restoration
+      description: Which of a lightpath's paths.
     Plan:
       type: object
       additionalProperties: false
@@ -2069,7 +2076,7 @@ components:
         lightpath:
           type: string
         role:
-          $ref: "#/components/schemas/Role"
+          $ref: "#/components/schemas/PathRole"
         first_slot:
           type: integer
           minimum: 0
@@ -2085,13 +2092,6 @@ components:
           type: number
           description: The most that this link alone adds to one of these slots; -100 for none.
       description: One channel's slots in a core.
-    Role:
-      type: string
-      enum:
-      - working
-      - backup
-      - restoration
-      description: Which of a lightpath's paths.
     RouteChoice:
       type: string
       enum:

@@ -137,7 +137,11 @@ pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> 
         return String::new();
     }
     let typed = typed.to_lowercase();
-    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));
+    // Links are named a-b, and routes show them either way round.
+    let reversed = typed.split_once('-').map(|(a, b)| format!("{b}-{a}"));
+    let likeness =
+        |name: &str| if reversed.as_deref() == Some(name) { 1.0 } else { strsim::jaro_winkler(&typed, name) };
+    let scored = known.into_iter().map(|name| (likeness(&name.to_lowercase()), name));
     let best = scored.filter(|(score, _)| *score > 0.84).reduce(|best, next| if next.0 > best.0 { next } else { best });
     best.map(|(_, name)| format!("; did you mean {}?", quoted(name))).unwrap_or_default()
 }

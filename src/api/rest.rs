@@ -54,7 +54,7 @@ pub async fn call(State(api): State<Arc<Api>>, request: Request) -> Result<Respo
         let unknown = || {
             Error::new(
                 Code::NotFound,
-                "no_such_route",
+                "unknown_path",
                 format!("there is no route {}; see /openapi.yaml", quoted(&path)),
             )
         };

@@ -53,9 +53,8 @@ pub enum Command {
     #[command(after_help = "Example:\n  corepath release video")]
     Release(Remote<One>),
     /// Reserve all the lightpaths of a plan, or none
-    #[command(
-        after_help = "Example:\n  corepath plan nsfnet demands.csv --json > plan.json && corepath apply plan.json"
-    )]
+    #[command(after_help = "Example:\n  corepath networks export nsfnet > now.json\n  \
+        corepath plan now.json demands.csv --json > plan.json\n  corepath apply plan.json")]
     Apply(Remote<Apply>),
 }
 
@@ -267,8 +266,10 @@ async fn release(client: &mut Client, network_id: String, One { id }: One) -> Ou
 async fn apply(client: &mut Client, network_id: String, Apply { plan }: Apply) -> Outcome {
     let plan: v1::Plan = files::read_message(&plan)?;
     if !plan.blocked.is_empty() {
-        note("warning", &format!("the plan leaves {} demands unserved", plan.blocked.len()));
+        note("warning", &format!("the plan leaves {} unserved", tables::count(plan.blocked.len(), "demand")));
     }
     let answer = client.api.apply_plan(v1::ApplyPlanRequest { network_id, plan: Some(plan) }).await?;
-    client.show(answer, |applied| format!("Reserved {} lightpaths.", applied.lightpaths.len()))
+    client.show(answer, |applied| {
+        format!("The plan is in place: {}.", tables::count(applied.lightpaths.len(), "lightpath"))
+    })
 }

@@ -63,17 +63,25 @@ pub enum Action {
         settings: NetworkSettings,
     },
     /// Show a network's links
-    Show { id: String },
+    Show {
+        /// The network
+        id: String,
+    },
     /// Change a network in service
     Update {
+        /// The network
         id: String,
         /// JSON or YAML with add_links, update_links, remove_links and so on
         changes: PathBuf,
     },
     /// Print a network with its lightpaths and failures, for `networks create` elsewhere
-    Export { id: String },
+    Export {
+        /// The network
+        id: String,
+    },
     /// Delete a network
     Delete {
+        /// The network
         id: String,
         /// Even if it has lightpaths
         #[arg(long)]
@@ -94,6 +102,7 @@ enum Kind {
 #[derive(Args)]
 pub struct Element {
     kind: Kind,
+    /// Its id; `corepath networks show` lists those of links
     id: String,
 }
 
@@ -152,9 +161,9 @@ async fn act(client: &mut Client, action: Action) -> Outcome {
             warn(&answer.get_ref().warnings);
             client.show(answer, |made| {
                 format!(
-                    "Created {}, with {} lightpaths.",
+                    "Created {}, with {}.",
                     tables::network_summary(&made.network.clone().unwrap_or_default()),
-                    made.lightpath_count
+                    tables::count(made.lightpath_count as usize, "lightpath")
                 )
             })
         }
@@ -194,7 +203,7 @@ async fn set_failed(client: &mut Client, network_id: String, Element { kind, id 
     };
     client.show(answer?, |affected| {
         if affected.lightpaths.is_empty() {
-            "No lightpath is affected.".into()
+            "No lightpath changed its state.".into()
         } else {
             tables::lightpaths(&affected.lightpaths)
         }

@@ -8,7 +8,7 @@ use super::{
     files::{self, NetworkSettings},
     output::{BAD_INPUT, Failure, Outcome, note, print, save, warn},
     progress,
-    tables::{self, decibels, facts, table},
+    tables::{self, count, decibels, facts, in_use, table},
     values::{one_of, seconds},
 };
 use crate::{
@@ -123,7 +123,7 @@ impl Plan {
             let (bad, good) = (read.errors.len(), read.requests.len());
             return Err(Failure::new(
                 BAD_INPUT,
-                format!("{bad} demands are refused; --skip-invalid plans the other {good}"),
+                format!("{} cannot be planned; --skip-invalid plans the other {good}", count(bad, "demand")),
             ));
         }
         let refused = read.errors.iter().map(|error| v1::BlockedDemand {
@@ -160,8 +160,9 @@ fn summary(plan: &v1::Plan) -> String {
         (
             "In use",
             format!(
-                "{} cores, {} fibres, up to slot {}, {} spare cells",
-                metrics.cores, metrics.fibers, metrics.max_slot, metrics.spare_slots
+                "{}, {}",
+                in_use(metrics.cores, metrics.fibers, metrics.max_slot),
+                count(metrics.spare_slots as usize, "spare cell")
             ),
         ),
         ("Mean crosstalk", decibels(metrics.mean_crosstalk_db)),

@@ -21,6 +21,16 @@ pub fn decibels(value: f64) -> String {
     if value <= crate::network::power::NONE_DB { "none".into() } else { format!("{value:.1} dB") }
 }
 
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// `max_slot` is the highest slot in use, plus one.
+pub fn in_use(cores: u32, fibers: u32, max_slot: u32) -> String {
+    let band = max_slot.checked_sub(1).map(|last| format!(", up to slot {last}")).unwrap_or_default();
+    format!("{}, {}{band}", count(cores as usize, "core"), count(fibers as usize, "fibre"))
+}
+
 fn size(lightpath: &v1::Lightpath) -> String {
     let one = |gbps: Option<f64>, slots: Option<u32>| {
         gbps.map(|gbps| format!("{gbps} Gb/s")).or(slots.map(|slots| format!("{slots} slots")))
@@ -56,7 +66,7 @@ pub fn lightpath(lightpath: &v1::Lightpath) -> String {
     ];
     rows.splice(0..0, (!lightpath.id.is_empty()).then(|| ("Lightpath", lightpath.id.clone())));
     rows.extend(lightpath.down_reason.clone().map(|reason| ("Down", reason)));
-    rows.extend(lightpath.backup_unavailable_reason.clone().map(|reason| ("No backup", reason)));
+    rows.extend(lightpath.backup_unavailable_reason.clone().map(|reason| ("Backup", format!("unavailable: {reason}"))));
     rows.extend(
         lightpath
             .search_limited()
@@ -89,13 +99,21 @@ pub fn lightpath(lightpath: &v1::Lightpath) -> String {
 
 pub fn lightpaths(all: &[v1::Lightpath]) -> String {
     let rows = all.iter().filter_map(|lightpath| {
-        let (_, path, channel) = channels(lightpath).next()?;
+        let switched = lightpath.state() == v1::LightpathState::OnBackup;
+        let carrying = if !switched {
+            "working"
+        } else if lightpath.restoration.is_some() {
+            "restoration"
+        } else {
+            "backup"
+        };
+        let (_, path, channel) = channels(lightpath).find(|found| found.0 == carrying)?;
         let noisy = channels(lightpath)
             .map(|found| found.2)
             .filter(|channel| channel.crosstalk_db > crate::network::power::NONE_DB);
         let margin = noisy.map(|channel| channel.threshold_db - channel.crosstalk_db).reduce(f64::min);
         let state = enum_name("LightpathState", lightpath.state)
-            + if lightpath.backup_unavailable_reason.is_some() { " (no backup)" } else { "" };
+            + if lightpath.backup_unavailable_reason.is_some() { " (backup unavailable)" } else { "" };
         let (protection, margin) = (
             enum_name("Protection", lightpath.protection),
             margin.map_or("-".into(), |margin| format!("{margin:.1} dB")),
@@ -114,7 +132,7 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
     if all.is_empty() {
         "No lightpaths.".into()
     } else {
-        table(["ID", "STATE", "SIZE", "PROTECTION", "WORKING ROUTE", "FORMAT", "SLOTS", "MARGIN"], rows)
+        table(["ID", "STATE", "SIZE", "PROTECTION", "ROUTE", "FORMAT", "SLOTS", "MARGIN"], rows)
     }
 }
 
@@ -168,7 +186,7 @@ pub fn statistics(found: &v1::Statistics) -> String {
         ),
         ("Cells held", format!("{} of {} ({:.1}%)", found.used_cells, found.total_cells, 100.0 * found.utilization)),
         ("Spare cells", format!("{}, and {} saved by sharing", found.spare_cells, found.cells_saved_by_sharing)),
-        ("In use", format!("{} cores, {} fibres, up to slot {}", found.cores, found.fibers, found.max_slot)),
+        ("In use", in_use(found.cores, found.fibers, found.max_slot)),
         ("Least margin", found.least_margin_db.map_or("-".into(), |margin| format!("{margin:.1} dB"))),
     ]);
     let row = |link: &v1::LinkStatistics| {

@@ -1,13 +1,14 @@
 //! Parsers for flags' values.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::proto::{enum_number, enum_values, enumeration};
 
-/// The values of one of the proto's enums, spelt as in JSON.
+/// The values of one of the proto's enums, spelt as in JSON or with hyphens.
 pub fn one_of(kind: &'static str) -> impl TypedValueParser<Value = i32> {
     let names: Vec<String> = enum_values(&enumeration(kind)).map(|value| value.0).collect();
-    PossibleValuesParser::new(names).try_map(move |name| enum_number(&enumeration(kind), &name))
+    let values = names.into_iter().map(|name| PossibleValue::new(&name).alias(name.replace('_', "-")));
+    PossibleValuesParser::new(values).try_map(move |name| enum_number(&enumeration(kind), &name.replace('-', "_")))
 }
 
 /// Seconds, or a span such as 90m, 2h or 7d.
@@ -20,7 +21,11 @@ pub fn seconds(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "expected seconds, or a span such as 90m, 2h or 7d".into())
 }
 
+/// A lightpath's duration. A bare 2 could be meant as hours, so it needs a unit.
 pub fn whole_seconds(text: &str) -> Result<i64, String> {
+    if text.parse::<f64>().is_ok() {
+        return Err("give a unit, such as 30s, 90m, 2h or 7d".into());
+    }
     seconds(text).and_then(|seconds| {
         if seconds.fract() == 0.0 { Ok(seconds as i64) } else { Err("expected whole seconds".into()) }
     })

@@ -20,7 +20,7 @@ const MAX_VIOLATIONS: usize = 1_000;
 pub struct Reservation<'a> {
     pub lightpath: &'a Lightpath,
     pub channel: &'a Arc<Channel>,
-    pub role: v1::Role,
+    pub role: v1::PathRole,
     pub core: usize,
     pub a_to_b: bool,
     first: u32,

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Risks, Route, Span};
 use crate::{
     network::{Lane, Network, Way, power::Power},
-    proto::v1::Role,
+    proto::v1::PathRole,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -79,10 +79,10 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn paths(&self) -> impl Iterator<Item = (Role, &Path)> {
-        let backup = self.backup.iter().map(|path| (Role::Backup, path));
-        let restoration = self.restoration.iter().map(|path| (Role::Restoration, path));
-        [(Role::Working, &self.working)].into_iter().chain(backup).chain(restoration)
+    pub fn paths(&self) -> impl Iterator<Item = (PathRole, &Path)> {
+        let backup = self.backup.iter().map(|path| (PathRole::Backup, path));
+        let restoration = self.restoration.iter().map(|path| (PathRole::Restoration, path));
+        [(PathRole::Working, &self.working)].into_iter().chain(backup).chain(restoration)
     }
 
     pub fn channels(&self) -> impl Iterator<Item = &Arc<Channel>> {

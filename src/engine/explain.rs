@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::{
     Channel, Engine, Job, Ranking, Route, Span, Window,
-    ledger::Conflict,
+    ledger::{Blocker, Conflict},
     place::{Leg, Placer, Sites, unavoidable},
     search::{Ask, Checks, Site},
+    time::{ALWAYS, show},
 };
 use crate::{
     error::{Error, quoted},
@@ -76,7 +77,7 @@ impl Obstacle {
     fn reason(&self) -> Reason {
         match self {
             Self::OutOfReach => Reason::OutOfReach,
-            Self::Full { .. } | Self::Conflict(Conflict::Taken(_)) | Self::NotTogether => Reason::NoSpectrum,
+            Self::Full { .. } | Self::Conflict(Conflict::Taken(..)) | Self::NotTogether => Reason::NoSpectrum,
             Self::Conflict(Conflict::Noisy { .. }) => Reason::Crosstalk,
             Self::Conflict(Conflict::Harms { .. }) => Reason::HarmsExisting,
             Self::NoDisjointRoute | Self::Backup(..) => Reason::NoBackup,
@@ -100,11 +101,18 @@ impl Obstacle {
                 let also = if by_itself { "" } else { " that is also free on the other links" };
                 (format!("link {} has no window of {width} slots {towards}{also}", link(way)), Some(way), None)
             }
-            Self::Conflict(Conflict::Taken(way)) => (
-                format!("on link {} the slots are held or closed, or the core runs the other way", link(way)),
-                Some(way),
-                None,
-            ),
+            Self::Conflict(Conflict::Taken(hop, blocker)) => {
+                let (fiber, core) = hop.fiber_and_core(network);
+                let from = |time| if time == ALWAYS { String::new() } else { format!(" from {}", show(time)) };
+                let cause = match blocker {
+                    Blocker::Closed(slot) => format!("slot {slot} is closed"),
+                    Blocker::Held(slot, time) => {
+                        format!("slot {slot} of fibre {fiber}, core {core} is held{}", from(time))
+                    }
+                    Blocker::Opposed(time) => format!("fibre {fiber}, core {core} runs the other way{}", from(time)),
+                };
+                (format!("on link {}, {cause}", link(hop.way)), Some(hop.way), None)
+            }
             Self::Conflict(Conflict::Noisy { way, suffers, limit }) => {
                 let (suffers, limit) = (to_db(suffers), to_db(limit));
                 let message = format!(

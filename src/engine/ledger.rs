@@ -11,7 +11,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use smallvec::SmallVec;
 
-pub use strict::Conflict;
+pub use strict::{Blocker, Conflict};
 pub use timeline::{Epoch, Timeline, each_instant};
 
 use super::{Channel, Span, bits};

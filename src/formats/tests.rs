@@ -108,6 +108,12 @@ fn what_is_ambiguous_or_wrong_names_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_and_b_are_a_header_unless_they_are_nodes() {
+    let read = |text: &str| links(&import_with(text, json!({"default_length_km": 5})).unwrap());
+    assert_eq!([read("a,b\nX,Y"), read("a,b\nb,c"), read("a,b")], ["X-Y:5", "a-b:5 b-c:5", "a-b:5"]);
+}
+
+#[test]
 fn a_code_page_is_said_and_can_be_named() {
     let content = encoding_rs::WINDOWS_1250.encode("A,B,1\nB,Łódź,2").0.into_owned();
     assert!(

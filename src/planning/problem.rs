@@ -116,7 +116,7 @@ impl<'a> Problem<'a> {
     /// The channels that are in service, each with whether it is a backup's.
     pub fn existing(&self) -> impl Iterator<Item = (&'a Arc<Channel>, bool)> {
         let paths = self.state.lightpaths().flat_map(|lightpath| lightpath.placement.paths());
-        paths.flat_map(|(role, path)| path.channels().map(move |channel| (channel, role == v1::Role::Backup)))
+        paths.flat_map(|(role, path)| path.channels().map(move |channel| (channel, role == v1::PathRole::Backup)))
     }
 
     /// The owner of a demand's channels: an ordinal that no lightpath in service has.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Problem, tally::Tally};
 use crate::{
     engine::{Channel, Demand, Engine, Job, Ledger, Placement, Span},
-    proto::v1::{Objective, Role},
+    proto::v1::{Objective, PathRole},
 };
 
 /// Compared field by field; less is better.
@@ -108,7 +108,7 @@ impl Solution {
     fn count(&mut self, problem: &Problem, placement: &Placement, sign: i32) {
         for (role, path) in placement.paths() {
             path.channels()
-                .for_each(|channel| self.tally.count(problem.network(), channel, role == Role::Backup, sign));
+                .for_each(|channel| self.tally.count(problem.network(), channel, role == PathRole::Backup, sign));
         }
     }
 

@@ -82,8 +82,11 @@ impl Service {
             let lock = service.lock(&id)?;
             lock.change(&caller, move |state, _| {
                 if state.count() > 0 && !force {
-                    let message =
-                        format!("network {} has {} lightpaths; release them, or use force", quoted(&id), state.count());
+                    let message = format!(
+                        "network {} still has lightpaths ({}); release them, or use force",
+                        quoted(&id),
+                        state.count()
+                    );
                     return Err(Error::refused("not_empty", message));
                 }
                 state.note(v1::EventKind::NetworkDeleted, &id);

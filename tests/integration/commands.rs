@@ -21,8 +21,9 @@ fn the_daily_work_has_tables_json_and_distinct_statuses() {
     says(&server, "list", 2, "no network yet");
     says(&server, "networks create t.gml --slots 40", 0, "triangle: 3 nodes, 3 links, 1650 km, 40 slots");
     let mut watch = server.command("watch --after 0").stdout(Stdio::piped()).spawn().unwrap();
-    says(&server, "compute Köln Trier --gbps 100", 0, "Nothing was reserved");
+    says(&server, "compute Köln Trier --gbps 100 --strategy first-fit", 0, "Nothing was reserved");
     says(&server, "provision Köln Trier --gbps 100 --id p --duration 2h", 0, "Köln > Bonn > Trier");
+    says(&server, "provision Köln Trier --gbps 100 --duration 2", 2, "give a unit");
     says(&server, "provision Köln Tier --gbps 100", 2, "did you mean \"Trier\"?");
     let blocked: Value =
         serde_json::from_str(&says(&server, "provision Köln Trier --slots 41 --json", 3, "has no window")).unwrap();
@@ -32,16 +33,19 @@ fn the_daily_work_has_tables_json_and_distinct_statuses() {
     );
     says(&server, "protect p shared", 0, "backup");
     says(&server, "what-if", 0, "link Köln-Bonn   1");
-    says(&server, "fail link Köln-Bonn", 0, "on_backup");
+    says(&server, "fail link Bonn-Köln", 1, "did you mean \"Köln-Bonn\"?");
+    says(&server, "fail link Köln-Bonn", 0, "on_backup  100 Gb/s  shared      Köln > Trier");
+    says(&server, "show p", 0, "\nState ");
     says(&server, "list --state on_backup --csv", 0, "\"p\",\"Köln\"");
     says(&server, "repair link Köln-Bonn", 0, "working");
     says(&server, "reroute p --avoid-node Bonn --json", 3, "no_backup");
     says(&server, "reschedule p --open-ended", 0, "with no end");
     says(&server, "statistics", 0, "Spare cells   4");
+    says(&server, "statistics", 0, "3 cores, 3 fibres, up to slot 3");
     fs::write(server.path("edit.yaml"), "remove_links: [Trier-Köln]").unwrap();
     says(&server, "networks update triangle edit.yaml", 1, "would not hold for \"p\"");
     fs::write(server.path("export.json"), says(&server, "networks export triangle", 0, "")).unwrap();
-    says(&server, "networks create export.json --id copy", 0, "with 1 lightpaths");
+    says(&server, "networks create export.json --id copy", 0, "with 1 lightpath.");
     says(&server, "audit", 2, "choose a network");
     says(&server, "audit -n copy", 0, "Every rule holds");
     says(&server, "release p -n triangle", 0, "Released");
@@ -66,7 +70,7 @@ fn a_plan_from_files_is_applied_to_the_service() {
         says(&server, "plan nsfnet d.csv --skip-invalid --iterations 100 --json", 0, "line 10"),
     )
     .unwrap();
-    says(&server, "apply plan.json", 0, "Reserved 8 lightpaths");
+    says(&server, "apply plan.json", 0, "in place: 8 lightpaths");
 }
 
 #[cfg(unix)]

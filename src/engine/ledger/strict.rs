@@ -4,14 +4,21 @@ use std::sync::Arc;
 
 use super::Ledger;
 use crate::{
-    engine::{Channel, Hop, bits},
+    engine::{Channel, Hop, Time, bits},
     network::{Way, power::Power},
 };
 
+/// Why a channel cannot have its cells on a hop. A time is the start of the epoch in which that is first so.
+#[derive(Clone, Copy, Debug)]
+pub enum Blocker {
+    Closed(usize),
+    Held(usize, Time),
+    Opposed(Time),
+}
+
 #[derive(Debug)]
 pub enum Conflict {
-    /// A cell is closed or held, or the core runs the other way.
-    Taken(Way),
+    Taken(Hop, Blocker),
     /// The channel's own crosstalk, and the hop that adds most.
     Noisy {
         way: Way,
@@ -31,8 +38,10 @@ impl Ledger {
     pub fn admit<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) -> Result<(), Conflict> {
         let mut admitted = Vec::new();
         let outcome = channels.into_iter().try_for_each(|channel| {
-            if let Some(hop) = channel.hops.iter().find(|&&hop| !self.is_free(hop, channel)) {
-                return Err(Conflict::Taken(hop.way));
+            if let Some(taken) =
+                channel.hops.iter().find_map(|&hop| Some(Conflict::Taken(hop, self.blocker(hop, channel)?)))
+            {
+                return Err(taken);
             }
             self.insert(channel);
             admitted.push(channel);
@@ -44,16 +53,23 @@ impl Ledger {
         outcome
     }
 
-    fn is_free(&self, hop: Hop, channel: &Channel) -> bool {
+    fn blocker(&self, hop: Hop, channel: &Channel) -> Option<Blocker> {
         let during = |way: Way| self.timeline(way).during(channel.span).iter();
-        let opposed = self.network.counter && during(hop.way.opposite()).any(|epoch| bits::any(epoch.lit(hop.lane)));
-        let usable = during(hop.way).all(|epoch| {
-            channel.slots.clone().filter(|&slot| bits::test(epoch.lit(hop.lane), slot)).all(|slot| {
-                let mut holders = epoch.holds_in(hop.lane, slot..slot + 1).peekable();
-                holders.peek().is_some() && holders.all(|hold| hold.channel.may_share(channel))
+        let closed = channel.slots.clone().find(|&slot| !self.network.link(hop.way).is_open(slot)).map(Blocker::Closed);
+        let held = || {
+            during(hop.way).find_map(|epoch| {
+                let slot = channel.slots.clone().filter(|&slot| bits::test(epoch.lit(hop.lane), slot)).find(|&slot| {
+                    let mut holders = epoch.holds_in(hop.lane, slot..slot + 1).peekable();
+                    holders.peek().is_none() || holders.any(|hold| !hold.channel.may_share(channel))
+                });
+                Some(Blocker::Held(slot?, epoch.start))
             })
-        });
-        usable && !opposed && channel.slots.clone().all(|slot| self.network.link(hop.way).is_open(slot))
+        };
+        let opposed = || {
+            let lit = during(hop.way.opposite()).find(|epoch| self.network.counter && bits::any(epoch.lit(hop.lane)));
+            lit.map(|epoch| Blocker::Opposed(epoch.start))
+        };
+        closed.or_else(held).or_else(opposed)
     }
 
     fn check_crosstalk(&self, channel: &Channel) -> Result<(), Conflict> {

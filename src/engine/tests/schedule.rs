@@ -123,7 +123,10 @@ fn a_running_booking_is_extended_in_place_or_not_at_all() {
     lab.add("p", "AB", booking(0, 100, 100));
     lab.add("next", "AB", booking(150, 200, 50));
     lab.advance(50);
-    assert_eq!(lab.reschedule("p", json!({"duration_s": 151})).unwrap_err().reason(), "no_spectrum");
+    let refusal = lab.reschedule("p", json!({"duration_s": 151})).unwrap_err();
+    assert_eq!(refusal.reason(), "no_spectrum");
+    let cause = format!("slot 0 of fibre 0, core 0 is held from {}", at(150));
+    assert!(refusal.to_string().ends_with(&cause), "{refusal}");
     assert_eq!(times(&lab.reschedule("p", json!({"latest": at(150)})).unwrap()), (0, 150));
     assert!(lab.reschedule("p", json!({"duration_s": 50})).unwrap_err().to_string().contains("release it instead"));
     assert_eq!(times(&lab.reschedule("p", json!({"duration_s": 60})).unwrap()), (0, 60));
