@@ -178,10 +178,11 @@ impl Table {
         self.rows.iter().take(12).enumerate().find_map(|(index, row)| {
             let names: Vec<String> = row.cells.iter().map(|cell| end_name(column_name(cell))).collect();
             let head = |name: &str| names.iter().position(|other| other == name).map(|column| row.cell(column));
-            // A and B may be nodes, so they make a header only beside a column of lengths or sizes, or if no other row has them.
+            // A and B may be nodes, so they make a header only beside a column of lengths or sizes,
+            // or alone in their row if no other row has them.
             let only_here = || {
                 let mut below = self.rows[index + 1..].iter().flat_map(|other| &other.cells).peekable();
-                below.peek().is_some() && !below.any(|cell| row.cells.contains(cell))
+                row.cells.len() == 2 && below.peek().is_some() && !below.any(|cell| row.cells.contains(cell))
             };
             let spelt_out = [head("source")?, head("destination")?].iter().all(|cell| cell.len() > 1);
             let is_header = (spelt_out || only_here() || row.cells.iter().any(|cell| is_quantity(cell)))
