@@ -59,7 +59,9 @@ struct RequestId(String);
 impl Api {
     fn rest_router(self: &Arc<Self>) -> Router {
         let ok = || async { "ok\n" };
-        let ready = |State(api): State<Arc<Self>>| async move { api.service.readiness().await.map(|()| "ok\n") };
+        let ready = |State(api): State<Arc<Self>>| async move {
+            api.service.readiness().await.map(|()| "ok\n")
+        };
         Router::new()
             .route("/healthz", get(ok))
             .route("/readyz", get(ready))
@@ -78,11 +80,19 @@ impl Api {
             grpc::call(&self, request).await
         } else {
             let mut response = match self.settings.access.check_site(&request) {
-                Ok(()) => rest.oneshot(request).await.unwrap_or_else(|never| match never {}),
+                Ok(()) => rest
+                    .oneshot(request)
+                    .await
+                    .unwrap_or_else(|never| match never {}),
                 Err(error) => axum::response::IntoResponse::into_response(error),
             };
-            response.headers_mut().insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-            response.headers_mut().insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+            response.headers_mut().insert(
+                header::X_CONTENT_TYPE_OPTIONS,
+                HeaderValue::from_static("nosniff"),
+            );
+            response
+                .headers_mut()
+                .insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
             response
         };
         if let Ok(id) = HeaderValue::try_from(id) {
@@ -95,10 +105,18 @@ impl Api {
     fn request_id(&self, headers: &HeaderMap) -> String {
         let plain = |id: &&str| {
             (1..=64).contains(&id.len())
-                && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.:".contains(&byte))
+                && id
+                    .bytes()
+                    .all(|byte| byte.is_ascii_alphanumeric() || b"-_.:".contains(&byte))
         };
-        let given = headers.get("x-request-id").and_then(|id| id.to_str().ok()).filter(plain);
-        given.map_or_else(|| format!("{:016x}", self.next_request.fetch_add(1, Ordering::Relaxed)), String::from)
+        let given = headers
+            .get("x-request-id")
+            .and_then(|id| id.to_str().ok())
+            .filter(plain);
+        given.map_or_else(
+            || format!("{:016x}", self.next_request.fetch_add(1, Ordering::Relaxed)),
+            String::from,
+        )
     }
 }
 
@@ -110,5 +128,9 @@ fn is_grpc<B>(request: &Request<B>) -> bool {
 
 /// Runs work on `bytes` of data, moving off the async threads if that is enough to stall them.
 fn sized<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
-    if bytes > 32 << 10 { tokio::task::block_in_place(work) } else { work() }
+    if bytes > 32 << 10 {
+        tokio::task::block_in_place(work)
+    } else {
+        work()
+    }
 }

@@ -25,17 +25,27 @@ pub fn run(binary: &str, parts: &[String]) {
         ("scale", &|| scale::run(binary)),
         ("soak", &|| service::soak(binary)),
     ];
-    if let Some(unknown) = parts.iter().find(|part| all.iter().all(|known| known.0 != *part)) {
-        return eprintln!("there is no part {unknown:?}; there are {}", all.map(|known| known.0).join(", "));
+    if let Some(unknown) = parts
+        .iter()
+        .find(|part| all.iter().all(|known| known.0 != *part))
+    {
+        return eprintln!(
+            "there is no part {unknown:?}; there are {}",
+            all.map(|known| known.0).join(", ")
+        );
     }
-    for (name, part) in all.into_iter().filter(|known| parts.is_empty() || parts.iter().any(|part| part == known.0)) {
+    for (name, part) in all
+        .into_iter()
+        .filter(|known| parts.is_empty() || parts.iter().any(|part| part == known.0))
+    {
         println!("\n## {name}\n");
         part();
     }
 }
 
 fn parse<M: prost::Name + Default>(value: Value) -> M {
-    crate::proto::parse_json(value.to_string().as_bytes()).expect("the benchmark's own input is valid")
+    crate::proto::parse_json(value.to_string().as_bytes())
+        .expect("the benchmark's own input is valid")
 }
 
 fn merged(mut base: Value, extra: &Value) -> Value {
@@ -53,10 +63,18 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
 /// The median, the 99th percentile and the worst.
 fn percentiles(mut times: Vec<Duration>) -> [Duration; 3] {
     times.sort_unstable();
-    [times[times.len() / 2], times[times.len() * 99 / 100], times[times.len() - 1]]
+    [
+        times[times.len() / 2],
+        times[times.len() * 99 / 100],
+        times[times.len() - 1],
+    ]
 }
 
 /// Starts a Markdown table.
 fn header(columns: &[&str]) {
-    println!("| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+    println!(
+        "| {} |\n|{}",
+        columns.join(" | "),
+        " --- |".repeat(columns.len())
+    );
 }

@@ -94,24 +94,32 @@ fn execute(command: Command) -> Outcome {
         Command::Serve(serve) => serve.run(),
         Command::Lightpaths(command) => block_on(command.run()),
         Command::Networks(command) => block_on(command.run()),
-        Command::Import { file, settings } => {
-            print(to_json_pretty(&files::load_network(&file, &settings)?.network.spec))
-        }
+        Command::Import { file, settings } => print(to_json_pretty(
+            &files::load_network(&file, &settings)?.network.spec,
+        )),
         Command::Plan(plan) => plan.run(),
         Command::Simulate(simulate) => simulate.run(),
         Command::Study(study) => study.run(),
         Command::Backup { file, database } => block_on(async {
             store::backup(&database.db, &file, system_time())
                 .await
-                .map_err(|error| Failure::of(format!("cannot back up {}", database.db.display()), error))?;
+                .map_err(|error| {
+                    Failure::of(format!("cannot back up {}", database.db.display()), error)
+                })?;
             print(format!("Wrote {}.", file.display()))
         }),
         Command::Restore { file, database } => block_on(async {
-            let context = format!("cannot restore {} to {}", file.display(), database.db.display());
+            let context = format!(
+                "cannot restore {} to {}",
+                file.display(),
+                database.db.display()
+            );
             let kept = store::restore(&file, &database.db, system_time())
                 .await
                 .map_err(|error| Failure::of(context, error))?;
-            print(kept.map_or("Restored.".into(), |kept| format!("Restored. The old database is now {kept}.")))
+            print(kept.map_or("Restored.".into(), |kept| {
+                format!("Restored. The old database is now {kept}.")
+            }))
         }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -122,8 +130,12 @@ fn execute(command: Command) -> Outcome {
 }
 
 fn block_on(work: impl Future<Output = Outcome>) -> Outcome {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.map_err(|error| Failure::of("cannot start", error))?.block_on(work)
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build();
+    runtime
+        .map_err(|error| Failure::of("cannot start", error))?
+        .block_on(work)
 }
 
 #[cfg(test)]

@@ -56,7 +56,10 @@ impl Error {
             message: message.into(),
             ..Default::default()
         };
-        Self { code, detail: Box::new(detail) }
+        Self {
+            code,
+            detail: Box::new(detail),
+        }
     }
 
     /// Bad input that is not about one field.
@@ -71,11 +74,19 @@ impl Error {
     }
 
     pub fn over_limit(what: &str, count: impl Display, limit: impl Display) -> Self {
-        Self::new(Code::InvalidArgument, "limit_exceeded", format!("{count} {what} is over the limit of {limit}"))
+        Self::new(
+            Code::InvalidArgument,
+            "limit_exceeded",
+            format!("{count} {what} is over the limit of {limit}"),
+        )
     }
 
     pub fn not_found(kind: &str, id: &str) -> Self {
-        Self::new(Code::NotFound, "not_found", format!("there is no {kind} {}", quoted(id)))
+        Self::new(
+            Code::NotFound,
+            "not_found",
+            format!("there is no {kind} {}", quoted(id)),
+        )
     }
 
     pub fn refused(reason: &str, message: impl Into<String>) -> Self {
@@ -85,7 +96,8 @@ impl Error {
     /// Puts the error under an enclosing field.
     pub fn within(mut self, parent: impl Display) -> Self {
         let field = self.detail.field.take();
-        self.detail.field = Some(field.map_or_else(|| parent.to_string(), |field| format!("{parent}.{field}")));
+        self.detail.field =
+            Some(field.map_or_else(|| parent.to_string(), |field| format!("{parent}.{field}")));
         self
     }
 
@@ -102,7 +114,10 @@ impl Error {
 
     /// The public form, whose message stands by itself.
     pub fn to_message(&self) -> v1::Error {
-        v1::Error { message: self.to_string(), ..(*self.detail).clone() }
+        v1::Error {
+            message: self.to_string(),
+            ..(*self.detail).clone()
+        }
     }
 }
 
@@ -126,8 +141,16 @@ pub fn quoted(text: &str) -> String {
 /// The first few of `names`, and how many more there are.
 pub fn listed<S: AsRef<str>>(names: &[S]) -> String {
     const SHOWN: usize = 12;
-    let shown: Vec<String> = names.iter().take(SHOWN).map(|name| quoted(name.as_ref())).collect();
-    let rest = if names.len() > SHOWN { format!(" and {} more", names.len() - SHOWN) } else { String::new() };
+    let shown: Vec<String> = names
+        .iter()
+        .take(SHOWN)
+        .map(|name| quoted(name.as_ref()))
+        .collect();
+    let rest = if names.len() > SHOWN {
+        format!(" and {} more", names.len() - SHOWN)
+    } else {
+        String::new()
+    };
     shown.join(", ") + &rest
 }
 
@@ -139,22 +162,44 @@ pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> 
     let typed = typed.to_lowercase();
     // Links are named a-b, and routes show them either way round.
     let reversed = typed.split_once('-').map(|(a, b)| format!("{b}-{a}"));
-    let likeness =
-        |name: &str| if reversed.as_deref() == Some(name) { 1.0 } else { strsim::jaro_winkler(&typed, name) };
-    let scored = known.into_iter().map(|name| (likeness(&name.to_lowercase()), name));
-    let best = scored.filter(|(score, _)| *score > 0.84).reduce(|best, next| if next.0 > best.0 { next } else { best });
-    best.map(|(_, name)| format!("; did you mean {}?", quoted(name))).unwrap_or_default()
+    let likeness = |name: &str| {
+        if reversed.as_deref() == Some(name) {
+            1.0
+        } else {
+            strsim::jaro_winkler(&typed, name)
+        }
+    };
+    let scored = known
+        .into_iter()
+        .map(|name| (likeness(&name.to_lowercase()), name));
+    let best = scored
+        .filter(|(score, _)| *score > 0.84)
+        .reduce(|best, next| if next.0 > best.0 { next } else { best });
+    best.map(|(_, name)| format!("; did you mean {}?", quoted(name)))
+        .unwrap_or_default()
 }
 
 /// Checks that a number lies in a closed range. NaN lies in none.
-pub fn in_range<T: PartialOrd + fmt::Debug + Copy>(field: &str, value: T, min: T, max: T) -> Result<T> {
+pub fn in_range<T: PartialOrd + fmt::Debug + Copy>(
+    field: &str,
+    value: T,
+    min: T,
+    max: T,
+) -> Result<T> {
     if value >= min && value <= max {
         Ok(value)
     } else {
-        Err(Error::invalid(field, format!("must be from {min:?} to {max:?}, not {value:?}")))
+        Err(Error::invalid(
+            field,
+            format!("must be from {min:?} to {max:?}, not {value:?}"),
+        ))
     }
 }
 
 pub fn at_most(what: &str, count: usize, limit: usize) -> Result<()> {
-    if count > limit { Err(Error::over_limit(what, count, limit)) } else { Ok(()) }
+    if count > limit {
+        Err(Error::over_limit(what, count, limit))
+    } else {
+        Ok(())
+    }
 }

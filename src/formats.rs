@@ -45,23 +45,39 @@ pub struct Imported {
 }
 
 /// Reads a network in any supported format. `fallback_id` names it if neither the request nor the file does.
-pub fn read_network(request: &v1::ImportNetworkRequest, fallback_id: Option<&str>) -> Result<Imported> {
+pub fn read_network(
+    request: &v1::ImportNetworkRequest,
+    fallback_id: Option<&str>,
+) -> Result<Imported> {
     let mut warnings = Vec::new();
     let text = text::decode(&request.content, request.encoding.as_deref(), &mut warnings)?;
     let mut imported = match read_own(&text)? {
-        Some(export) => Imported { export, ..Imported::default() },
+        Some(export) => Imported {
+            export,
+            ..Imported::default()
+        },
         None => read_foreign(&text)?.finish(request.default_length_km)?,
     };
     warnings.append(&mut imported.warnings);
     let network = imported.export.network.get_or_insert_default();
-    if let Some(id) = request.id.as_deref().or(fallback_id.filter(|_| network.id.is_empty())) {
+    if let Some(id) = request
+        .id
+        .as_deref()
+        .or(fallback_id.filter(|_| network.id.is_empty()))
+    {
         network.id = id.into();
     }
     if network.id.is_empty() {
-        return Err(Error::invalid("id", "the file does not name the network, so an id is required"));
+        return Err(Error::invalid(
+            "id",
+            "the file does not name the network, so an id is required",
+        ));
     }
     apply_settings(network, request);
-    Ok(Imported { warnings, ..imported })
+    Ok(Imported {
+        warnings,
+        ..imported
+    })
 }
 
 /// Lays the settings that came with a file over the file's own.
@@ -87,7 +103,10 @@ pub fn apply_settings(network: &mut v1::Network, settings: &v1::ImportNetworkReq
             }
             if !settings.coupling_per_m.is_empty() {
                 (fiber.coupling_per_m, fiber.geometry) = (settings.coupling_per_m.clone(), None);
-                fiber.cores.iter_mut().for_each(|core| core.coupling_per_m.clear());
+                fiber
+                    .cores
+                    .iter_mut()
+                    .for_each(|core| core.coupling_per_m.clear());
             }
         }
     }
@@ -96,7 +115,11 @@ pub fn apply_settings(network: &mut v1::Network, settings: &v1::ImportNetworkReq
 /// Reads one of our own messages from JSON or YAML.
 pub fn read_message<M: prost::Name + Default>(bytes: &[u8]) -> Result<M> {
     let text = decode_unicode(bytes)?;
-    if text.trim_start().starts_with('{') { parse_json(text.as_bytes()) } else { yaml(&text) }
+    if text.trim_start().starts_with('{') {
+        parse_json(text.as_bytes())
+    } else {
+        yaml(&text)
+    }
 }
 
 fn yaml<M: prost::Name + Default>(text: &str) -> Result<M> {
@@ -105,7 +128,11 @@ fn yaml<M: prost::Name + Default>(text: &str) -> Result<M> {
 }
 
 fn check_size(text: &str) -> Result<()> {
-    at_most("bytes in a file of this format", text.len(), limits::FILE_BYTES)
+    at_most(
+        "bytes in a file of this format",
+        text.len(),
+        limits::FILE_BYTES,
+    )
 }
 
 fn not_json(error: serde_json::Error) -> Error {
@@ -114,10 +141,16 @@ fn not_json(error: serde_json::Error) -> Error {
 
 /// A network, an export or a plan of our own; None if the text is none of these.
 fn read_own(text: &str) -> Result<Option<v1::NetworkExport>> {
-    let alone = |network| v1::NetworkExport { network: Some(network), ..Default::default() };
+    let alone = |network| v1::NetworkExport {
+        network: Some(network),
+        ..Default::default()
+    };
     if !text.trim_start().starts_with('{') {
         let has_key = |key: &str| {
-            text.lines().any(|line| line.strip_prefix(key).is_some_and(|rest| rest.trim_start().starts_with(':')))
+            text.lines().any(|line| {
+                line.strip_prefix(key)
+                    .is_some_and(|rest| rest.trim_start().starts_with(':'))
+            })
         };
         return match () {
             () if has_key("links") || has_key("builtin") => yaml(text).map(alone).map(Some),
@@ -136,14 +169,29 @@ fn read_own(text: &str) -> Result<Option<v1::NetworkExport>> {
     let top: Top = serde_json::from_str(text).map_err(not_json)?;
     let first_link = top.links.and_then(|links| {
         let rest = links.get().strip_prefix('[')?;
-        serde_json::Deserializer::from_str(rest).into_iter::<HashMap<String, serde::de::IgnoredAny>>().next()?.ok()
+        serde_json::Deserializer::from_str(rest)
+            .into_iter::<HashMap<String, serde::de::IgnoredAny>>()
+            .next()?
+            .ok()
     });
     Ok(match top {
-        Top { network: Some(_), status: Some(_), .. } => {
+        Top {
+            network: Some(_),
+            status: Some(_),
+            ..
+        } => {
             let plan: v1::Plan = parse_json(text.as_bytes())?;
-            Some(v1::NetworkExport { network: plan.network, lightpaths: plan.lightpaths, failures: None })
+            Some(v1::NetworkExport {
+                network: plan.network,
+                lightpaths: plan.lightpaths,
+                failures: None,
+            })
         }
-        Top { network: Some(_), links: None, .. } => Some(parse_json(text.as_bytes())?),
+        Top {
+            network: Some(_),
+            links: None,
+            ..
+        } => Some(parse_json(text.as_bytes())?),
         Top { edges: Some(_), .. } => None,
         _ if first_link.is_some_and(|link| link.contains_key("source")) => None,
         Top { links: None, .. } if text.contains("\"connections\"") => None,

@@ -100,7 +100,10 @@ impl Network {
         at_most("nodes", spec.nodes.len(), limits::NODES)?;
         at_most("links", spec.links.len(), limits::LINKS)?;
         if spec.links.is_empty() {
-            return Err(Error::invalid("links", "a network needs at least one link, or a builtin"));
+            return Err(Error::invalid(
+                "links",
+                "a network needs at least one link, or a builtin",
+            ));
         }
         let band_start = fill_settings(&mut spec)?;
         let formats = modulation::formats(&mut spec)?;
@@ -138,7 +141,10 @@ impl Network {
 
     /// The crosstalk that the most robust format tolerates on a short route.
     pub fn usual_limit(&self) -> power::Power {
-        self.formats.last().and_then(|format| format.level(0)).map_or(0, |level| level.limit)
+        self.formats
+            .last()
+            .and_then(|format| format.level(0))
+            .map_or(0, |level| level.limit)
     }
 
     /// Both directions of every link, in the order of `Way::index`.
@@ -149,32 +155,54 @@ impl Network {
     /// The way out of `node` over `link`, and where it leads, if the link ends there.
     pub fn leave(&self, node: NodeId, link: LinkId) -> Option<(Way, NodeId)> {
         let ends = &self.links[link as usize];
-        (ends.a == node || ends.b == node).then(|| (Way::new(link, ends.a == node), ends.a + ends.b - node))
+        (ends.a == node || ends.b == node)
+            .then(|| (Way::new(link, ends.a == node), ends.a + ends.b - node))
     }
 
     /// The G.694.1 index n and the central frequency in THz of a window of slots.
     pub fn label(&self, first_slot: usize, slots: usize) -> (i32, f64) {
         let n = self.band_start + (2 * first_slot + slots) as i32;
-        (n, ((ANCHOR_THZ + f64::from(n) * GRID_STEP_THZ) * 1e5).round() / 1e5)
+        (
+            n,
+            ((ANCHOR_THZ + f64::from(n) * GRID_STEP_THZ) * 1e5).round() / 1e5,
+        )
     }
 }
 
 /// Fills in and checks the scalar settings, and gives the grid index of the band's start.
 fn fill_settings(spec: &mut v1::Network) -> Result<i32> {
-    let slots = in_range("slots", *spec.slots.get_or_insert(DEFAULT_SLOTS), 1, limits::SLOTS)?;
+    let slots = in_range(
+        "slots",
+        *spec.slots.get_or_insert(DEFAULT_SLOTS),
+        1,
+        limits::SLOTS,
+    )?;
     in_range("guard_slots", spec.guard_slots, 0, slots - 1)?;
     in_range("margin_db", spec.margin_db, 0.0, 50.0)?;
-    in_range("fibers", *spec.fibers.get_or_insert(DEFAULT_FIBERS), 1, limits::FIBERS)?;
+    in_range(
+        "fibers",
+        *spec.fibers.get_or_insert(DEFAULT_FIBERS),
+        1,
+        limits::FIBERS,
+    )?;
     if spec.propagation() == v1::Propagation::Unspecified {
         spec.set_propagation(v1::Propagation::Co);
     }
     if spec.crosstalk_model() == v1::CrosstalkModel::Unspecified {
         spec.set_crosstalk_model(v1::CrosstalkModel::Precise);
     }
-    let start = in_range("band_start_thz", *spec.band_start_thz.get_or_insert(DEFAULT_BAND_START_THZ), 150.0, 250.0)?;
+    let start = in_range(
+        "band_start_thz",
+        *spec.band_start_thz.get_or_insert(DEFAULT_BAND_START_THZ),
+        150.0,
+        250.0,
+    )?;
     let index = (start - ANCHOR_THZ) / GRID_STEP_THZ;
     if (index - index.round()).abs() > 1e-3 {
-        return Err(Error::invalid("band_start_thz", format!("{start} is not on the 6.25 GHz grid around 193.1 THz")));
+        return Err(Error::invalid(
+            "band_start_thz",
+            format!("{start} is not on the 6.25 GHz grid around 193.1 THz"),
+        ));
     }
     Ok(index.round() as i32)
 }
@@ -190,7 +218,9 @@ fn fill_nodes(spec: &mut v1::Network) -> Result<Names> {
                     in_range("latitude", latitude, -90.0, 90.0).map(drop)
                 }
                 (None, None) => Ok(()),
-                _ => Err(Error::malformed("give both longitude and latitude, or neither")),
+                _ => Err(Error::malformed(
+                    "give both longitude and latitude, or neither",
+                )),
             }
         };
         check().map_err(|error| error.within(format!("nodes[{index}]")))?;
@@ -198,11 +228,19 @@ fn fill_nodes(spec: &mut v1::Network) -> Result<Names> {
     if spec.nodes.is_empty() {
         for (index, link) in spec.links.iter().enumerate() {
             for (field, end) in [("a", &link.a), ("b", &link.b)] {
-                names.intern(field, end).map_err(|error| error.within(format!("links[{index}]")))?;
+                names
+                    .intern(field, end)
+                    .map_err(|error| error.within(format!("links[{index}]")))?;
             }
         }
         at_most("nodes", names.len(), limits::NODES)?;
-        spec.nodes = names.iter().map(|id| v1::Node { id: id.into(), ..Default::default() }).collect();
+        spec.nodes = names
+            .iter()
+            .map(|id| v1::Node {
+                id: id.into(),
+                ..Default::default()
+            })
+            .collect();
     }
     Ok(names)
 }

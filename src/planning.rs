@@ -52,11 +52,15 @@ impl Control {
 
     /// How far the work is, in thousandths, and the best value so far.
     pub fn progress(&self) -> (u64, f64) {
-        (self.progress.load(Ordering::Relaxed), f64::from_bits(self.best.load(Ordering::Relaxed)))
+        (
+            self.progress.load(Ordering::Relaxed),
+            f64::from_bits(self.best.load(Ordering::Relaxed)),
+        )
     }
 
     fn advance(&self, fraction: f64) {
-        self.progress.fetch_max((fraction.min(1.0) * 1e3) as u64, Ordering::Relaxed);
+        self.progress
+            .fetch_max((fraction.min(1.0) * 1e3) as u64, Ordering::Relaxed);
     }
 }
 
@@ -70,18 +74,26 @@ struct Allowance<'a> {
 
 impl Allowance<'_> {
     fn is_spent(&self) -> bool {
-        let used = self.limit.map_or(0.0, |limit| self.began.elapsed().div_duration_f64(limit));
+        let used = self
+            .limit
+            .map_or(0.0, |limit| self.began.elapsed().div_duration_f64(limit));
         self.control.advance(used);
         used >= 1.0 || self.control.is_cancelled()
     }
 
     fn left(&self) -> Option<Duration> {
-        self.limit.map(|limit| limit.saturating_sub(self.began.elapsed()))
+        self.limit
+            .map(|limit| limit.saturating_sub(self.began.elapsed()))
     }
 
     /// A share of the time that is left.
     fn part(&self, share: f64) -> Self {
-        Self { limit: self.left().map(|left| self.began.elapsed() + left.mul_f64(share)), ..*self }
+        Self {
+            limit: self
+                .left()
+                .map(|left| self.began.elapsed() + left.mul_f64(share)),
+            ..*self
+        }
     }
 
     fn found(&self, value: f64) {
@@ -112,14 +124,27 @@ pub fn plan(
     options: &v1::PlanOptions,
     control: &Control,
 ) -> Result<v1::Plan> {
-    let limit = time_limit_s(options).map(|seconds| in_range("time_limit_s", seconds, 0.001, 1e7)).transpose()?;
-    options.iterations.map(|count| in_range("iterations", count, 1, u32::MAX)).transpose()?;
-    let allowance = Allowance { control, began: Instant::now(), limit: limit.map(Duration::from_secs_f64) };
+    let limit = time_limit_s(options)
+        .map(|seconds| in_range("time_limit_s", seconds, 0.001, 1e7))
+        .transpose()?;
+    options
+        .iterations
+        .map(|count| in_range("iterations", count, 1, u32::MAX))
+        .transpose()?;
+    let allowance = Allowance {
+        control,
+        began: Instant::now(),
+        limit: limit.map(Duration::from_secs_f64),
+    };
     let problem = Problem::new(state, demands, options)?;
     let outcome = match problem.method {
         PlanMethod::Greedy => shuffle::best_order(&problem, 1, allowance),
-        PlanMethod::Shuffle => shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance),
-        PlanMethod::Search | PlanMethod::Unspecified => search::improve(&problem, options.iterations, allowance),
+        PlanMethod::Shuffle => {
+            shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance)
+        }
+        PlanMethod::Search | PlanMethod::Unspecified => {
+            search::improve(&problem, options.iterations, allowance)
+        }
         PlanMethod::Exact => exact::solve(&problem, options.iterations, allowance),
     };
     report(&problem, outcome, control)
@@ -132,21 +157,41 @@ pub fn lp_file(
     options: &v1::PlanOptions,
     plan: &v1::Plan,
 ) -> Result<String> {
-    exact::lp_file(&Problem::new(state, demands, options)?, plan.lightpaths.len())
+    exact::lp_file(
+        &Problem::new(state, demands, options)?,
+        plan.lightpaths.len(),
+    )
 }
 
 /// Puts the solution through the service's own strict check, and describes it.
-fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, control: &Control) -> Result<v1::Plan> {
+fn report(
+    problem: &Problem,
+    Outcome {
+        mut best,
+        iterations,
+        proof,
+    }: Outcome,
+    control: &Control,
+) -> Result<v1::Plan> {
     let engine = &mut Engine::default();
     while !control.is_cancelled() && best.fill(problem, engine) {}
     let (mut state, mut warnings) = (problem.state.clone(), Vec::new());
-    let unserved: HashSet<&String> = best.unplaced().map(|index| &problem.items[index].request.id).collect();
+    let unserved: HashSet<&String> = best
+        .unplaced()
+        .map(|index| &problem.items[index].request.id)
+        .collect();
     let mut served = Vec::new();
-    for (item, placement) in
-        problem.items.iter().zip(&best.placements).filter_map(|(item, placed)| Some((item, placed.as_ref()?)))
+    for (item, placement) in problem
+        .items
+        .iter()
+        .zip(&best.placements)
+        .filter_map(|(item, placed)| Some((item, placed.as_ref()?)))
     {
         let mut request = item.request.clone();
-        for absent in request.disjoint_from.extract_if(.., |id| unserved.contains(id)) {
+        for absent in request
+            .disjoint_from
+            .extract_if(.., |id| unserved.contains(id))
+        {
             warnings.push(format!(
                 "{} need not be disjoint from {}, which is not served",
                 quoted(&item.request.id),
@@ -156,19 +201,36 @@ fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, c
         state.provision_at(request, placement)?;
         served.push(&item.request.id);
     }
-    warnings.extend(best.limited.then(|| "a work limit cut the search for some demands short".into()));
-    let blocked = best.unplaced().collect::<Vec<_>>().into_iter().enumerate().map(|(nth, index)| {
-        let found =
-            (!control.is_cancelled() || nth < EXPLAINED_AFTER_CANCEL).then(|| best.why_blocked(problem, engine, index));
-        let (reason, message) =
-            found.flatten().unwrap_or(("search_limit".into(), "planning was stopped before it was placed".into()));
-        v1::BlockedDemand { demand: Some(problem.items[index].request.clone()), reason, message }
-    });
+    warnings.extend(
+        best.limited
+            .then(|| "a work limit cut the search for some demands short".into()),
+    );
+    let blocked = best
+        .unplaced()
+        .collect::<Vec<_>>()
+        .into_iter()
+        .enumerate()
+        .map(|(nth, index)| {
+            let found = (!control.is_cancelled() || nth < EXPLAINED_AFTER_CANCEL)
+                .then(|| best.why_blocked(problem, engine, index));
+            let (reason, message) = found.flatten().unwrap_or((
+                "search_limit".into(),
+                "planning was stopped before it was placed".into(),
+            ));
+            v1::BlockedDemand {
+                demand: Some(problem.items[index].request.clone()),
+                reason,
+                message,
+            }
+        });
     let blocked: Vec<v1::BlockedDemand> = blocked.collect();
 
     let score = best.score(problem);
     let mut proof = proof.unwrap_or_default();
-    let bound = proof.lower_bound.max(bound::lower_bound(problem, best.blocked)).min(score.value);
+    let bound = proof
+        .lower_bound
+        .max(bound::lower_bound(problem, best.blocked))
+        .min(score.value);
     warnings.append(&mut proof.warnings);
     let optimal = bound == score.value
         && (score.blocked == 0 || proof.serves_most)
@@ -176,9 +238,17 @@ fn report(problem: &Problem, Outcome { mut best, iterations, proof }: Outcome, c
     let (crosstalk, slots) = best.crosstalk(problem);
     Ok(v1::Plan {
         network: Some(state.network().spec.clone()),
-        lightpaths: served.into_iter().map(|id| Ok(state.describe(state.find(id)?))).collect::<Result<_>>()?,
+        lightpaths: served
+            .into_iter()
+            .map(|id| Ok(state.describe(state.find(id)?)))
+            .collect::<Result<_>>()?,
         blocked,
-        status: if optimal { v1::PlanStatus::Optimal } else { v1::PlanStatus::Feasible }.into(),
+        status: if optimal {
+            v1::PlanStatus::Optimal
+        } else {
+            v1::PlanStatus::Feasible
+        }
+        .into(),
         lower_bound: problem.in_public_units(bound),
         metrics: Some(v1::PlanMetrics {
             mean_crosstalk_db: power::to_db((crosstalk / slots.max(1)) as u64),

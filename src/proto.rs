@@ -34,15 +34,18 @@ pub const TIMESTAMP: &str = "google.protobuf.Timestamp";
 /// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.
 pub const LAST_SECOND: i64 = 253_370_764_800;
 
-pub static POOL: LazyLock<DescriptorPool> =
-    LazyLock::new(|| DescriptorPool::decode(DESCRIPTOR).expect("build.rs wrote a valid descriptor"));
+pub static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| {
+    DescriptorPool::decode(DESCRIPTOR).expect("build.rs wrote a valid descriptor")
+});
 
 pub fn descriptor<M: Name>() -> MessageDescriptor {
-    POOL.get_message_by_name(&M::full_name()).expect("generated types are in the descriptor")
+    POOL.get_message_by_name(&M::full_name())
+        .expect("generated types are in the descriptor")
 }
 
 pub fn enumeration(name: &str) -> EnumDescriptor {
-    POOL.get_enum_by_name(&format!("corepath.v1.{name}")).expect("the enum is in the descriptor")
+    POOL.get_enum_by_name(&format!("corepath.v1.{name}"))
+        .expect("the enum is in the descriptor")
 }
 
 /// An enum's public values: lower case, without the prefix, and without the unspecified one.
@@ -54,7 +57,10 @@ pub fn enum_values(kind: &EnumDescriptor) -> impl Iterator<Item = (String, i32)>
 
 /// The public name of a value of the enum `kind`, or nothing if it is unspecified.
 pub fn enum_name(kind: &str, number: i32) -> String {
-    enum_values(&enumeration(kind)).find(|value| value.1 == number).map(|value| value.0).unwrap_or_default()
+    enum_values(&enumeration(kind))
+        .find(|value| value.1 == number)
+        .map(|value| value.0)
+        .unwrap_or_default()
 }
 
 pub fn timestamp(seconds: i64) -> Timestamp {
@@ -68,7 +74,13 @@ pub fn rfc3339(time: Timestamp) -> String {
 
 pub fn parse_time(text: &str) -> Result<Timestamp, String> {
     let time: jiff::Timestamp = text.parse().map_err(|_| {
-        format!("{} is not an RFC 3339 time with an offset, such as 2027-01-31T08:00:00Z", crate::error::quoted(text))
+        format!(
+            "{} is not an RFC 3339 time with an offset, such as 2027-01-31T08:00:00Z",
+            crate::error::quoted(text)
+        )
     })?;
-    Ok(Timestamp { seconds: time.as_second(), nanos: time.subsec_nanosecond() })
+    Ok(Timestamp {
+        seconds: time.as_second(),
+        nanos: time.subsec_nanosecond(),
+    })
 }

@@ -54,7 +54,11 @@ pub struct Caller {
 impl Caller {
     /// The service itself, for what its clock and its start-up do.
     pub fn service() -> Self {
-        Self { actor: "corepath".into(), request_id: String::new(), read_only: false }
+        Self {
+            actor: "corepath".into(),
+            request_id: String::new(),
+            read_only: false,
+        }
     }
 }
 
@@ -81,21 +85,38 @@ pub struct Service {
 
 impl Service {
     /// Opens the database, and rebuilds and audits every network in it.
-    pub async fn open(path: &Path, settings: Settings, clock: Clock) -> Result<Arc<Self>, StoreError> {
+    pub async fn open(
+        path: &Path,
+        settings: Settings,
+        clock: Clock,
+    ) -> Result<Arc<Self>, StoreError> {
         let store = Store::open(path, settings.kept_events).await?;
         let states = store.networks(clock()).await?;
         store.probe().await?;
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let shared = Arc::new(Shared { store, clock, metrics: Metrics::default(), settings: settings.clone() });
-        let locks = states
-            .into_iter()
-            .map(|state| Ok((state.network().spec.id.clone(), StateLock::start(shared.clone(), state)?)));
+        let shared = Arc::new(Shared {
+            store,
+            clock,
+            metrics: Metrics::default(),
+            settings: settings.clone(),
+        });
+        let locks = states.into_iter().map(|state| {
+            Ok((
+                state.network().spec.id.clone(),
+                StateLock::start(shared.clone(), state)?,
+            ))
+        });
         Ok(Arc::new(Self {
             networks: RwLock::new(locks.collect::<std::io::Result<_>>()?),
             shared,
             registry: Mutex::new(()),
             quick_reads: Pool::new("read", cores.max(4), settings.max_queued, 2)?,
-            slow_reads: Pool::new("report", cores.max(2), settings.max_queued.min(offload::SLOW_READS), 10)?,
+            slow_reads: Pool::new(
+                "report",
+                cores.max(2),
+                settings.max_queued.min(offload::SLOW_READS),
+                10,
+            )?,
             plans: Pool::new("plan", cores.max(plans::AT_ONCE), plans::AT_ONCE, 19)?,
             watchers: Arc::new(Semaphore::new(settings.max_watchers)),
             stopping: watch::Sender::new(false),
@@ -108,7 +129,11 @@ impl Service {
     }
 
     pub async fn stopped(&self) {
-        let _ = self.stopping.subscribe().wait_for(|stopping| *stopping).await;
+        let _ = self
+            .stopping
+            .subscribe()
+            .wait_for(|stopping| *stopping)
+            .await;
     }
 
     /// Commits what is queued, and closes the database.
@@ -131,16 +156,27 @@ impl Service {
             let (shared, runtime) = (self.shared.clone(), tokio::runtime::Handle::current());
             // On a thread of its own, so that a caller who hangs up cannot leave the transaction open.
             let probe = tokio::task::spawn_blocking(move || runtime.block_on(shared.store.probe()));
-            probe.await.map_err(|_| internal())?.map_err(|error| storage_error(&error))?;
+            probe
+                .await
+                .map_err(|_| internal())?
+                .map_err(|error| storage_error(&error))?;
         }
-        self.shared.store.check_readable().await.map_err(|error| storage_error(&error))
+        self.shared
+            .store
+            .check_readable()
+            .await
+            .map_err(|error| storage_error(&error))
     }
 
     pub fn metrics(&self) -> &Metrics {
         &self.shared.metrics
     }
 
-    pub async fn get_service_info(&self, caller: &Caller, _: v1::GetServiceInfoRequest) -> Result<v1::ServiceInfo> {
+    pub async fn get_service_info(
+        &self,
+        caller: &Caller,
+        _: v1::GetServiceInfoRequest,
+    ) -> Result<v1::ServiceInfo> {
         Ok(v1::ServiceInfo {
             version: env!("CARGO_PKG_VERSION").into(),
             time: Some(timestamp((self.shared.clock)())),
@@ -154,7 +190,11 @@ impl Service {
         let networks = self.networks.read();
         networks.get(network).cloned().ok_or_else(|| {
             let hint = suggestion(network, networks.keys().map(String::as_str));
-            Error::new(Code::NotFound, "not_found", format!("there is no network {}{hint}", quoted(network)))
+            Error::new(
+                Code::NotFound,
+                "not_found",
+                format!("there is no network {}{hint}", quoted(network)),
+            )
         })
     }
 
@@ -179,22 +219,42 @@ impl Service {
 }
 
 fn storage_error(error: &StoreError) -> Error {
-    Error::new(Code::Unavailable, "storage", format!("the database failed, so nothing was changed; try again: {error}"))
+    Error::new(
+        Code::Unavailable,
+        "storage",
+        format!("the database failed, so nothing was changed; try again: {error}"),
+    )
 }
 
 pub fn overloaded(what: &str, limit: usize) -> Error {
-    Error::new(Code::Unavailable, "overloaded", format!("the limit of {limit} {what} is reached; try again shortly"))
+    Error::new(
+        Code::Unavailable,
+        "overloaded",
+        format!("the limit of {limit} {what} is reached; try again shortly"),
+    )
 }
 
 fn shutting_down() -> Error {
-    Error::new(Code::Unavailable, "shutting_down", "the service is shutting down")
+    Error::new(
+        Code::Unavailable,
+        "shutting_down",
+        "the service is shutting down",
+    )
 }
 
 fn internal() -> Error {
-    Error::new(Code::Internal, "internal", "an internal error stopped the call, and nothing was changed; see the log")
+    Error::new(
+        Code::Internal,
+        "internal",
+        "an internal error stopped the call, and nothing was changed; see the log",
+    )
 }
 
 /// A page holds 100 by default, and at most 1,000.
 fn page_size(asked: u32) -> usize {
-    if asked == 0 { 100 } else { asked.min(1_000) as usize }
+    if asked == 0 {
+        100
+    } else {
+        asked.min(1_000) as usize
+    }
 }

@@ -45,7 +45,9 @@ impl From<sqlx::Error> for StoreError {
         const CORRUPT: i32 = 11;
         const NOT_A_DATABASE: i32 = 26;
         let cause = error.as_database_error();
-        match cause.and_then(|cause| Some((cause.code()?.parse::<i32>().ok()? & 0xff, cause.message()))) {
+        match cause
+            .and_then(|cause| Some((cause.code()?.parse::<i32>().ok()? & 0xff, cause.message())))
+        {
             Some((CORRUPT | NOT_A_DATABASE, message)) => Self::Damaged(message.into()),
             _ => Self::Sql(error),
         }
@@ -69,8 +71,14 @@ impl Store {
     pub async fn open(path: &Path, kept_events: u64) -> Result<Self, StoreError> {
         let lock = lock(path)?;
         let exists = path.metadata().is_ok_and(|file| file.len() > 0);
-        if !exists && beside(path, "-wal").metadata().is_ok_and(|log| log.len() > 0) {
-            return Err(StoreError::Damaged("the file is empty or missing, but its write-ahead log is there".into()));
+        if !exists
+            && beside(path, "-wal")
+                .metadata()
+                .is_ok_and(|log| log.len() > 0)
+        {
+            return Err(StoreError::Damaged(
+                "the file is empty or missing, but its write-ahead log is there".into(),
+            ));
         }
         if !exists {
             create_private(path)?;
@@ -80,8 +88,10 @@ impl Store {
             MIGRATOR.run(&mut connection).await?;
             connection.close().await?;
         }
-        let readers =
-            SqlitePoolOptions::new().max_connections(2).test_before_acquire(false).connect_lazy_with(reading(path));
+        let readers = SqlitePoolOptions::new()
+            .max_connections(2)
+            .test_before_acquire(false)
+            .connect_lazy_with(reading(path));
         Ok(Self {
             path: path.into(),
             writer: Mutex::new(None),
@@ -105,8 +115,15 @@ impl Store {
 
 fn beside(path: &Path, suffix: &str) -> PathBuf {
     // Links are followed by hand as well, since one that leads nowhere yet has no canonical form.
-    let links = std::iter::successors(Some(path.to_owned()), |link| Some(link.parent()?.join(link.read_link().ok()?)));
-    let mut name = path.canonicalize().ok().or_else(|| links.take(40).last()).unwrap_or_default().into_os_string();
+    let links = std::iter::successors(Some(path.to_owned()), |link| {
+        Some(link.parent()?.join(link.read_link().ok()?))
+    });
+    let mut name = path
+        .canonicalize()
+        .ok()
+        .or_else(|| links.take(40).last())
+        .unwrap_or_default()
+        .into_os_string();
     name.push(suffix);
     name.into()
 }
@@ -121,7 +138,10 @@ fn create_private(path: &Path) -> std::io::Result<()> {
 
 /// The lock is on a file of its own, since closing any descriptor of the database would drop SQLite's locks.
 fn lock(path: &Path) -> Result<File, StoreError> {
-    let file = File::options().create(true).append(true).open(beside(path, ".lock"))?;
+    let file = File::options()
+        .create(true)
+        .append(true)
+        .open(beside(path, ".lock"))?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => Err(StoreError::InUse),

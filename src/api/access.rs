@@ -30,18 +30,28 @@ pub struct Tokens(Vec<Token>);
 impl Tokens {
     /// Adds entries of `name:role:token`, one a line or separated by commas. Errors never quote an entry.
     pub fn add(&mut self, text: &str) -> Result<()> {
-        let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim_start().starts_with('#'));
-        let entries = lines.flat_map(|(number, line)| line.split(',').map(move |entry| (number, entry.trim())));
+        let lines = (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| !line.trim_start().starts_with('#'));
+        let entries = lines
+            .flat_map(|(number, line)| line.split(',').map(move |entry| (number, entry.trim())));
         let before = self.0.len();
         for (line, entry) in entries.filter(|(_, entry)| !entry.is_empty()) {
-            let token = self.parse(entry).map_err(|cause| Error::malformed(format!("line {line}: {cause}")))?;
+            let token = self
+                .parse(entry)
+                .map_err(|cause| Error::malformed(format!("line {line}: {cause}")))?;
             self.0.push(token);
         }
-        if self.0.len() == before { Err(Error::malformed("there is no token in it")) } else { Ok(()) }
+        if self.0.len() == before {
+            Err(Error::malformed("there is no token in it"))
+        } else {
+            Ok(())
+        }
     }
 
     fn parse(&self, entry: &str) -> Result<Token, String> {
-        let [name, role, secret] = entry.splitn(3, ':').map(str::trim).collect::<Vec<_>>()[..] else {
+        let [name, role, secret] = entry.splitn(3, ':').map(str::trim).collect::<Vec<_>>()[..]
+        else {
             return Err("expected name:role:token".into());
         };
         if name.is_empty() || name.len() > 64 || name.chars().any(char::is_control) {
@@ -51,12 +61,18 @@ impl Tokens {
             return Err("the role must be read-only or read-write".into());
         }
         if secret.len() < MIN_TOKEN_LENGTH || !secret.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(format!("the token must be at least {MIN_TOKEN_LENGTH} ASCII characters, without spaces"));
+            return Err(format!(
+                "the token must be at least {MIN_TOKEN_LENGTH} ASCII characters, without spaces"
+            ));
         }
         if self.find(secret.as_bytes()).is_some() {
             return Err("this token is given twice".into());
         }
-        Ok(Token { name: name.into(), read_only: role == "read-only", digest: digest(&SHA256, secret.as_bytes()) })
+        Ok(Token {
+            name: name.into(),
+            read_only: role == "read-only",
+            digest: digest(&SHA256, secret.as_bytes()),
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -65,10 +81,13 @@ impl Tokens {
 
     fn find(&self, secret: &[u8]) -> Option<&Token> {
         let given = digest(&SHA256, secret);
-        self.0.iter().fold(
-            None,
-            |found, token| if token.digest.as_ref().ct_eq(given.as_ref()).into() { Some(token) } else { found },
-        )
+        self.0.iter().fold(None, |found, token| {
+            if token.digest.as_ref().ct_eq(given.as_ref()).into() {
+                Some(token)
+            } else {
+                found
+            }
+        })
     }
 }
 
@@ -81,19 +100,41 @@ pub struct Access {
 
 impl Access {
     pub(super) fn caller(&self, request: &Request) -> Result<Caller> {
-        let request_id = request.extensions().get::<RequestId>().map(|id| id.0.clone()).unwrap_or_default();
+        let request_id = request
+            .extensions()
+            .get::<RequestId>()
+            .map(|id| id.0.clone())
+            .unwrap_or_default();
         if self.tokens.is_empty() {
-            return Ok(Caller { actor: "anonymous".into(), request_id, read_only: false });
+            return Ok(Caller {
+                actor: "anonymous".into(),
+                request_id,
+                read_only: false,
+            });
         }
-        let given = request.headers().get(header::AUTHORIZATION).and_then(|value| value.as_bytes().split_at_checked(7));
-        let secret =
-            given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"bearer ")).map(|(_, secret)| secret.trim_ascii());
+        let given = request
+            .headers()
+            .get(header::AUTHORIZATION)
+            .and_then(|value| value.as_bytes().split_at_checked(7));
+        let secret = given
+            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"bearer "))
+            .map(|(_, secret)| secret.trim_ascii());
         match secret.map(|secret| self.tokens.find(secret)) {
-            Some(Some(token)) => Ok(Caller { actor: token.name.clone(), request_id, read_only: token.read_only }),
-            Some(None) => Err(Error::new(Code::Unauthenticated, "bad_token", "the bearer token is not known")),
-            None => {
-                Err(Error::new(Code::Unauthenticated, "no_token", "send a token as \"Authorization: Bearer TOKEN\""))
-            }
+            Some(Some(token)) => Ok(Caller {
+                actor: token.name.clone(),
+                request_id,
+                read_only: token.read_only,
+            }),
+            Some(None) => Err(Error::new(
+                Code::Unauthenticated,
+                "bad_token",
+                "the bearer token is not known",
+            )),
+            None => Err(Error::new(
+                Code::Unauthenticated,
+                "no_token",
+                "send a token as \"Authorization: Bearer TOKEN\"",
+            )),
         }
     }
 
@@ -104,17 +145,33 @@ impl Access {
             return Ok(());
         }
         let text = |name: header::HeaderName| {
-            request.headers().get(name).map(|value| String::from_utf8_lossy(value.as_bytes()))
+            request
+                .headers()
+                .get(name)
+                .map(|value| String::from_utf8_lossy(value.as_bytes()))
         };
         let host = text(header::HOST)
-            .or(request.uri().authority().map(|authority| authority.as_str().into()))
+            .or(request
+                .uri()
+                .authority()
+                .map(|authority| authority.as_str().into()))
             .unwrap_or_default();
-        if !self.tls && !host.is_empty() && !host.parse().is_ok_and(|authority| self.is_own(&authority)) {
-            let message = format!("host {} is not allowed without tokens; see --allowed-host", quoted(&host));
+        if !self.tls
+            && !host.is_empty()
+            && !host.parse().is_ok_and(|authority| self.is_own(&authority))
+        {
+            let message = format!(
+                "host {} is not allowed without tokens; see --allowed-host",
+                quoted(&host)
+            );
             return Err(Error::new(Code::PermissionDenied, "foreign_host", message));
         }
         match text(header::ORIGIN) {
-            Some(origin) if !origin.split_once("://").is_some_and(|(_, theirs)| theirs.eq_ignore_ascii_case(&host)) => {
+            Some(origin)
+                if !origin
+                    .split_once("://")
+                    .is_some_and(|(_, theirs)| theirs.eq_ignore_ascii_case(&host)) =>
+            {
                 Err(Error::new(
                     Code::PermissionDenied,
                     "foreign_origin",

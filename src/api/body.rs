@@ -43,13 +43,19 @@ impl Api {
             let (mut bytes, mut share): (Vec<u8>, Share) = (Vec::new(), [None, None]);
             while let Some(frame) = body.frame().await {
                 let frame = frame.map_err(|_| Error::malformed("the body broke off"))?;
-                let Some(data) = frame.data_ref() else { continue };
+                let Some(data) = frame.data_ref() else {
+                    continue;
+                };
                 if bytes.len() + data.len() > limit {
                     return Err(too_large());
                 }
                 let pool = usize::from(bytes.len() + data.len() > SMALL_BODY);
-                let more = self.body_budgets[pool].clone().try_acquire_many_owned(data.len() as u32);
-                let more = more.map_err(|_| overloaded("bytes of requests in progress", limit * BUDGET_IN_BODIES))?;
+                let more = self.body_budgets[pool]
+                    .clone()
+                    .try_acquire_many_owned(data.len() as u32);
+                let more = more.map_err(|_| {
+                    overloaded("bytes of requests in progress", limit * BUDGET_IN_BODIES)
+                })?;
                 match &mut share[pool] {
                     Some(share) => share.merge(more),
                     empty => *empty = Some(more),
@@ -60,7 +66,11 @@ impl Api {
         };
         let timeout = self.settings.client_timeout;
         let slow = |_| {
-            Error::new(Code::DeadlineExceeded, "slow_client", format!("the body did not arrive within {timeout:?}"))
+            Error::new(
+                Code::DeadlineExceeded,
+                "slow_client",
+                format!("the body did not arrive within {timeout:?}"),
+            )
         };
         tokio::time::timeout(timeout, read).await.map_err(slow)?
     }

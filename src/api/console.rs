@@ -40,16 +40,25 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "time.js",
         "welcome.js"
     ];
-    files.into_iter().fold(Router::new(), |router, (name, text)| {
-        let content_type = match name.rsplit('.').next() {
-            Some("html") => "text/html; charset=utf-8",
-            Some("css") => "text/css; charset=utf-8",
-            Some("svg") => "image/svg+xml",
-            _ => "text/javascript; charset=utf-8",
-        };
-        let headers =
-            [(CONTENT_TYPE, content_type), (CONTENT_SECURITY_POLICY, POLICY), (REFERRER_POLICY, "no-referrer")];
-        let path = if name == "index.html" { "/".into() } else { format!("/console/{name}") };
-        router.route(&path, get(async move || (headers, text)))
-    })
+    files
+        .into_iter()
+        .fold(Router::new(), |router, (name, text)| {
+            let content_type = match name.rsplit('.').next() {
+                Some("html") => "text/html; charset=utf-8",
+                Some("css") => "text/css; charset=utf-8",
+                Some("svg") => "image/svg+xml",
+                _ => "text/javascript; charset=utf-8",
+            };
+            let headers = [
+                (CONTENT_TYPE, content_type),
+                (CONTENT_SECURITY_POLICY, POLICY),
+                (REFERRER_POLICY, "no-referrer"),
+            ];
+            let path = if name == "index.html" {
+                "/".into()
+            } else {
+                format!("/console/{name}")
+            };
+            router.route(&path, get(async move || (headers, text)))
+        })
 }

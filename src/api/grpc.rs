@@ -36,17 +36,26 @@ use crate::{
 };
 
 /// Health follows readiness. Reflection is served under both of its names, since clients differ.
-pub async fn standard_services(service: &Arc<Service>) -> Result<Routes, tonic_reflection::server::Error> {
+pub async fn standard_services(
+    service: &Arc<Service>,
+) -> Result<Routes, tonic_reflection::server::Error> {
     let (reporter, health) = tonic_health::server::health_reporter();
-    reporter.set_service_status(SERVICE, ServingStatus::Serving).await;
+    reporter
+        .set_service_status(SERVICE, ServingStatus::Serving)
+        .await;
     let watched = service.clone();
     tokio::spawn(async move {
         let mut stopping = false;
         let mut reported = ServingStatus::Serving;
         while !stopping {
-            stopping = tokio::time::timeout(Duration::from_secs(1), watched.stopped()).await.is_ok();
-            let status =
-                if watched.readiness().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
+            stopping = tokio::time::timeout(Duration::from_secs(1), watched.stopped())
+                .await
+                .is_ok();
+            let status = if watched.readiness().await.is_ok() {
+                ServingStatus::Serving
+            } else {
+                ServingStatus::NotServing
+            };
             if std::mem::replace(&mut reported, status) != status {
                 reporter.set_service_status("", status).await;
                 reporter.set_service_status(SERVICE, status).await;
@@ -59,11 +68,18 @@ pub async fn standard_services(service: &Arc<Service>) -> Result<Routes, tonic_r
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
             .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
     };
-    Ok(Routes::new(health).add_service(reflection().build_v1()?).add_service(reflection().build_v1alpha()?).prepare())
+    Ok(Routes::new(health)
+        .add_service(reflection().build_v1()?)
+        .add_service(reflection().build_v1alpha()?)
+        .prepare())
 }
 
 pub async fn call(api: &Arc<Api>, request: Request) -> Response {
-    let name = request.uri().path().strip_prefix('/').and_then(|path| path.strip_prefix(SERVICE)?.strip_prefix('/'));
+    let name = request
+        .uri()
+        .path()
+        .strip_prefix('/')
+        .and_then(|path| path.strip_prefix(SERVICE)?.strip_prefix('/'));
     let outcome = match METHODS.iter().find(|method| Some(method.name()) == name) {
         Some(method) => own(api, method, request).await,
         None => standard(api, request).await,
@@ -78,14 +94,32 @@ async fn standard(api: &Api, mut request: Request) -> Result<Response, Error> {
     if !is_check {
         api.settings.access.caller(&request)?;
     }
-    request = request.map(|body| Body::new(Limited::new(body, if is_check { 1 << 10 } else { MAX_BYTES })));
-    let answer = tokio::time::timeout(api.settings.client_timeout, api.standard_grpc.clone().oneshot(request));
-    let response = answer
-        .await
-        .map_err(|_| Error::new(Code::DeadlineExceeded, "slow_client", "the request did not arrive in time"))?;
+    request = request.map(|body| {
+        Body::new(Limited::new(
+            body,
+            if is_check { 1 << 10 } else { MAX_BYTES },
+        ))
+    });
+    let answer = tokio::time::timeout(
+        api.settings.client_timeout,
+        api.standard_grpc.clone().oneshot(request),
+    );
+    let response = answer.await.map_err(|_| {
+        Error::new(
+            Code::DeadlineExceeded,
+            "slow_client",
+            "the request did not arrive in time",
+        )
+    })?;
     // Their streams have no end of their own, and would keep a shutdown waiting.
     let service = api.service.clone();
-    let stopped = async move { if is_check { std::future::pending().await } else { service.stopped().await } };
+    let stopped = async move {
+        if is_check {
+            std::future::pending().await
+        } else {
+            service.stopped().await
+        }
+    };
     let response = response.unwrap_or_else(|never| match never {});
     Ok(response.map(|body| {
         if body.is_end_stream() {
@@ -101,19 +135,30 @@ async fn own(api: &Arc<Api>, method: &'static Method, request: Request) -> Resul
     let (parts, body) = request.into_parts();
     let (body, _share) = match api.read_body(body).await {
         Ok(read) => read,
-        Err(error) => return api.call(method, caller, began, Err(error)).await.map(|_| Response::default()),
+        Err(error) => {
+            return api
+                .call(method, caller, began, Err(error))
+                .await
+                .map(|_| Response::default());
+        }
     };
     let request = Request::from_parts(parts, Body::from(body));
     let mut grpc = Grpc::new(Encoded).max_decoding_message_size(api.settings.max_body_bytes);
     let response = if method.descriptor.is_server_streaming() {
         let watch = |request: tonic::Request<Bytes>| async move {
             let events = api.watch(method, request.into_inner()).await?.1;
-            Ok(tonic::Response::new(events.map(|event| Ok::<Bytes, Status>(event?.encode_to_vec().into()))))
+            Ok(tonic::Response::new(events.map(|event| {
+                Ok::<Bytes, Status>(event?.encode_to_vec().into())
+            })))
         };
         grpc.server_streaming(service_fn(watch), request).await
     } else {
         let unary = |request: tonic::Request<Bytes>| async move {
-            Ok(tonic::Response::new(api.call(method, caller, began, Ok(request.into_inner())).await?.wire))
+            Ok(tonic::Response::new(
+                api.call(method, caller, began, Ok(request.into_inner()))
+                    .await?
+                    .wire,
+            ))
         };
         grpc.unary(service_fn(unary), request).await
     };
@@ -125,13 +170,24 @@ impl From<Error> for Status {
         // A status travels in headers, of which clients accept 8 KiB.
         fn cut(text: &str, bytes: usize) -> String {
             let end = text.floor_char_boundary(bytes);
-            format!("{}{}", &text[..end], if end < text.len() { "..." } else { "" })
+            format!(
+                "{}{}",
+                &text[..end],
+                if end < text.len() { "..." } else { "" }
+            )
         }
         let detail = &error.detail;
-        let metadata: HashMap<String, String> =
-            detail.earliest_start.map(|time| ("earliest_start".into(), rfc3339(time))).into_iter().collect();
+        let metadata: HashMap<String, String> = detail
+            .earliest_start
+            .map(|time| ("earliest_start".into(), rfc3339(time)))
+            .into_iter()
+            .collect();
         let mut details = ErrorDetails::with_error_info(&detail.reason, "corepath", metadata);
-        if let Some(field) = detail.field.as_deref().filter(|_| error.code == Code::InvalidArgument) {
+        if let Some(field) = detail
+            .field
+            .as_deref()
+            .filter(|_| error.code == Code::InvalidArgument)
+        {
             details.add_bad_request_violation(field, cut(&detail.message, 400));
         }
         let routes = detail.routes.iter().map(|route| {
@@ -143,14 +199,25 @@ impl From<Error> for Status {
             (
                 route.reason.as_str(),
                 subject.unwrap_or_default(),
-                cut(&format!("on {}, {}", route.nodes.join(" > "), route.message), 300),
+                cut(
+                    &format!("on {}, {}", route.nodes.join(" > "), route.message),
+                    300,
+                ),
             )
         });
-        let broken =
-            detail.lightpaths.iter().map(|id| (detail.reason.as_str(), format!("lightpaths/{id}"), String::new()));
+        let broken = detail.lightpaths.iter().map(|id| {
+            (
+                detail.reason.as_str(),
+                format!("lightpaths/{id}"),
+                String::new(),
+            )
+        });
         let mut room = 2_000usize;
         for (kind, subject, description) in routes.chain(broken) {
-            let Some(left) = room.checked_sub(kind.len() + subject.len() + description.len() + 8) else { break };
+            let Some(left) = room.checked_sub(kind.len() + subject.len() + description.len() + 8)
+            else {
+                break;
+            };
             details.add_precondition_failure_violation(kind, subject, description);
             room = left;
         }

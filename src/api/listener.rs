@@ -46,11 +46,21 @@ pub async fn serve(
     service: Arc<Service>,
     settings: Settings,
 ) -> io::Result<()> {
-    let standard_grpc = grpc::standard_services(&service).await.map_err(io::Error::other)?;
+    let standard_grpc = grpc::standard_services(&service)
+        .await
+        .map_err(io::Error::other)?;
     let body_budgets = body::budgets(settings.max_body_bytes);
-    let (places, refusals) = (Arc::new(Semaphore::new(settings.max_connections)), Arc::new(Semaphore::new(REFUSALS)));
-    let api =
-        Arc::new(Api { service, settings, body_budgets, standard_grpc, next_request: AtomicU64::new(rand::random()) });
+    let (places, refusals) = (
+        Arc::new(Semaphore::new(settings.max_connections)),
+        Arc::new(Semaphore::new(REFUSALS)),
+    );
+    let api = Arc::new(Api {
+        service,
+        settings,
+        body_budgets,
+        standard_grpc,
+        next_request: AtomicU64::new(rand::random()),
+    });
     let (rest, mut connections) = (api.rest_router(), JoinSet::new());
     loop {
         let accepted = tokio::select! {
@@ -67,7 +77,11 @@ pub async fn serve(
             }
         };
         let admitted = places.clone().try_acquire_owned().ok();
-        let connection = Connection { api: api.clone(), rest: rest.clone(), admitted: admitted.is_some() };
+        let connection = Connection {
+            api: api.clone(),
+            rest: rest.clone(),
+            admitted: admitted.is_some(),
+        };
         if let Some(place) = admitted.or_else(|| refusals.clone().try_acquire_owned().ok()) {
             let tls = tls.clone();
             connections.spawn(async move {
@@ -101,7 +115,11 @@ impl Drop for Busy {
 
 impl Connection {
     fn patience(&self) -> Duration {
-        if self.admitted { self.api.settings.client_timeout } else { REFUSAL_TIME }
+        if self.admitted {
+            self.api.settings.client_timeout
+        } else {
+            REFUSAL_TIME
+        }
     }
 
     async fn open(self, stream: TcpStream, tls: Option<TlsAcceptor>) {
@@ -109,7 +127,9 @@ impl Connection {
         // Drops a peer that has stopped reading.
         #[cfg(target_os = "linux")]
         let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(self.patience()));
-        let Some(tls) = tls else { return self.serve(stream).await };
+        let Some(tls) = tls else {
+            return self.serve(stream).await;
+        };
         match timeout(self.patience(), tls.accept(stream)).await {
             Ok(Ok(stream)) => self.serve(stream).await,
             Ok(Err(error)) => tracing::debug!(%error, "a TLS handshake failed"),
@@ -120,15 +140,22 @@ impl Connection {
     async fn serve(self, stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static) {
         let (patience, last_active) = (self.patience(), Arc::new(Mutex::new(Instant::now())));
         let mut builder = auto::Builder::new(TokioExecutor::new());
-        builder.http1().timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(64 << 10);
+        builder
+            .http1()
+            .timer(TokioTimer::new())
+            .header_read_timeout(patience)
+            .max_buf_size(64 << 10);
         builder
             .http2()
             .timer(TokioTimer::new())
             .max_concurrent_streams(STREAMS_PER_CONNECTION)
             .keep_alive_interval(patience);
         let (connection, activity) = (self.clone(), Arc::downgrade(&last_active));
-        let answer =
-            hyper::service::service_fn(move |request| connection.clone().answer(request, activity.upgrade().map(Busy)));
+        let answer = hyper::service::service_fn(move |request| {
+            connection
+                .clone()
+                .answer(request, activity.upgrade().map(Busy))
+        });
         let mut served = std::pin::pin!(builder.serve_connection(TokioIo::new(stream), answer));
         let is_busy = || Arc::strong_count(&last_active) > 1;
         let idle_for = async |time: Duration| {
@@ -144,14 +171,25 @@ impl Connection {
         }
         served.as_mut().graceful_shutdown();
         *last_active.lock() = Instant::now();
-        let _ =
-            futures_util::future::select(served, std::pin::pin!(idle_for(patience.min(Duration::from_secs(2))))).await;
+        let _ = futures_util::future::select(
+            served,
+            std::pin::pin!(idle_for(patience.min(Duration::from_secs(2)))),
+        )
+        .await;
     }
 
-    async fn answer(self, request: Request<Incoming>, busy: Option<Busy>) -> Result<Response, Infallible> {
+    async fn answer(
+        self,
+        request: Request<Incoming>,
+        busy: Option<Busy>,
+    ) -> Result<Response, Infallible> {
         if !self.admitted {
             let error = overloaded("connections", self.api.settings.max_connections);
-            return Ok(if is_grpc(&request) { tonic::Status::from(error).into_http() } else { error.into_response() });
+            return Ok(if is_grpc(&request) {
+                tonic::Status::from(error).into_http()
+            } else {
+                error.into_response()
+            });
         }
         let response = self.api.handle(self.rest, request.map(Body::new)).await;
         if response.body().size_hint().exact().is_some() {

@@ -14,12 +14,25 @@ pub struct Method {
 }
 
 pub static METHODS: LazyLock<Vec<Method>> = LazyLock::new(|| {
-    let http = POOL.get_extension_by_name("corepath.v1.http").expect("http.proto defines the option");
+    let http = POOL
+        .get_extension_by_name("corepath.v1.http")
+        .expect("http.proto defines the option");
     let method = |descriptor: MethodDescriptor| {
-        let rule = descriptor.options().get_extension(&http).as_message().and_then(|rule| rule.transcode_to().ok());
-        Method { rule: rule.expect("every call has an http option"), descriptor }
+        let rule = descriptor
+            .options()
+            .get_extension(&http)
+            .as_message()
+            .and_then(|rule| rule.transcode_to().ok());
+        Method {
+            rule: rule.expect("every call has an http option"),
+            descriptor,
+        }
     };
-    POOL.get_service_by_name(SERVICE).expect("service.proto defines the service").methods().map(method).collect()
+    POOL.get_service_by_name(SERVICE)
+        .expect("service.proto defines the service")
+        .methods()
+        .map(method)
+        .collect()
 });
 
 impl Method {
@@ -32,15 +45,25 @@ impl Method {
     }
 
     pub fn status(&self) -> u16 {
-        if self.rule.status == 0 { 200 } else { self.rule.status as u16 }
+        if self.rule.status == 0 {
+            200
+        } else {
+            self.rule.status as u16
+        }
     }
 
     pub fn path_fields(&self) -> impl Iterator<Item = &str> {
-        self.rule.path.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0))
+        self.rule
+            .path
+            .split('{')
+            .skip(1)
+            .filter_map(|rest| Some(rest.split_once('}')?.0))
     }
 
     pub fn is_query_field(&self, name: &str) -> bool {
-        self.rule.body != "*" && self.rule.body != name && self.path_fields().all(|field| field != name)
+        self.rule.body != "*"
+            && self.rule.body != name
+            && self.path_fields().all(|field| field != name)
     }
 
     /// The path's values for the rule's fields, still percent-encoded, if the path fits the rule.
@@ -49,7 +72,11 @@ impl Method {
         for wanted in self.rule.path.split('/') {
             let segment = given.next()?;
             match wanted.split_once('}') {
-                Some((_, verb)) => values.push(segment.strip_suffix(verb).filter(|value| !value.is_empty())?),
+                Some((_, verb)) => values.push(
+                    segment
+                        .strip_suffix(verb)
+                        .filter(|value| !value.is_empty())?,
+                ),
                 None if wanted == segment => {}
                 None => return None,
             }

@@ -12,21 +12,29 @@ use crate::proto::{TIMESTAMP, descriptor, enum_values, v1};
 static DOCUMENT: LazyLock<Value> = LazyLock::new(document);
 static YAML: LazyLock<String> = LazyLock::new(|| {
     let text = serde_saphyr::to_string(&*DOCUMENT).expect("JSON values have a YAML form");
-    format!("# Generated from proto/. To refresh it: UPDATE_OPENAPI=1 cargo test --lib openapi\n{text}")
+    format!(
+        "# Generated from proto/. To refresh it: UPDATE_OPENAPI=1 cargo test --lib openapi\n{text}"
+    )
 });
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     Router::new()
-        .route("/openapi.yaml", get(async || ([(CONTENT_TYPE, "application/yaml")], YAML.as_str())))
-        .route("/openapi.json", get(async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.to_string())))
+        .route(
+            "/openapi.yaml",
+            get(async || ([(CONTENT_TYPE, "application/yaml")], YAML.as_str())),
+        )
+        .route(
+            "/openapi.json",
+            get(async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.to_string())),
+        )
 }
 
 fn document() -> Value {
     let mut schemas = Schemas::default();
     let mut paths = Map::new();
     for method in METHODS.iter() {
-        paths.entry(&method.rule.path).or_insert_with(|| json!({}))[method.rule.method.to_lowercase()] =
-            schemas.operation(method);
+        paths.entry(&method.rule.path).or_insert_with(|| json!({}))
+            [method.rule.method.to_lowercase()] = schemas.operation(method);
     }
     let error = json!({"type": "object", "required": ["error"], "properties": {"error": schemas.message(&descriptor::<v1::Error>())}});
     json!({
@@ -43,9 +51,17 @@ fn document() -> Value {
 }
 
 fn comment(file: &FileDescriptor, path: &[i32]) -> String {
-    let locations = file.file_descriptor_proto().source_code_info.iter().flat_map(|info| &info.location);
-    let text = locations.filter(|location| location.path == path).map(|location| location.leading_comments());
-    text.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    let locations = file
+        .file_descriptor_proto()
+        .source_code_info
+        .iter()
+        .flat_map(|info| &info.location);
+    let text = locations
+        .filter(|location| location.path == path)
+        .map(|location| location.leading_comments());
+    text.flat_map(str::split_whitespace)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn described(mut schema: Value, description: String) -> Value {
@@ -61,7 +77,8 @@ struct Schemas(BTreeMap<String, Value>);
 impl Schemas {
     fn operation(&mut self, method: &Method) -> Value {
         let (input, output) = (method.descriptor.input(), method.descriptor.output());
-        let in_path = |field: &FieldDescriptor| method.path_fields().any(|name| name == field.name());
+        let in_path =
+            |field: &FieldDescriptor| method.path_fields().any(|name| name == field.name());
         let parameters: Vec<Value> = (input.fields().filter(|field| in_path(field) || method.is_query_field(field.name())))
             .map(|field| match in_path(&field) {
                 true => json!({"name": field.name(), "in": "path", "required": true, "schema": {"type": "string", "minLength": 1}}),
@@ -69,19 +86,24 @@ impl Schemas {
             })
             .collect();
         let summary = comment(&method.descriptor.parent_file(), method.descriptor.path());
-        let mut operation = json!({"operationId": method.name(), "summary": summary, "parameters": parameters});
-        match input.get_field_by_name(&method.rule.body).map(|field| field.kind()) {
+        let mut operation =
+            json!({"operationId": method.name(), "summary": summary, "parameters": parameters});
+        match input
+            .get_field_by_name(&method.rule.body)
+            .map(|field| field.kind())
+        {
             Some(Kind::Message(body)) => {
-                operation["requestBody"] =
-                    json!({"required": true, "content": {"application/json": {"schema": self.message(&body)}}});
+                operation["requestBody"] = json!({"required": true, "content": {"application/json": {"schema": self.message(&body)}}});
             }
             Some(_) => {
                 let file = json!({"schema": {"type": "string", "format": "binary"}});
-                operation["requestBody"] = json!({"required": true, "content": {"application/octet-stream": file}});
+                operation["requestBody"] =
+                    json!({"required": true, "content": {"application/octet-stream": file}});
             }
             None if method.rule.body == "*" && input.fields().any(|field| !in_path(&field)) => {
                 let schema = self.object(input.fields().filter(|field| !in_path(field)));
-                operation["requestBody"] = json!({"content": {"application/json": {"schema": schema}}});
+                operation["requestBody"] =
+                    json!({"content": {"application/json": {"schema": schema}}});
             }
             None => {}
         }
@@ -93,7 +115,9 @@ impl Schemas {
             _ if method.descriptor.is_server_streaming() => {
                 json!({"description": "Each event's data is an Event.", "content": {"text/event-stream": {"schema": {"type": "string"}}}})
             }
-            name => json!({"description": name, "content": {"application/json": {"schema": self.message(&output)}}}),
+            name => {
+                json!({"description": name, "content": {"application/json": {"schema": self.message(&output)}}})
+            }
         };
         if method.name() == "ProvisionLightpath" {
             operation["responses"]["200"] = success.clone();
@@ -110,14 +134,19 @@ impl Schemas {
             return json!({"type": "string", "format": "date-time"});
         }
         if !self.0.contains_key(message.name()) {
-            let schema = described(self.object(message.fields()), comment(&message.parent_file(), message.path()));
+            let schema = described(
+                self.object(message.fields()),
+                comment(&message.parent_file(), message.path()),
+            );
             self.0.insert(message.name().into(), schema);
         }
         json!({"$ref": format!("#/components/schemas/{}", message.name())})
     }
 
     fn object(&mut self, fields: impl Iterator<Item = FieldDescriptor>) -> Value {
-        let properties: Map<String, Value> = fields.map(|field| (field.name().into(), self.field(&field))).collect();
+        let properties: Map<String, Value> = fields
+            .map(|field| (field.name().into(), self.field(&field)))
+            .collect();
         json!({"type": "object", "additionalProperties": false, "properties": properties})
     }
 
@@ -130,9 +159,15 @@ impl Schemas {
                     .iter()
                     .zip(kind.values().skip(1))
                     .map(|(name, value)| (name, comment(&kind.parent_file(), value.path())));
-                let notes = notes.filter(|(_, note)| !note.is_empty()).map(|(name, note)| format!(" {name}: {note}"));
-                let description = comment(&kind.parent_file(), kind.path()) + &notes.collect::<String>();
-                self.0.insert(kind.name().into(), described(json!({"type": "string", "enum": values}), description));
+                let notes = notes
+                    .filter(|(_, note)| !note.is_empty())
+                    .map(|(name, note)| format!(" {name}: {note}"));
+                let description =
+                    comment(&kind.parent_file(), kind.path()) + &notes.collect::<String>();
+                self.0.insert(
+                    kind.name().into(),
+                    described(json!({"type": "string", "enum": values}), description),
+                );
                 json!({"$ref": format!("#/components/schemas/{}", kind.name())})
             }
             Kind::Bool => json!({"type": "boolean"}),
@@ -142,7 +177,11 @@ impl Schemas {
             Kind::Uint64 => json!({"type": "integer", "minimum": 0}),
             _ => json!({"type": "integer"}),
         };
-        let schema = if field.is_list() { json!({"type": "array", "items": single}) } else { single };
+        let schema = if field.is_list() {
+            json!({"type": "array", "items": single})
+        } else {
+            single
+        };
         described(schema, comment(&field.parent_file(), field.path()))
     }
 }

@@ -19,7 +19,10 @@ use crate::{
 fn torus(columns: usize, rows: usize) -> Value {
     let random = &mut generator(1, 0);
     let ends = (0..columns * rows).flat_map(|node| {
-        [(node, node / columns * columns + (node + 1) % columns), (node, (node + columns) % (columns * rows))]
+        [
+            (node, node / columns * columns + (node + 1) % columns),
+            (node, (node + columns) % (columns * rows)),
+        ]
     });
     let links: Vec<Value> = ends
         .map(|(a, b)| json!({"a": a.to_string(), "b": b.to_string(), "length_km": random.random_range(40..=160)}))
@@ -57,19 +60,34 @@ pub fn run(binary: &str) {
         block_on(async {
             let mut client = server.client().await;
             client
-                .create_network(v1::CreateNetworkRequest { network: Some(parse(torus(columns, rows))) })
+                .create_network(v1::CreateNetworkRequest {
+                    network: Some(parse(torus(columns, rows))),
+                })
                 .await
                 .expect("a network");
             while held < count {
                 let lightpaths = (0..(count - held).min(1_000)).map(|_| request()).collect();
-                let batch =
-                    v1::BatchProvisionLightpathsRequest { network_id: "large".into(), lightpaths, best_effort: true };
-                let results = client.batch_provision_lightpaths(batch).await.expect("a batch").into_inner().results;
+                let batch = v1::BatchProvisionLightpathsRequest {
+                    network_id: "large".into(),
+                    lightpaths,
+                    best_effort: true,
+                };
+                let results = client
+                    .batch_provision_lightpaths(batch)
+                    .await
+                    .expect("a batch")
+                    .into_inner()
+                    .results;
                 asked += results.len();
-                for path in results.into_iter().filter_map(|result| result.lightpath?.working) {
+                for path in results
+                    .into_iter()
+                    .filter_map(|result| result.lightpath?.working)
+                {
                     (held, cells) = (
                         held + 1,
-                        cells + (path.nodes.len() - 1) * path.forward.map_or(0, |channel| channel.slots as usize),
+                        cells
+                            + (path.nodes.len() - 1)
+                                * path.forward.map_or(0, |channel| channel.slots as usize),
                     );
                 }
             }
@@ -82,16 +100,22 @@ pub fn run(binary: &str) {
             for _ in 0..1_000 {
                 let (lightpath, began) = (Some(request()), Instant::now());
                 let outcome = client
-                    .provision_lightpath(v1::ProvisionLightpathRequest { network_id: "large".into(), lightpath })
+                    .provision_lightpath(v1::ProvisionLightpathRequest {
+                        network_id: "large".into(),
+                        lightpath,
+                    })
                     .await;
                 assert!(
-                    outcome.is_ok() || outcome.is_err_and(|status| status.code() == tonic::Code::FailedPrecondition)
+                    outcome.is_ok()
+                        || outcome
+                            .is_err_and(|status| status.code() == tonic::Code::FailedPrecondition)
                 );
                 times.push(began.elapsed());
             }
             times
         });
-        let ([median, p99, worst], peak) = (percentiles(times), peak.max(server.memory_mb("VmHWM")));
+        let ([median, p99, worst], peak) =
+            (percentiles(times), peak.max(server.memory_mb("VmHWM")));
         let blocked = 100.0 * (asked - held) as f64 / asked as f64;
         let (nodes, millions) = (columns * rows, cells as f64 / 1e6);
         println!(

@@ -26,7 +26,12 @@ impl Server {
         let folder = PathBuf::from(format!("{binary}-bench-{}", std::process::id()));
         fs::create_dir(&folder).expect("a new folder");
         let (process, url) = launch(binary, &folder);
-        Self { binary: binary.into(), folder, process, url }
+        Self {
+            binary: binary.into(),
+            folder,
+            process,
+            url,
+        }
     }
 
     /// Kills the process, and waits until a new one serves.
@@ -40,7 +45,11 @@ impl Server {
     }
 
     pub async fn channel(&self) -> Channel {
-        Channel::from_shared(self.url.clone()).expect("a URL").connect().await.expect("a connection")
+        Channel::from_shared(self.url.clone())
+            .expect("a URL")
+            .connect()
+            .await
+            .expect("a connection")
     }
 
     pub async fn client(&self) -> Client {
@@ -49,14 +58,23 @@ impl Server {
 
     /// A line of the process's status on Linux, such as VmRSS, in MB.
     pub fn memory_mb(&self, field: &str) -> f64 {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap_or_default();
-        let kib =
-            status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().nth(1)?.parse::<f64>().ok());
+        let status =
+            fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap_or_default();
+        let kib = status.lines().find_map(|line| {
+            line.strip_prefix(field)?
+                .split_whitespace()
+                .nth(1)?
+                .parse::<f64>()
+                .ok()
+        });
         kib.map_or(f64::NAN, |kib| kib * 1024.0 / 1e6)
     }
 
     pub fn file_mb(&self, name: &str) -> f64 {
-        self.folder.join(name).metadata().map_or(0.0, |file| file.len() as f64 / 1e6)
+        self.folder
+            .join(name)
+            .metadata()
+            .map_or(0.0, |file| file.len() as f64 / 1e6)
     }
 }
 
@@ -80,12 +98,19 @@ fn launch(binary: &str, folder: &PathBuf) -> (Child, String) {
         if let Some(url) = text.split('"').find(|part| part.starts_with("http://")) {
             return (process, url.into());
         }
-        assert!(process.try_wait().is_ok_and(|ended| ended.is_none()), "the server did not start: {text}");
+        assert!(
+            process.try_wait().is_ok_and(|ended| ended.is_none()),
+            "the server did not start: {text}"
+        );
         std::thread::sleep(Duration::from_millis(5));
     }
 }
 
 /// Load is generated on one thread.
 pub fn block_on<T>(work: impl Future<Output = T>) -> T {
-    tokio::runtime::Builder::new_current_thread().enable_all().build().expect("a runtime").block_on(work)
+    tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .expect("a runtime")
+        .block_on(work)
 }

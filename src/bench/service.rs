@@ -38,9 +38,14 @@ impl Caller {
         while Instant::now() < until {
             let (began, network_id) = (Instant::now(), self.network.to_owned());
             if self.held.len() >= self.share {
-                let lightpath_id = self.held.swap_remove(self.random.random_range(0..self.held.len()));
+                let lightpath_id = self
+                    .held
+                    .swap_remove(self.random.random_range(0..self.held.len()));
                 self.client
-                    .release_lightpath(v1::ReleaseLightpathRequest { network_id, lightpath_id })
+                    .release_lightpath(v1::ReleaseLightpathRequest {
+                        network_id,
+                        lightpath_id,
+                    })
                     .await
                     .expect("a release");
             } else {
@@ -55,11 +60,16 @@ impl Caller {
                 };
                 match self
                     .client
-                    .provision_lightpath(v1::ProvisionLightpathRequest { network_id, lightpath: Some(lightpath) })
+                    .provision_lightpath(v1::ProvisionLightpathRequest {
+                        network_id,
+                        lightpath: Some(lightpath),
+                    })
                     .await
                 {
                     Ok(answer) => self.held.push(answer.into_inner().id),
-                    Err(status) if status.code() == tonic::Code::FailedPrecondition => self.blocked += 1,
+                    Err(status) if status.code() == tonic::Code::FailedPrecondition => {
+                        self.blocked += 1
+                    }
                     Err(status) => panic!("{status}"),
                 }
             }
@@ -70,14 +80,26 @@ impl Caller {
 }
 
 /// Creates a network, and warms it up to the load at which the strategy blocks 1%.
-async fn callers(server: &Server, network: &'static str, strategy: v1::Strategy, count: usize) -> Vec<Caller> {
+async fn callers(
+    server: &Server,
+    network: &'static str,
+    strategy: v1::Strategy,
+    count: usize,
+) -> Vec<Caller> {
     let load = load_at_one_percent(
         &json!({}),
         &json!({"strategy": crate::proto::enum_name("Strategy", strategy.into())}),
         10_000,
     );
     let spec = parse(json!({"id": network, "builtin": "nsfnet22"}));
-    server.client().await.create_network(v1::CreateNetworkRequest { network: Some(spec) }).await.expect("a network");
+    server
+        .client()
+        .await
+        .create_network(v1::CreateNetworkRequest {
+            network: Some(spec),
+        })
+        .await
+        .expect("a network");
     let mut all = Vec::new();
     for index in 0..count {
         let (client, share) = (server.client().await, (load as usize).div_ceil(count));
@@ -96,22 +118,32 @@ async fn callers(server: &Server, network: &'static str, strategy: v1::Strategy,
 }
 
 async fn drive(callers: &mut [Caller], time: Duration) -> Vec<Duration> {
-    join_all(callers.iter_mut().map(|caller| caller.run(time))).await.concat()
+    join_all(callers.iter_mut().map(|caller| caller.run(time)))
+        .await
+        .concat()
 }
 
 fn report(name: &str, callers: &[Caller], times: Vec<Duration>) {
-    let (calls, blocked) = (times.len(), callers.iter().map(|caller| caller.blocked).sum::<usize>());
+    let (calls, blocked) = (
+        times.len(),
+        callers.iter().map(|caller| caller.blocked).sum::<usize>(),
+    );
     let [median, p99, worst] = percentiles(times);
-    let (rate, blocking) = (calls as f64 / MEASURED.as_secs_f64(), 200.0 * blocked as f64 / calls as f64);
+    let (rate, blocking) = (
+        calls as f64 / MEASURED.as_secs_f64(),
+        200.0 * blocked as f64 / calls as f64,
+    );
     println!("| {name} | {rate:.0} | {median:.2?} | {p99:.2?} | {worst:.1?} | {blocking:.1}% |");
 }
 
 pub fn run(binary: &str) {
     header(&["Clients", "Calls/s", "Median", "p99", "Worst", "Blocking"]);
     let (first_fit, least_cost) = (v1::Strategy::FirstFit, v1::Strategy::LeastCost);
-    for (name, strategy, count) in
-        [("64, first fit", first_fit, 64), ("64, least cost", least_cost, 64), ("1, least cost", least_cost, 1)]
-    {
+    for (name, strategy, count) in [
+        ("64, first fit", first_fit, 64),
+        ("64, least cost", least_cost, 64),
+        ("1, least cost", least_cost, 1),
+    ] {
         let server = Server::start(binary);
         block_on(async {
             let mut all = callers(&server, "main", strategy, count).await;
@@ -121,12 +153,21 @@ pub fn run(binary: &str) {
     }
     let server = Server::start(binary);
     block_on(async {
-        let (mut one, mut neighbours) =
-            (callers(&server, "main", least_cost, 1).await, callers(&server, "busy", least_cost, 64).await);
-        let (times, health) = join(drive(&mut one, MEASURED), join(health_checks(&server), reads(&server))).await;
+        let (mut one, mut neighbours) = (
+            callers(&server, "main", least_cost, 1).await,
+            callers(&server, "busy", least_cost, 64).await,
+        );
+        let (times, health) = join(
+            drive(&mut one, MEASURED),
+            join(health_checks(&server), reads(&server)),
+        )
+        .await;
         report("1, beside audits, lists and a plan", &one, times);
-        let (times, busy_health) =
-            join(drive(&mut one, MEASURED), join(health_checks(&server), drive(&mut neighbours, MEASURED))).await;
+        let (times, busy_health) = join(
+            drive(&mut one, MEASURED),
+            join(health_checks(&server), drive(&mut neighbours, MEASURED)),
+        )
+        .await;
         report("1, beside 64 on another network", &one, times);
         let [median, p99, worst] = percentiles([health.0, busy_health.0].concat());
         println!("| health checks during those two | | {median:.2?} | {p99:.2?} | {worst:.1?} | |");
@@ -134,11 +175,17 @@ pub fn run(binary: &str) {
 }
 
 async fn health_checks(server: &Server) -> Vec<Duration> {
-    let (mut client, until, mut times) =
-        (HealthClient::new(server.channel().await), Instant::now() + MEASURED, Vec::new());
+    let (mut client, until, mut times) = (
+        HealthClient::new(server.channel().await),
+        Instant::now() + MEASURED,
+        Vec::new(),
+    );
     while Instant::now() < until {
         let began = Instant::now();
-        client.check(HealthCheckRequest::default()).await.expect("a health check");
+        client
+            .check(HealthCheckRequest::default())
+            .await
+            .expect("a health check");
         times.push(began.elapsed());
         tokio::time::sleep(Duration::from_millis(5)).await;
     }
@@ -147,16 +194,30 @@ async fn health_checks(server: &Server) -> Vec<Duration> {
 
 /// Audits and lists without a pause, while a plan runs.
 async fn reads(server: &Server) {
-    let (mut reader, mut planner, until) = (server.client().await, server.client().await, Instant::now() + MEASURED);
-    let demands: Vec<_> =
-        (0..200).map(|nth| json!({"source": "1", "destination": (2 + nth % 13).to_string(), "gbps": 100})).collect();
-    let plan =
-        planner.plan_lightpaths(parse::<v1::PlanLightpathsRequest>(json!({"network_id": "main", "demands": demands})));
+    let (mut reader, mut planner, until) = (
+        server.client().await,
+        server.client().await,
+        Instant::now() + MEASURED,
+    );
+    let demands: Vec<_> = (0..200)
+        .map(|nth| json!({"source": "1", "destination": (2 + nth % 13).to_string(), "gbps": 100}))
+        .collect();
+    let plan = planner.plan_lightpaths(parse::<v1::PlanLightpathsRequest>(
+        json!({"network_id": "main", "demands": demands}),
+    ));
     let read = async {
         while Instant::now() < until {
-            reader.audit_network(v1::AuditNetworkRequest { network_id: "main".into() }).await.expect("an audit");
             reader
-                .list_lightpaths(v1::ListLightpathsRequest { network_id: "main".into(), ..Default::default() })
+                .audit_network(v1::AuditNetworkRequest {
+                    network_id: "main".into(),
+                })
+                .await
+                .expect("an audit");
+            reader
+                .list_lightpaths(v1::ListLightpathsRequest {
+                    network_id: "main".into(),
+                    ..Default::default()
+                })
                 .await
                 .expect("a page");
         }
@@ -167,11 +228,27 @@ async fn reads(server: &Server) {
 /// Ten minutes at full load, with a watcher.
 pub fn soak(binary: &str) {
     let server = Server::start(binary);
-    header(&["Minute", "Calls", "Events watched", "Memory", "Database", "WAL"]);
+    header(&[
+        "Minute",
+        "Calls",
+        "Events watched",
+        "Memory",
+        "Database",
+        "WAL",
+    ]);
     block_on(async {
         let mut all = callers(&server, "main", v1::Strategy::LeastCost, 64).await;
-        let watch = v1::WatchEventsRequest { network_id: "main".into(), after_sequence: None };
-        let mut events = server.client().await.watch_events(watch).await.expect("a stream").into_inner();
+        let watch = v1::WatchEventsRequest {
+            network_id: "main".into(),
+            after_sequence: None,
+        };
+        let mut events = server
+            .client()
+            .await
+            .watch_events(watch)
+            .await
+            .expect("a stream")
+            .into_inner();
         for minute in 1..=10 {
             let mut watched = 0;
             let follow = async {
@@ -183,9 +260,14 @@ pub fn soak(binary: &str) {
                 times = drive(&mut all, Duration::from_secs(60)) => times.len(),
                 () = follow => panic!("the stream ended"),
             };
-            let (memory, database, wal) =
-                (server.memory_mb("VmRSS"), server.file_mb("corepath.db"), server.file_mb("corepath.db-wal"));
-            println!("| {minute} | {calls} | {watched} | {memory:.0} MB | {database:.1} MB | {wal:.1} MB |");
+            let (memory, database, wal) = (
+                server.memory_mb("VmRSS"),
+                server.file_mb("corepath.db"),
+                server.file_mb("corepath.db-wal"),
+            );
+            println!(
+                "| {minute} | {calls} | {watched} | {memory:.0} MB | {database:.1} MB | {wal:.1} MB |"
+            );
         }
     });
 }

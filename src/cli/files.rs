@@ -28,7 +28,12 @@ pub struct NetworkSettings {
     #[arg(long, env = "COREPATH_LAYOUT", value_parser = one_of("Layout"))]
     layout: Option<i32>,
     /// Power coupling per metre, by steps between cores
-    #[arg(long, env = "COREPATH_COUPLING_PER_M", value_name = "H1,H2,...", value_delimiter = ',')]
+    #[arg(
+        long,
+        env = "COREPATH_COUPLING_PER_M",
+        value_name = "H1,H2,...",
+        value_delimiter = ','
+    )]
     coupling_per_m: Vec<f64>,
     /// Slots of 12.5 GHz in each core
     #[arg(long, env = "COREPATH_SLOTS")]
@@ -82,12 +87,22 @@ impl NetworkSettings {
 /// A file, or standard input for `-`.
 pub fn read(path: &Path) -> Outcome<Vec<u8>> {
     let mut bytes = Vec::new();
-    let source: std::io::Result<Box<dyn Read>> =
-        if path == "-" { Ok(Box::new(std::io::stdin())) } else { File::open(path).map(|file| Box::new(file) as _) };
+    let source: std::io::Result<Box<dyn Read>> = if path == "-" {
+        Ok(Box::new(std::io::stdin()))
+    } else {
+        File::open(path).map(|file| Box::new(file) as _)
+    };
     let outcome = source.and_then(|source| source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-    match outcome.map_err(|error| Failure::new(BAD_INPUT, format!("cannot read {}: {error}", path.display())))? {
+    match outcome.map_err(|error| {
+        Failure::new(
+            BAD_INPUT,
+            format!("cannot read {}: {error}", path.display()),
+        )
+    })? {
         length if length as u64 > MAX_FILE_BYTES => {
-            Err(Error::over_limit("bytes", "its number of", MAX_FILE_BYTES).at(path.display()).into())
+            Err(Error::over_limit("bytes", "its number of", MAX_FILE_BYTES)
+                .at(path.display())
+                .into())
         }
         _ => Ok(bytes),
     }
@@ -100,9 +115,14 @@ pub fn read_message<M: prost::Name + Default>(path: &Path) -> Outcome<M> {
 
 /// Reads an upload here, naming the network after its file if nothing else does.
 pub fn import(source: &str, request: &v1::ImportNetworkRequest) -> Outcome<Imported> {
-    let stem = Path::new(source).file_stem().map(|stem| stem.to_string_lossy()).filter(|stem| stem != "-");
-    Ok(formats::read_network(request, Some(stem.as_deref().unwrap_or("network").trim()))
-        .map_err(|error| error.at(source))?)
+    let stem = Path::new(source)
+        .file_stem()
+        .map(|stem| stem.to_string_lossy())
+        .filter(|stem| stem != "-");
+    Ok(
+        formats::read_network(request, Some(stem.as_deref().unwrap_or("network").trim()))
+            .map_err(|error| error.at(source))?,
+    )
 }
 
 pub struct Loaded {
@@ -113,8 +133,17 @@ pub struct Loaded {
 }
 
 pub fn load_network(source: &str, settings: &NetworkSettings) -> Outcome<Loaded> {
-    let Imported { mut export, warnings, aliases } = import(source, &settings.request(source)?)?;
+    let Imported {
+        mut export,
+        warnings,
+        aliases,
+    } = import(source, &settings.request(source)?)?;
     warn(&warnings);
-    let network = Network::new(export.network.take().unwrap_or_default()).map_err(|error| error.at(source))?;
-    Ok(Loaded { network: Arc::new(network), export, aliases })
+    let network = Network::new(export.network.take().unwrap_or_default())
+        .map_err(|error| error.at(source))?;
+    Ok(Loaded {
+        network: Arc::new(network),
+        export,
+        aliases,
+    })
 }

@@ -27,15 +27,19 @@ pub struct Remote<T: Args> {
 #[derive(Subcommand)]
 pub enum Command {
     /// Reserve a lightpath
-    #[command(after_help = "Examples:\n  corepath provision 1 14 --gbps 200 --protection shared --id video\n  \
+    #[command(
+        after_help = "Examples:\n  corepath provision 1 14 --gbps 200 --protection shared --id video\n  \
         corepath provision 1 14 --gbps 100 --duration 2h\n  \
-        corepath provision 1 14 --slots 4 --earliest 2090-01-01T22:00:00Z --latest 2090-01-02T06:00:00Z --duration 3h")]
+        corepath provision 1 14 --slots 4 --earliest 2090-01-01T22:00:00Z --latest 2090-01-02T06:00:00Z --duration 3h"
+    )]
     Provision(Box<Remote<Request>>),
     /// Show what provisioning would give, and reserve nothing
     #[command(after_help = "Example:\n  corepath compute 1 14 --gbps 400 --exclude-node 8")]
     Compute(Box<Remote<Request>>),
     /// List lightpaths
-    #[command(after_help = "Examples:\n  corepath list --state down\n  corepath list --csv > lightpaths.csv")]
+    #[command(
+        after_help = "Examples:\n  corepath list --state down\n  corepath list --csv > lightpaths.csv"
+    )]
     List(Remote<List>),
     /// Show one lightpath
     #[command(after_help = "Example:\n  corepath show video")]
@@ -53,8 +57,10 @@ pub enum Command {
     #[command(after_help = "Example:\n  corepath release video")]
     Release(Remote<One>),
     /// Reserve all the lightpaths of a plan, or none
-    #[command(after_help = "Example:\n  corepath networks export nsfnet > now.json\n  \
-        corepath plan now.json demands.csv --json > plan.json\n  corepath apply plan.json")]
+    #[command(
+        after_help = "Example:\n  corepath networks export nsfnet > now.json\n  \
+        corepath plan now.json demands.csv --json > plan.json\n  corepath apply plan.json"
+    )]
     Apply(Remote<Apply>),
 }
 
@@ -140,7 +146,10 @@ pub struct Apply {
 
 impl<T: Args> Remote<T> {
     /// Connects, and runs `command` with the network's id.
-    pub async fn run(self, command: impl AsyncFnOnce(&mut Client, String, T) -> Outcome) -> Outcome {
+    pub async fn run(
+        self,
+        command: impl AsyncFnOnce(&mut Client, String, T) -> Outcome,
+    ) -> Outcome {
         let Self { own, connection } = self;
         connection
             .run(async |client| {
@@ -170,7 +179,10 @@ impl Command {
 async fn provision(client: &mut Client, network_id: String, request: Request) -> Outcome {
     let answer = client
         .api
-        .provision_lightpath(v1::ProvisionLightpathRequest { network_id, lightpath: Some(request.message()) })
+        .provision_lightpath(v1::ProvisionLightpathRequest {
+            network_id,
+            lightpath: Some(request.message()),
+        })
         .await?;
     client.show(answer, tables::lightpath)
 }
@@ -178,13 +190,26 @@ async fn provision(client: &mut Client, network_id: String, request: Request) ->
 async fn compute(client: &mut Client, network_id: String, request: Request) -> Outcome {
     let answer = client
         .api
-        .compute_lightpath(v1::ComputeLightpathRequest { network_id, lightpath: Some(request.message()) })
+        .compute_lightpath(v1::ComputeLightpathRequest {
+            network_id,
+            lightpath: Some(request.message()),
+        })
         .await?;
-    client.show(answer, |lightpath| tables::lightpath(lightpath) + "\nNothing was reserved.")
+    client.show(answer, |lightpath| {
+        tables::lightpath(lightpath) + "\nNothing was reserved."
+    })
 }
 
 async fn list(client: &mut Client, network_id: String, filter: List) -> Outcome {
-    let List { source, destination, node, link, state, protection, csv } = filter;
+    let List {
+        source,
+        destination,
+        node,
+        link,
+        state,
+        protection,
+        csv,
+    } = filter;
     let (state, protection) = (state.unwrap_or_default(), protection.unwrap_or_default());
     let page_token = String::new();
     let mut request = v1::ListLightpathsRequest {
@@ -198,10 +223,18 @@ async fn list(client: &mut Client, network_id: String, filter: List) -> Outcome 
         state,
         protection,
     };
-    let mut all = client.api.list_lightpaths(request.clone()).await?.into_inner();
+    let mut all = client
+        .api
+        .list_lightpaths(request.clone())
+        .await?
+        .into_inner();
     while !all.next_page_token.is_empty() {
         request.page_token = all.next_page_token;
-        let page = client.api.list_lightpaths(request.clone()).await?.into_inner();
+        let page = client
+            .api
+            .list_lightpaths(request.clone())
+            .await?
+            .into_inner();
         all.next_page_token = page.next_page_token;
         all.lightpaths.extend(page.lightpaths);
     }
@@ -212,14 +245,24 @@ async fn list(client: &mut Client, network_id: String, filter: List) -> Outcome 
 }
 
 async fn show(client: &mut Client, network_id: String, One { id }: One) -> Outcome {
-    let answer = client.api.get_lightpath(v1::GetLightpathRequest { network_id, lightpath_id: id }).await?;
+    let answer = client
+        .api
+        .get_lightpath(v1::GetLightpathRequest {
+            network_id,
+            lightpath_id: id,
+        })
+        .await?;
     client.show(answer, tables::lightpath)
 }
 
 async fn protect(
     client: &mut Client,
     network_id: String,
-    Protect { id, protection, disjointness }: Protect,
+    Protect {
+        id,
+        protection,
+        disjointness,
+    }: Protect,
 ) -> Outcome {
     let disjointness = disjointness.unwrap_or_default();
     let request = v1::ProtectLightpathRequest {
@@ -251,25 +294,53 @@ async fn reroute(client: &mut Client, network_id: String, given: Reroute) -> Out
 async fn reschedule(client: &mut Client, network_id: String, given: Reschedule) -> Outcome {
     let schedule = given.schedule.message().unwrap_or_default();
     if schedule.latest.is_none() && schedule.duration_s.is_none() && !given.open_ended {
-        return Err(Failure::new(BAD_INPUT, "say when it ends: give --duration, --latest or --open-ended"));
+        return Err(Failure::new(
+            BAD_INPUT,
+            "say when it ends: give --duration, --latest or --open-ended",
+        ));
     }
-    let request = v1::RescheduleLightpathRequest { network_id, lightpath_id: given.id, schedule: Some(schedule) };
+    let request = v1::RescheduleLightpathRequest {
+        network_id,
+        lightpath_id: given.id,
+        schedule: Some(schedule),
+    };
     let answer = client.api.reschedule_lightpath(request).await?;
     client.show(answer, tables::lightpath)
 }
 
 async fn release(client: &mut Client, network_id: String, One { id }: One) -> Outcome {
-    client.api.release_lightpath(v1::ReleaseLightpathRequest { network_id, lightpath_id: id.clone() }).await?;
+    client
+        .api
+        .release_lightpath(v1::ReleaseLightpathRequest {
+            network_id,
+            lightpath_id: id.clone(),
+        })
+        .await?;
     client.done(format!("Released {id}."))
 }
 
 async fn apply(client: &mut Client, network_id: String, Apply { plan }: Apply) -> Outcome {
     let plan: v1::Plan = files::read_message(&plan)?;
     if !plan.blocked.is_empty() {
-        note("warning", &format!("the plan leaves {} unserved", tables::count(plan.blocked.len(), "demand")));
+        note(
+            "warning",
+            &format!(
+                "the plan leaves {} unserved",
+                tables::count(plan.blocked.len(), "demand")
+            ),
+        );
     }
-    let answer = client.api.apply_plan(v1::ApplyPlanRequest { network_id, plan: Some(plan) }).await?;
+    let answer = client
+        .api
+        .apply_plan(v1::ApplyPlanRequest {
+            network_id,
+            plan: Some(plan),
+        })
+        .await?;
     client.show(answer, |applied| {
-        format!("The plan is in place: {}.", tables::count(applied.lightpaths.len(), "lightpath"))
+        format!(
+            "The plan is in place: {}.",
+            tables::count(applied.lightpaths.len(), "lightpath")
+        )
     })
 }

@@ -4,7 +4,9 @@ use std::{path::PathBuf, time::Duration};
 
 use clap::{Args, Subcommand, ValueEnum};
 use prost_types::Timestamp;
-use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
 use super::{
     client::{Client, Connection},
@@ -124,13 +126,25 @@ impl Command {
     pub async fn run(self) -> Outcome {
         match self {
             Self::Networks { action, connection } => {
-                connection.run(async |client| act(client, action.map_or(Action::List, |action| *action)).await).await
+                connection
+                    .run(async |client| {
+                        act(client, action.map_or(Action::List, |action| *action)).await
+                    })
+                    .await
             }
             Self::Fail(remote) => {
-                remote.run(async |client, network, element| set_failed(client, network, element, true).await).await
+                remote
+                    .run(async |client, network, element| {
+                        set_failed(client, network, element, true).await
+                    })
+                    .await
             }
             Self::Repair(remote) => {
-                remote.run(async |client, network, element| set_failed(client, network, element, false).await).await
+                remote
+                    .run(async |client, network, element| {
+                        set_failed(client, network, element, false).await
+                    })
+                    .await
             }
             Self::WhatIf(remote) => remote.run(what_if).await,
             Self::Watch(remote) => remote.run(watch).await,
@@ -168,38 +182,96 @@ async fn act(client: &mut Client, action: Action) -> Outcome {
             })
         }
         Action::Show { id } => {
-            let answer = api.get_network(v1::GetNetworkRequest { network_id: id }).await?;
+            let answer = api
+                .get_network(v1::GetNetworkRequest { network_id: id })
+                .await?;
             client.show(answer, tables::network)
         }
         Action::Update { id, changes } => {
             let edit: v1::UpdateNetworkRequest = files::read_message(&changes)?;
             if !edit.network_id.is_empty() && edit.network_id != id {
-                return Err(
-                    crate::error::Error::invalid("network_id", "differs between the command and the file").into()
-                );
+                return Err(crate::error::Error::invalid(
+                    "network_id",
+                    "differs between the command and the file",
+                )
+                .into());
             }
-            let answer = api.update_network(v1::UpdateNetworkRequest { network_id: id, ..edit }).await?;
-            client.show(answer, |network| format!("Updated {}.", tables::network_summary(network)))
+            let answer = api
+                .update_network(v1::UpdateNetworkRequest {
+                    network_id: id,
+                    ..edit
+                })
+                .await?;
+            client.show(answer, |network| {
+                format!("Updated {}.", tables::network_summary(network))
+            })
         }
-        Action::Export { id } => {
-            print(to_json_pretty(api.export_network(v1::ExportNetworkRequest { network_id: id }).await?.get_ref()))
-        }
+        Action::Export { id } => print(to_json_pretty(
+            api.export_network(v1::ExportNetworkRequest { network_id: id })
+                .await?
+                .get_ref(),
+        )),
         Action::Delete { id, force } => {
-            api.delete_network(v1::DeleteNetworkRequest { network_id: id.clone(), force }).await?;
+            api.delete_network(v1::DeleteNetworkRequest {
+                network_id: id.clone(),
+                force,
+            })
+            .await?;
             client.done(format!("Deleted {id}."))
         }
     }
 }
 
-async fn set_failed(client: &mut Client, network_id: String, Element { kind, id }: Element, failed: bool) -> Outcome {
+async fn set_failed(
+    client: &mut Client,
+    network_id: String,
+    Element { kind, id }: Element,
+    failed: bool,
+) -> Outcome {
     let api = &mut client.api;
     let answer = match (kind, failed) {
-        (Kind::Link, true) => api.fail_link(v1::FailLinkRequest { network_id, link_id: id }).await,
-        (Kind::Link, false) => api.repair_link(v1::RepairLinkRequest { network_id, link_id: id }).await,
-        (Kind::Node, true) => api.fail_node(v1::FailNodeRequest { network_id, node_id: id }).await,
-        (Kind::Node, false) => api.repair_node(v1::RepairNodeRequest { network_id, node_id: id }).await,
-        (Kind::Srlg, true) => api.fail_srlg(v1::FailSrlgRequest { network_id, srlg_id: id }).await,
-        (Kind::Srlg, false) => api.repair_srlg(v1::RepairSrlgRequest { network_id, srlg_id: id }).await,
+        (Kind::Link, true) => {
+            api.fail_link(v1::FailLinkRequest {
+                network_id,
+                link_id: id,
+            })
+            .await
+        }
+        (Kind::Link, false) => {
+            api.repair_link(v1::RepairLinkRequest {
+                network_id,
+                link_id: id,
+            })
+            .await
+        }
+        (Kind::Node, true) => {
+            api.fail_node(v1::FailNodeRequest {
+                network_id,
+                node_id: id,
+            })
+            .await
+        }
+        (Kind::Node, false) => {
+            api.repair_node(v1::RepairNodeRequest {
+                network_id,
+                node_id: id,
+            })
+            .await
+        }
+        (Kind::Srlg, true) => {
+            api.fail_srlg(v1::FailSrlgRequest {
+                network_id,
+                srlg_id: id,
+            })
+            .await
+        }
+        (Kind::Srlg, false) => {
+            api.repair_srlg(v1::RepairSrlgRequest {
+                network_id,
+                srlg_id: id,
+            })
+            .await
+        }
     };
     client.show(answer?, |affected| {
         if affected.lightpaths.is_empty() {
@@ -215,43 +287,90 @@ async fn what_if(client: &mut Client, network_id: String, _: Nothing) -> Outcome
     client.show(answer, tables::impacts)
 }
 
-async fn statistics(client: &mut Client, network_id: String, Statistics { time }: Statistics) -> Outcome {
-    let answer = client.api.get_statistics(v1::GetStatisticsRequest { network_id, time }).await?;
+async fn statistics(
+    client: &mut Client,
+    network_id: String,
+    Statistics { time }: Statistics,
+) -> Outcome {
+    let answer = client
+        .api
+        .get_statistics(v1::GetStatisticsRequest { network_id, time })
+        .await?;
     client.show(answer, tables::statistics)
 }
 
 async fn audit(client: &mut Client, network_id: String, _: Nothing) -> Outcome {
-    let answer = client.api.audit_network(v1::AuditNetworkRequest { network_id }).await?;
-    let lines: Vec<String> =
-        answer.get_ref().violations.iter().map(|found| format!("{}: {}", found.rule, found.message)).collect();
-    client.show(answer, |_| if lines.is_empty() { "Every rule holds.".into() } else { lines.join("\n") })?;
+    let answer = client
+        .api
+        .audit_network(v1::AuditNetworkRequest { network_id })
+        .await?;
+    let lines: Vec<String> = answer
+        .get_ref()
+        .violations
+        .iter()
+        .map(|found| format!("{}: {}", found.rule, found.message))
+        .collect();
+    client.show(answer, |_| {
+        if lines.is_empty() {
+            "Every rule holds.".into()
+        } else {
+            lines.join("\n")
+        }
+    })?;
     if lines.is_empty() {
         Ok(())
     } else {
-        Err(Failure::new(VIOLATIONS, format!("the audit found {} violations", lines.len())))
+        Err(Failure::new(
+            VIOLATIONS,
+            format!("the audit found {} violations", lines.len()),
+        ))
     }
 }
 
 async fn health(client: &mut Client) -> Outcome {
-    match HealthClient::new(client.channel.clone()).check(HealthCheckRequest::default()).await?.get_ref().status() {
+    match HealthClient::new(client.channel.clone())
+        .check(HealthCheckRequest::default())
+        .await?
+        .get_ref()
+        .status()
+    {
         ServingStatus::Serving => client.done("Ready.".into()),
-        _ => Err(Failure::new(FAILED, "the service is running, but cannot commit changes")),
+        _ => Err(Failure::new(
+            FAILED,
+            "the service is running, but cannot commit changes",
+        )),
     }
 }
 
 async fn watch(client: &mut Client, network_id: String, Watch { after }: Watch) -> Outcome {
-    let page = v1::ListLightpathsRequest { network_id: network_id.clone(), page_size: 1, ..Default::default() };
+    let page = v1::ListLightpathsRequest {
+        network_id: network_id.clone(),
+        page_size: 1,
+        ..Default::default()
+    };
     let mut after = after.unwrap_or(client.api.list_lightpaths(page).await?.get_ref().sequence);
     let mut connected = true;
     loop {
-        let request = v1::WatchEventsRequest { network_id: network_id.clone(), after_sequence: Some(after) };
-        let status = match client.api.watch_events(request).await.map(tonic::Response::into_inner) {
+        let request = v1::WatchEventsRequest {
+            network_id: network_id.clone(),
+            after_sequence: Some(after),
+        };
+        let status = match client
+            .api
+            .watch_events(request)
+            .await
+            .map(tonic::Response::into_inner)
+        {
             Ok(mut events) => loop {
                 connected = true;
                 match events.message().await {
                     Ok(Some(event)) => {
                         after = event.sequence;
-                        print(if client.json { to_json(&event) } else { tables::event(&event) })?;
+                        print(if client.json {
+                            to_json(&event)
+                        } else {
+                            tables::event(&event)
+                        })?;
                     }
                     Ok(None) => return Ok(()),
                     Err(status) => break status,
@@ -264,7 +383,10 @@ async fn watch(client: &mut Client, network_id: String, Watch { after }: Watch) 
             return Err(status.into());
         }
         if std::mem::take(&mut connected) {
-            note("warning", &format!("{}; trying to resume after event {after}", status.message()));
+            note(
+                "warning",
+                &format!("{}; trying to resume after event {after}", status.message()),
+            );
         }
         tokio::time::sleep(Duration::from_secs(1)).await;
     }

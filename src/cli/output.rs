@@ -29,7 +29,11 @@ impl Failure {
     pub fn new(status: u8, message: impl Into<String>) -> Self {
         Self {
             status,
-            error: Box::new(v1::Error { code: "unknown".into(), message: message.into(), ..Default::default() }),
+            error: Box::new(v1::Error {
+                code: "unknown".into(),
+                message: message.into(),
+                ..Default::default()
+            }),
         }
     }
 
@@ -40,10 +44,18 @@ impl Failure {
     pub fn from_message(error: v1::Error) -> Self {
         let status = match () {
             () if error.code == Code::InvalidArgument.name() => BAD_INPUT,
-            () if Reason::ALL.iter().any(|reason| reason.name() == error.reason) => BLOCKED,
+            () if Reason::ALL
+                .iter()
+                .any(|reason| reason.name() == error.reason) =>
+            {
+                BLOCKED
+            }
             () => FAILED,
         };
-        Self { status, error: Box::new(error) }
+        Self {
+            status,
+            error: Box::new(error),
+        }
     }
 
     /// For scripts, the error also goes to standard output, in the API's form.
@@ -70,10 +82,12 @@ impl From<Error> for Failure {
 
 /// A reader that has gone, as `head` does, ends the command quietly.
 pub fn write(bytes: &[u8]) -> Outcome {
-    io::stdout().write_all(bytes).map_err(|error| match error.kind() {
-        ErrorKind::BrokenPipe => Failure::new(0, ""),
-        _ => Failure::of("cannot write the output", error),
-    })
+    io::stdout()
+        .write_all(bytes)
+        .map_err(|error| match error.kind() {
+            ErrorKind::BrokenPipe => Failure::new(0, ""),
+            _ => Failure::of("cannot write the output", error),
+        })
 }
 
 pub fn print(text: impl Display) -> Outcome {
@@ -89,5 +103,6 @@ pub fn warn(warnings: &[String]) {
 }
 
 pub fn save(path: &Path, content: &str) -> Outcome {
-    std::fs::write(path, content).map_err(|error| Failure::of(format!("cannot write {}", path.display()), error))
+    std::fs::write(path, content)
+        .map_err(|error| Failure::of(format!("cannot write {}", path.display()), error))
 }

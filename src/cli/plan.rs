@@ -21,9 +21,11 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "Examples:\n  corepath plan nsfnet examples/demands.csv\n  \
+#[command(
+    after_help = "Examples:\n  corepath plan nsfnet examples/demands.csv\n  \
     corepath plan germany50.xml germany50.xml --gbps-per-unit 10 --request '{\"protection\": \"shared\"}'\n  \
-    corepath plan n6s8 demands.json --method exact --slots 20 --lp-file model.lp")]
+    corepath plan n6s8 demands.json --method exact --slots 20 --lp-file model.lp"
+)]
 pub struct Plan {
     /// A built-in name, a file, or an export whose lightpaths are planned around
     network: String,
@@ -79,20 +81,49 @@ impl Plan {
         }
         let loaded = files::load_network(&self.network, &self.settings)?;
         let (demands, refused) = self.demands(&loaded.network, loaded.aliases)?;
-        let state = State::create(&mut Engine::default(), loaded.network, loaded.export, 0, system_time());
+        let state = State::create(
+            &mut Engine::default(),
+            loaded.network,
+            loaded.export,
+            0,
+            system_time(),
+        );
         let state = state.map_err(|error| error.at(&self.network))?;
-        let Self { objective, method, seed, iterations, slot_weight, .. } = self;
-        let options =
-            v1::PlanOptions { objective, method, seed, iterations, time_limit_s: self.time_limit, slot_weight };
+        let Self {
+            objective,
+            method,
+            seed,
+            iterations,
+            slot_weight,
+            ..
+        } = self;
+        let options = v1::PlanOptions {
+            objective,
+            method,
+            seed,
+            iterations,
+            time_limit_s: self.time_limit,
+            slot_weight,
+        };
         let control = progress::cancel_on_interrupt();
-        let mut plan = progress::with_bar(&control, || planning::plan(&state, demands.clone(), &options, &control))?;
+        let mut plan = progress::with_bar(&control, || {
+            planning::plan(&state, demands.clone(), &options, &control)
+        })?;
         if control.is_cancelled() {
-            plan.warnings.push("interrupted, so this is the best plan so far".into());
+            plan.warnings
+                .push("interrupted, so this is the best plan so far".into());
         }
         warn(&plan.warnings);
-        let model = self.lp_file.as_ref().map(|path| (path, planning::lp_file(&state, demands, &options, &plan)));
+        let model = self
+            .lp_file
+            .as_ref()
+            .map(|path| (path, planning::lp_file(&state, demands, &options, &plan)));
         plan.blocked.extend(refused);
-        print(if self.json { to_json_pretty(&plan) } else { summary(&plan) })?;
+        print(if self.json {
+            to_json_pretty(&plan)
+        } else {
+            summary(&plan)
+        })?;
         model.map_or(Ok(()), |(path, text)| save(path, &text?))
     }
 
@@ -117,13 +148,23 @@ impl Plan {
             .map_err(|error| error.at(self.demands.display()))?;
         warn(&read.warnings);
         read.errors.iter().for_each(|error| {
-            note(if self.skip_invalid { "warning" } else { "error" }, &format!("{}: {error}", self.demands.display()))
+            note(
+                if self.skip_invalid {
+                    "warning"
+                } else {
+                    "error"
+                },
+                &format!("{}: {error}", self.demands.display()),
+            )
         });
         if !read.errors.is_empty() && !self.skip_invalid {
             let (bad, good) = (read.errors.len(), read.requests.len());
             return Err(Failure::new(
                 BAD_INPUT,
-                format!("{} cannot be planned; --skip-invalid plans the other {good}", count(bad, "demand")),
+                format!(
+                    "{} cannot be planned; --skip-invalid plans the other {good}",
+                    count(bad, "demand")
+                ),
             ));
         }
         let refused = read.errors.iter().map(|error| v1::BlockedDemand {
@@ -140,13 +181,34 @@ fn summary(plan: &v1::Plan) -> String {
     let mut parts = vec![tables::lightpaths(&plan.lightpaths)];
     if !plan.blocked.is_empty() {
         let row = |blocked: &v1::BlockedDemand| {
-            [blocked.demand.clone().unwrap_or_default().id, blocked.reason.clone(), blocked.message.clone()]
+            [
+                blocked.demand.clone().unwrap_or_default().id,
+                blocked.reason.clone(),
+                blocked.message.clone(),
+            ]
         };
-        parts.push(table(["NOT SERVED", "REASON", "WHY"], plan.blocked.iter().map(row)));
+        parts.push(table(
+            ["NOT SERVED", "REASON", "WHY"],
+            plan.blocked.iter().map(row),
+        ));
     }
     parts.push(facts(&[
-        ("Served", format!("{} of {} demands", plan.lightpaths.len(), plan.lightpaths.len() + plan.blocked.len())),
-        ("Objective", format!("{} = {}", enum_name("Objective", plan.objective), plan.value)),
+        (
+            "Served",
+            format!(
+                "{} of {} demands",
+                plan.lightpaths.len(),
+                plan.lightpaths.len() + plan.blocked.len()
+            ),
+        ),
+        (
+            "Objective",
+            format!(
+                "{} = {}",
+                enum_name("Objective", plan.objective),
+                plan.value
+            ),
+        ),
         (
             "Status",
             format!(
@@ -156,7 +218,14 @@ fn summary(plan: &v1::Plan) -> String {
                 100.0 * plan.gap
             ),
         ),
-        ("Method", format!("{}, {} iterations", enum_name("PlanMethod", plan.method), plan.iterations)),
+        (
+            "Method",
+            format!(
+                "{}, {} iterations",
+                enum_name("PlanMethod", plan.method),
+                plan.iterations
+            ),
+        ),
         (
             "In use",
             format!(

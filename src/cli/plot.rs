@@ -43,15 +43,24 @@ fn extent(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {
 impl Chart {
     pub fn to_svg(&self) -> Outcome<String> {
         let mut svg = String::new();
-        self.draw(&mut svg).map_err(|error| Failure::of("cannot draw the chart", error))?;
+        self.draw(&mut svg)
+            .map_err(|error| Failure::of("cannot draw the chart", error))?;
         Ok(svg)
     }
 
     /// x, and the bar's bottom, middle and top as they are drawn. Zero has no place on a logarithmic axis.
     fn bars(&self, series: &Series) -> Vec<[f64; 4]> {
-        let shown = series.points.iter().filter(|point| !self.logarithmic || point.1 > 0.0);
+        let shown = series
+            .points
+            .iter()
+            .filter(|point| !self.logarithmic || point.1 > 0.0);
         let bar = |&(x, y, half): &(f64, f64, f64)| match self.logarithmic {
-            true => [x, (y - half).max(y / 10.0).log10(), y.log10(), (y + half).log10()],
+            true => [
+                x,
+                (y - half).max(y / 10.0).log10(),
+                y.log10(),
+                (y + half).log10(),
+            ],
             false => [x, y - half, y, y + half],
         };
         shown.map(bar).collect()
@@ -60,9 +69,21 @@ impl Chart {
     fn draw(&self, svg: &mut String) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
         let area = SVGBackend::with_string(svg, (860, 440)).into_drawing_area();
         area.fill(&WHITE)?;
-        let (left, legend) = area.titled(&self.title, ("sans-serif", 20))?.split_horizontally(650);
-        let xs = extent(self.series.iter().flat_map(|series| &series.points).map(|point| point.0));
-        let ys = extent(self.series.iter().flat_map(|series| self.bars(series)).flat_map(|bar| [bar[1], bar[3]]));
+        let (left, legend) = area
+            .titled(&self.title, ("sans-serif", 20))?
+            .split_horizontally(650);
+        let xs = extent(
+            self.series
+                .iter()
+                .flat_map(|series| &series.points)
+                .map(|point| point.0),
+        );
+        let ys = extent(
+            self.series
+                .iter()
+                .flat_map(|series| self.bars(series))
+                .flat_map(|bar| [bar[1], bar[3]]),
+        );
         let mut chart = ChartBuilder::on(&left)
             .margin(12)
             .x_label_area_size(48)
@@ -78,19 +99,36 @@ impl Chart {
                 .unwrap_or_default(),
         };
         let y_label = |y: &f64| {
-            if self.logarithmic { format!("{:.1e}", 10f64.powf(*y)) } else { format!("{}", (y * 1e3).round() / 1e3) }
+            if self.logarithmic {
+                format!("{:.1e}", 10f64.powf(*y))
+            } else {
+                format!("{}", (y * 1e3).round() / 1e3)
+            }
         };
         let mut mesh = chart.configure_mesh();
-        mesh.x_desc(&self.x_axis).y_desc(&self.y_axis).x_label_formatter(&x_label).y_label_formatter(&y_label);
-        mesh.label_style(("sans-serif", 15)).disable_x_mesh().max_light_lines(0).draw()?;
+        mesh.x_desc(&self.x_axis)
+            .y_desc(&self.y_axis)
+            .x_label_formatter(&x_label)
+            .y_label_formatter(&y_label);
+        mesh.label_style(("sans-serif", 15))
+            .disable_x_mesh()
+            .max_light_lines(0)
+            .draw()?;
         for ((series, colour), row) in self.series.iter().zip(COLOURS.iter().cycle()).zip(1..) {
             let (bars, line) = (self.bars(series), colour.stroke_width(2));
-            chart.draw_series(LineSeries::new(bars.iter().map(|bar| (bar[0], bar[2])), line))?;
-            chart.draw_series(
-                bars.iter().map(|&[x, low, y, high]| ErrorBar::new_vertical(x, low, y, high, colour.filled(), 7)),
-            )?;
+            chart.draw_series(LineSeries::new(
+                bars.iter().map(|bar| (bar[0], bar[2])),
+                line,
+            ))?;
+            chart.draw_series(bars.iter().map(|&[x, low, y, high]| {
+                ErrorBar::new_vertical(x, low, y, high, colour.filled(), 7)
+            }))?;
             legend.draw(&PathElement::new([(0, 24 * row), (22, 24 * row)], line))?;
-            legend.draw(&Text::new(series.name.as_str(), (28, 24 * row - 6), ("sans-serif", 15)))?;
+            legend.draw(&Text::new(
+                series.name.as_str(),
+                (28, 24 * row - 6),
+                ("sans-serif", 15),
+            ))?;
         }
         area.present()
     }

@@ -16,9 +16,13 @@ pub fn cancel_on_interrupt() -> Arc<Control> {
     let control = Arc::new(Control::default());
     let watched = control.clone();
     // Without a handler, Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(
-        move || if watched.is_cancelled() { std::process::exit(INTERRUPTED) } else { watched.cancel() },
-    );
+    let _ = ctrlc::set_handler(move || {
+        if watched.is_cancelled() {
+            std::process::exit(INTERRUPTED)
+        } else {
+            watched.cancel()
+        }
+    });
     control
 }
 
@@ -26,10 +30,15 @@ pub fn cancel_on_interrupt() -> Arc<Control> {
 pub fn with_bar<T>(control: &Control, work: impl FnOnce() -> T) -> T {
     let style = ProgressStyle::with_template("{bar:40} {percent:>3}%  {elapsed}  {msg}")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let (bar, (running, ended)) = (ProgressBar::new(1_000).with_style(style), mpsc::channel::<()>());
+    let (bar, (running, ended)) = (
+        ProgressBar::new(1_000).with_style(style),
+        mpsc::channel::<()>(),
+    );
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            while ended.recv_timeout(Duration::from_millis(100)) == Err(mpsc::RecvTimeoutError::Timeout) {
+            while ended.recv_timeout(Duration::from_millis(100))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
                 let (position, best) = control.progress();
                 bar.set_position(position);
                 bar.set_message(if best > 0.0 {

@@ -113,8 +113,12 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn message(&self) -> Option<v1::Schedule> {
-        Some(v1::Schedule { earliest: self.earliest, latest: self.latest, duration_s: self.duration })
-            .filter(|given| *given != Default::default())
+        Some(v1::Schedule {
+            earliest: self.earliest,
+            latest: self.latest,
+            duration_s: self.duration,
+        })
+        .filter(|given| *given != Default::default())
     }
 }
 

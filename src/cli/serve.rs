@@ -28,7 +28,12 @@ use crate::{
 #[derive(Args)]
 pub struct Database {
     /// The SQLite database
-    #[arg(long, env = "COREPATH_DB", default_value = "corepath.db", value_name = "FILE")]
+    #[arg(
+        long,
+        env = "COREPATH_DB",
+        default_value = "corepath.db",
+        value_name = "FILE"
+    )]
     pub db: PathBuf,
 }
 
@@ -51,7 +56,12 @@ pub struct Serve {
     #[arg(long, env = "COREPATH_NETWORK", value_name = "NAME|FILE")]
     network: Option<String>,
     /// The least important messages to log: error, warn, info, debug or off
-    #[arg(long, env = "COREPATH_LOG_LEVEL", default_value = "info", value_name = "LEVEL")]
+    #[arg(
+        long,
+        env = "COREPATH_LOG_LEVEL",
+        default_value = "info",
+        value_name = "LEVEL"
+    )]
     log_level: LevelFilter,
     /// [default: text on a terminal, else json]
     #[arg(long, env = "COREPATH_LOG_FORMAT", value_name = "FORMAT")]
@@ -71,19 +81,39 @@ struct AccessFlags {
     #[arg(long, env = "COREPATH_TOKENS_FILE", value_name = "FILE")]
     tokens_file: Option<PathBuf>,
     /// The server's certificate chain, in PEM
-    #[arg(long, env = "COREPATH_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    #[arg(
+        long,
+        env = "COREPATH_TLS_CERT",
+        value_name = "FILE",
+        requires = "tls_key"
+    )]
     tls_cert: Option<PathBuf>,
     /// The server's private key, in PEM
-    #[arg(long, env = "COREPATH_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    #[arg(
+        long,
+        env = "COREPATH_TLS_KEY",
+        value_name = "FILE",
+        requires = "tls_cert"
+    )]
     tls_key: Option<PathBuf>,
     /// Require client certificates from these authorities
-    #[arg(long, env = "COREPATH_TLS_CLIENT_CA", value_name = "FILE", requires = "tls_cert")]
+    #[arg(
+        long,
+        env = "COREPATH_TLS_CLIENT_CA",
+        value_name = "FILE",
+        requires = "tls_cert"
+    )]
     tls_client_ca: Option<PathBuf>,
     /// Listen beyond loopback even without tokens or client certificates
     #[arg(long, env = "COREPATH_ALLOW_UNAUTHENTICATED", value_parser = BoolishValueParser::new())]
     allow_unauthenticated: bool,
     /// A name, besides localhost, under which a service without tokens may be reached
-    #[arg(long, env = "COREPATH_ALLOWED_HOST", value_name = "NAME", value_delimiter = ',')]
+    #[arg(
+        long,
+        env = "COREPATH_ALLOWED_HOST",
+        value_name = "NAME",
+        value_delimiter = ','
+    )]
     allowed_host: Vec<String>,
 }
 
@@ -114,7 +144,10 @@ struct Limits {
 }
 
 fn address(text: &str) -> Result<SocketAddr, String> {
-    let found = text.to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    let found = text
+        .to_socket_addrs()
+        .ok()
+        .and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
     found.ok_or_else(|| "expected an address and a port, such as 127.0.0.1:8470".into())
 }
 
@@ -128,7 +161,9 @@ impl AccessFlags {
         }
         // There is no flag for these, since other users can read a command line.
         if let Some(text) = std::env::var_os("COREPATH_TOKENS") {
-            tokens.add(&text.to_string_lossy()).map_err(|error| error.at("COREPATH_TOKENS"))?;
+            tokens
+                .add(&text.to_string_lossy())
+                .map_err(|error| error.at("COREPATH_TOKENS"))?;
         }
         if !listen.ip().is_loopback()
             && tokens.is_empty()
@@ -141,45 +176,79 @@ impl AccessFlags {
                 format!("anyone who can reach {listen} could change the networks; {fixes}"),
             ));
         }
-        Ok(Access { tokens, allowed_hosts: self.allowed_host.clone(), tls: self.tls_cert.is_some() })
+        Ok(Access {
+            tokens,
+            allowed_hosts: self.allowed_host.clone(),
+            tls: self.tls_cert.is_some(),
+        })
     }
 }
 
 impl Serve {
     pub fn run(self) -> Outcome {
         let _flush_on_exit = self.start_logging();
-        let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
-        runtime.map_err(|error| Failure::of("cannot start", error))?.block_on(self.serve())
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .enable_all()
+            .build();
+        runtime
+            .map_err(|error| Failure::of("cannot start", error))?
+            .block_on(self.serve())
     }
 
     /// Lines go through a queue, so that a log reader that stalls does not stall the service.
     fn start_logging(&self) -> WorkerGuard {
         use tracing_subscriber::prelude::*;
-        let (writer, guard) = NonBlockingBuilder::default().buffered_lines_limit(32_768).finish(std::io::stderr());
+        let (writer, guard) = NonBlockingBuilder::default()
+            .buffered_lines_limit(32_768)
+            .finish(std::io::stderr());
         let terminal = std::io::stderr().is_terminal();
-        let lines = tracing_subscriber::fmt::layer().with_writer(writer).with_target(false).with_ansi(terminal);
-        let lines = match self.log_format.unwrap_or(if terminal { LogFormat::Text } else { LogFormat::Json }) {
+        let lines = tracing_subscriber::fmt::layer()
+            .with_writer(writer)
+            .with_target(false)
+            .with_ansi(terminal);
+        let lines = match self.log_format.unwrap_or(if terminal {
+            LogFormat::Text
+        } else {
+            LogFormat::Json
+        }) {
             LogFormat::Text => lines.boxed(),
             LogFormat::Json => lines.json().flatten_event(true).boxed(),
         };
         // Libraries stay at warnings, since below that they may log headers, and so tokens.
-        let levels =
-            Targets::new().with_default(self.log_level.min(LevelFilter::WARN)).with_target("corepath", self.log_level);
-        tracing_subscriber::registry().with(lines).with(levels).init();
+        let levels = Targets::new()
+            .with_default(self.log_level.min(LevelFilter::WARN))
+            .with_target("corepath", self.log_level);
+        tracing_subscriber::registry()
+            .with(lines)
+            .with(levels)
+            .init();
         guard
     }
 
     async fn serve(self) -> Outcome {
         let (access, limits) = (self.access.access(self.listen)?, &self.limits);
-        let keys = self.access.tls_cert.as_deref().zip(self.access.tls_key.as_deref());
+        let keys = self
+            .access
+            .tls_cert
+            .as_deref()
+            .zip(self.access.tls_key.as_deref());
         let tls = keys
-            .map(|(certificate, key)| api::acceptor(certificate, key, self.access.tls_client_ca.as_deref()))
+            .map(|(certificate, key)| {
+                api::acceptor(certificate, key, self.access.tls_client_ca.as_deref())
+            })
             .transpose()?;
         let source = self.network.as_deref().filter(|source| !source.is_empty());
-        if source.is_none() && self.settings != NetworkSettings::default().named(self.settings.id.clone()) {
-            return Err(Failure::new(BAD_INPUT, "network settings such as --slots and --layout need --network"));
+        if source.is_none()
+            && self.settings != NetworkSettings::default().named(self.settings.id.clone())
+        {
+            return Err(Failure::new(
+                BAD_INPUT,
+                "network settings such as --slots and --layout need --network",
+            ));
         }
-        let imported = source.map(|source| files::import(source, &self.settings.request(source)?)).transpose()?;
+        let imported = source
+            .map(|source| files::import(source, &self.settings.request(source)?))
+            .transpose()?;
 
         let client_timeout = Duration::from_secs_f64(limits.client_timeout);
         let settings = service::Settings {
@@ -190,14 +259,21 @@ impl Serve {
             client_timeout,
         };
         let opened = Service::open(&self.database.db, settings, Arc::new(system_time)).await;
-        let service = opened
-            .map_err(|error| Failure::of(format!("cannot use the database {}", self.database.db.display()), error))?;
+        let service = opened.map_err(|error| {
+            Failure::of(
+                format!("cannot use the database {}", self.database.db.display()),
+                error,
+            )
+        })?;
         let served = async {
-            let listener =
-                listen(self.listen).map_err(|error| Failure::of(format!("cannot listen on {}", self.listen), error))?;
+            let listener = listen(self.listen)
+                .map_err(|error| Failure::of(format!("cannot listen on {}", self.listen), error))?;
             if let Some(imported) = imported {
                 match service.create(&Caller::service(), imported.export).await {
-                    Ok(_) => imported.warnings.iter().for_each(|warning| tracing::warn!("{warning}")),
+                    Ok(_) => imported
+                        .warnings
+                        .iter()
+                        .for_each(|warning| tracing::warn!("{warning}")),
                     Err(error) if error.code == Code::AlreadyExists => {
                         tracing::info!(
                             "the database has this network already, so --network and its settings were not applied"
@@ -206,13 +282,23 @@ impl Serve {
                     Err(error) => return Err(error.at(source.unwrap_or_default()).into()),
                 }
             }
-            stop_on_signal(service.clone()).map_err(|error| Failure::of("cannot handle signals", error))?;
-            let (scheme, address) =
-                (if tls.is_some() { "https" } else { "http" }, listener.local_addr().unwrap_or(self.listen));
+            stop_on_signal(service.clone())
+                .map_err(|error| Failure::of("cannot handle signals", error))?;
+            let (scheme, address) = (
+                if tls.is_some() { "https" } else { "http" },
+                listener.local_addr().unwrap_or(self.listen),
+            );
             tracing::info!(url = %format!("{scheme}://{address}"), version = env!("CARGO_PKG_VERSION"), "listening");
-            let (max_body_bytes, max_connections) =
-                ((limits.max_body_mib as usize) << 20, limits.max_connections as usize);
-            let settings = api::Settings { access, max_body_bytes, max_connections, client_timeout };
+            let (max_body_bytes, max_connections) = (
+                (limits.max_body_mib as usize) << 20,
+                limits.max_connections as usize,
+            );
+            let settings = api::Settings {
+                access,
+                max_body_bytes,
+                max_connections,
+                client_timeout,
+            };
             api::serve(listener, tls, service.clone(), settings)
                 .await
                 .map_err(|error| Failure::of("the server failed", error))
@@ -224,7 +310,11 @@ impl Serve {
 }
 
 fn listen(address: SocketAddr) -> std::io::Result<tokio::net::TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
     socket.set_reuseaddr(cfg!(unix))?;
     socket.bind(address)?;
     socket.listen(1_024)

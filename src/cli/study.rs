@@ -35,8 +35,11 @@ pub struct Study {
 
 impl Study {
     pub fn run(self) -> Outcome {
-        let studies =
-            self.files.iter().map(|path| files::read_message(path)).collect::<Outcome<Vec<scenario::Study>>>()?;
+        let studies = self
+            .files
+            .iter()
+            .map(|path| files::read_message(path))
+            .collect::<Outcome<Vec<scenario::Study>>>()?;
         std::fs::create_dir_all(&self.out)
             .map_err(|error| Failure::of(format!("cannot make {}", self.out.display()), error))?;
         for (path, mut study) in self.files.iter().zip(studies) {
@@ -47,8 +50,14 @@ impl Study {
             print(format!("## {}\n", study.title))?;
             for metric in &study.metrics {
                 print(means(&study, &samples, metric)?)?;
-                let name = format!("{}-{metric}.svg", path.file_stem().unwrap_or_default().to_string_lossy());
-                save(&self.out.join(name), &chart(&study, &samples, metric)?.to_svg()?)?;
+                let name = format!(
+                    "{}-{metric}.svg",
+                    path.file_stem().unwrap_or_default().to_string_lossy()
+                );
+                save(
+                    &self.out.join(name),
+                    &chart(&study, &samples, metric)?.to_svg()?,
+                )?;
             }
             if !study.comparisons.is_empty() {
                 let rows = study
@@ -56,7 +65,12 @@ impl Study {
                     .iter()
                     .map(|comparison| compare(&study, &samples, comparison))
                     .collect::<Result<Vec<_>>>()?;
-                print(markdown(["Saving", "In", "Published", "Ours, at each point"].map(String::from).into(), rows))?;
+                print(markdown(
+                    ["Saving", "In", "Published", "Ours, at each point"]
+                        .map(String::from)
+                        .into(),
+                    rows,
+                ))?;
             }
         }
         Ok(())
@@ -66,7 +80,14 @@ impl Study {
 fn markdown(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
     let rule = vec!["---".to_owned(); header.len()];
     let line = |cells: Vec<String>| {
-        format!("| {} |\n", cells.iter().map(|cell| cell.replace('|', "\\|")).collect::<Vec<_>>().join(" | "))
+        format!(
+            "| {} |\n",
+            cells
+                .iter()
+                .map(|cell| cell.replace('|', "\\|"))
+                .collect::<Vec<_>>()
+                .join(" | ")
+        )
     };
     [header, rule].into_iter().chain(rows).map(line).collect()
 }
@@ -79,21 +100,29 @@ fn means(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Resu
             .map(|blocked| format!(" ({blocked:.1} blocked)"));
         Ok(format!(
             "{mean:.1}{}{}",
-            interval.map(|half| format!(" ± {half:.1}")).unwrap_or_default(),
+            interval
+                .map(|half| format!(" ± {half:.1}"))
+                .unwrap_or_default(),
             blocked.unwrap_or_default()
         ))
     };
-    let rows = study
-        .series
-        .iter()
-        .zip(samples)
-        .map(|(series, row)| [Ok(series.name.clone())].into_iter().chain(row.iter().map(cell)).collect());
-    let header =
-        [format!("{metric}, by {}", study.axis)].into_iter().chain(study.points.iter().map(|point| point.name.clone()));
+    let rows = study.series.iter().zip(samples).map(|(series, row)| {
+        [Ok(series.name.clone())]
+            .into_iter()
+            .chain(row.iter().map(cell))
+            .collect()
+    });
+    let header = [format!("{metric}, by {}", study.axis)]
+        .into_iter()
+        .chain(study.points.iter().map(|point| point.name.clone()));
     Ok(markdown(header.collect(), rows.collect::<Result<_>>()?))
 }
 
-fn compare(study: &scenario::Study, samples: &[Vec<Sample>], comparison: &scenario::Comparison) -> Result<Vec<String>> {
+fn compare(
+    study: &scenario::Study,
+    samples: &[Vec<Sample>],
+    comparison: &scenario::Comparison,
+) -> Result<Vec<String>> {
     let of = |name: &String| {
         study
             .series
@@ -103,14 +132,20 @@ fn compare(study: &scenario::Study, samples: &[Vec<Sample>], comparison: &scenar
             .flat_map(|found| found.1)
             .collect::<Vec<_>>()
     };
-    let savings = of(&comparison.of).into_iter().zip(of(&comparison.against)).map(|(ours, theirs)| {
-        let (ours, theirs) = (ours.mean(&comparison.metric)?.0, theirs.mean(&comparison.metric)?.0);
-        Ok(if comparison.metric.ends_with("_db") {
-            format!("{:.1} dB", theirs - ours)
-        } else {
-            format!("{:.1}%", 100.0 * (1.0 - ours / theirs))
-        })
-    });
+    let savings = of(&comparison.of)
+        .into_iter()
+        .zip(of(&comparison.against))
+        .map(|(ours, theirs)| {
+            let (ours, theirs) = (
+                ours.mean(&comparison.metric)?.0,
+                theirs.mean(&comparison.metric)?.0,
+            );
+            Ok(if comparison.metric.ends_with("_db") {
+                format!("{:.1} dB", theirs - ours)
+            } else {
+                format!("{:.1}%", 100.0 * (1.0 - ours / theirs))
+            })
+        });
     let savings = savings.collect::<Result<Vec<String>>>()?.join(", ");
     Ok(vec![
         format!("{} against {}", comparison.of, comparison.against),
@@ -122,17 +157,25 @@ fn compare(study: &scenario::Study, samples: &[Vec<Sample>], comparison: &scenar
 
 fn chart(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Result<Chart> {
     let series = study.series.iter().zip(samples).map(|(series, row)| {
-        let points = row
-            .iter()
-            .enumerate()
-            .map(|(index, sample)| sample.mean(metric).map(|(mean, half)| (index as f64, mean, half.unwrap_or(0.0))));
-        Ok(Series { name: series.name.clone(), points: points.collect::<Result<_>>()? })
+        let points = row.iter().enumerate().map(|(index, sample)| {
+            sample
+                .mean(metric)
+                .map(|(mean, half)| (index as f64, mean, half.unwrap_or(0.0)))
+        });
+        Ok(Series {
+            name: series.name.clone(),
+            points: points.collect::<Result<_>>()?,
+        })
     });
     Ok(Chart {
         title: study.title.clone(),
         x_axis: study.axis.clone(),
         y_axis: metric.into(),
-        categories: study.points.iter().map(|point| point.name.clone()).collect(),
+        categories: study
+            .points
+            .iter()
+            .map(|point| point.name.clone())
+            .collect(),
         logarithmic: false,
         series: series.collect::<Result<_>>()?,
     })

@@ -4,21 +4,36 @@ use comfy_table::{Table, presets};
 
 use crate::proto::{enum_name, rfc3339, v1};
 
-pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+pub fn table<const N: usize>(
+    header: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
     let mut table = Table::new();
-    table.load_style(presets::NOTHING).set_header(header).add_rows(rows);
-    table.column_iter_mut().for_each(|column| _ = column.set_padding((0, 2)));
+    table
+        .load_style(presets::NOTHING)
+        .set_header(header)
+        .add_rows(rows);
+    table
+        .column_iter_mut()
+        .for_each(|column| _ = column.set_padding((0, 2)));
     table.trim_fmt()
 }
 
 /// Names and values, in two columns.
 pub fn facts(rows: &[(&str, String)]) -> String {
     let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
-    rows.iter().map(|(name, value)| format!("{name:width$}  {value}")).collect::<Vec<_>>().join("\n")
+    rows.iter()
+        .map(|(name, value)| format!("{name:width$}  {value}"))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 pub fn decibels(value: f64) -> String {
-    if value <= crate::network::power::NONE_DB { "none".into() } else { format!("{value:.1} dB") }
+    if value <= crate::network::power::NONE_DB {
+        "none".into()
+    } else {
+        format!("{value:.1} dB")
+    }
 }
 
 pub fn count(number: usize, noun: &str) -> String {
@@ -27,13 +42,21 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// `max_slot` is the highest slot in use, plus one.
 pub fn in_use(cores: u32, fibers: u32, max_slot: u32) -> String {
-    let band = max_slot.checked_sub(1).map(|last| format!(", up to slot {last}")).unwrap_or_default();
-    format!("{}, {}{band}", count(cores as usize, "core"), count(fibers as usize, "fibre"))
+    let band = max_slot
+        .checked_sub(1)
+        .map(|last| format!(", up to slot {last}"))
+        .unwrap_or_default();
+    format!(
+        "{}, {}{band}",
+        count(cores as usize, "core"),
+        count(fibers as usize, "fibre")
+    )
 }
 
 fn size(lightpath: &v1::Lightpath) -> String {
     let one = |gbps: Option<f64>, slots: Option<u32>| {
-        gbps.map(|gbps| format!("{gbps} Gb/s")).or(slots.map(|slots| format!("{slots} slots")))
+        gbps.map(|gbps| format!("{gbps} Gb/s"))
+            .or(slots.map(|slots| format!("{slots} slots")))
     };
     let forward = one(lightpath.gbps, lightpath.slots).unwrap_or_default();
     match one(lightpath.reverse_gbps, lightpath.reverse_slots) {
@@ -44,41 +67,83 @@ fn size(lightpath: &v1::Lightpath) -> String {
 }
 
 fn channels(lightpath: &v1::Lightpath) -> impl Iterator<Item = (String, &v1::Path, &v1::Channel)> {
-    let paths =
-        [("working", &lightpath.working), ("backup", &lightpath.backup), ("restoration", &lightpath.restoration)];
-    paths.into_iter().filter_map(|(role, path)| Some((role, path.as_deref()?))).flat_map(|(role, path)| {
-        let both = [(role.to_owned(), &path.forward), (format!("{role}, back"), &path.reverse)];
-        both.into_iter().filter_map(move |(name, channel)| Some((name, path, channel.as_ref()?)))
-    })
+    let paths = [
+        ("working", &lightpath.working),
+        ("backup", &lightpath.backup),
+        ("restoration", &lightpath.restoration),
+    ];
+    paths
+        .into_iter()
+        .filter_map(|(role, path)| Some((role, path.as_deref()?)))
+        .flat_map(|(role, path)| {
+            let both = [
+                (role.to_owned(), &path.forward),
+                (format!("{role}, back"), &path.reverse),
+            ];
+            both.into_iter()
+                .filter_map(move |(name, channel)| Some((name, path, channel.as_ref()?)))
+        })
 }
 
 fn slots(channel: &v1::Channel) -> String {
-    format!("{}-{}", channel.first_slot, channel.first_slot + channel.slots - 1)
+    format!(
+        "{}-{}",
+        channel.first_slot,
+        channel.first_slot + channel.slots - 1
+    )
 }
 
 pub fn lightpath(lightpath: &v1::Lightpath) -> String {
     let time = |time: Option<prost_types::Timestamp>| time.map_or("no end".into(), rfc3339);
     let mut rows = vec![
-        ("Request", format!("{} to {}, {}", lightpath.source, lightpath.destination, size(lightpath))),
+        (
+            "Request",
+            format!(
+                "{} to {}, {}",
+                lightpath.source,
+                lightpath.destination,
+                size(lightpath)
+            ),
+        ),
         ("State", enum_name("LightpathState", lightpath.state)),
         ("Protection", enum_name("Protection", lightpath.protection)),
-        ("Time", format!("{} until {}", time(lightpath.start), time(lightpath.end)).replace(" until no", ", with no")),
+        (
+            "Time",
+            format!("{} until {}", time(lightpath.start), time(lightpath.end))
+                .replace(" until no", ", with no"),
+        ),
     ];
-    rows.splice(0..0, (!lightpath.id.is_empty()).then(|| ("Lightpath", lightpath.id.clone())));
+    rows.splice(
+        0..0,
+        (!lightpath.id.is_empty()).then(|| ("Lightpath", lightpath.id.clone())),
+    );
     rows.extend(lightpath.down_reason.clone().map(|reason| ("Down", reason)));
-    rows.extend(lightpath.backup_unavailable_reason.clone().map(|reason| ("Backup", format!("unavailable: {reason}"))));
     rows.extend(
         lightpath
-            .search_limited()
-            .then(|| ("Note", "the work limit was reached, so this may not be the best place".into())),
+            .backup_unavailable_reason
+            .clone()
+            .map(|reason| ("Backup", format!("unavailable: {reason}"))),
     );
+    rows.extend(lightpath.search_limited().then(|| {
+        (
+            "Note",
+            "the work limit was reached, so this may not be the best place".into(),
+        )
+    }));
     let each = channels(lightpath).map(|(name, path, channel)| {
-        let cores: Vec<String> = channel.hops.iter().map(|hop| format!("{}/{}", hop.fiber, hop.core)).collect();
+        let cores: Vec<String> = channel
+            .hops
+            .iter()
+            .map(|hop| format!("{}/{}", hop.fiber, hop.core))
+            .collect();
         let mut nodes = path.nodes.clone();
         if name.ends_with("back") {
             nodes.reverse();
         }
-        let (crosstalk, threshold) = (decibels(channel.crosstalk_db), decibels(channel.threshold_db));
+        let (crosstalk, threshold) = (
+            decibels(channel.crosstalk_db),
+            decibels(channel.threshold_db),
+        );
         [
             name,
             nodes.join(" > "),
@@ -93,7 +158,19 @@ pub fn lightpath(lightpath: &v1::Lightpath) -> String {
     format!(
         "{}\n\n{}",
         facts(&rows),
-        table(["PATH", "ROUTE", "KM", "FORMAT", "SLOTS", "FIBER/CORE", "CROSSTALK", "THRESHOLD"], each)
+        table(
+            [
+                "PATH",
+                "ROUTE",
+                "KM",
+                "FORMAT",
+                "SLOTS",
+                "FIBER/CORE",
+                "CROSSTALK",
+                "THRESHOLD"
+            ],
+            each
+        )
     )
 }
 
@@ -111,9 +188,15 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
         let noisy = channels(lightpath)
             .map(|found| found.2)
             .filter(|channel| channel.crosstalk_db > crate::network::power::NONE_DB);
-        let margin = noisy.map(|channel| channel.threshold_db - channel.crosstalk_db).reduce(f64::min);
+        let margin = noisy
+            .map(|channel| channel.threshold_db - channel.crosstalk_db)
+            .reduce(f64::min);
         let state = enum_name("LightpathState", lightpath.state)
-            + if lightpath.backup_unavailable_reason.is_some() { " (backup unavailable)" } else { "" };
+            + if lightpath.backup_unavailable_reason.is_some() {
+                " (backup unavailable)"
+            } else {
+                ""
+            };
         let (protection, margin) = (
             enum_name("Protection", lightpath.protection),
             margin.map_or("-".into(), |margin| format!("{margin:.1} dB")),
@@ -132,18 +215,38 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
     if all.is_empty() {
         "No lightpaths.".into()
     } else {
-        table(["ID", "STATE", "SIZE", "PROTECTION", "ROUTE", "FORMAT", "SLOTS", "MARGIN"], rows)
+        table(
+            [
+                "ID",
+                "STATE",
+                "SIZE",
+                "PROTECTION",
+                "ROUTE",
+                "FORMAT",
+                "SLOTS",
+                "MARGIN",
+            ],
+            rows,
+        )
     }
 }
 
 pub fn networks(list: &v1::ListNetworksResponse) -> String {
     let row = |each: &v1::NetworkSummary| {
-        [each.id.clone(), each.node_count.to_string(), each.link_count.to_string(), each.lightpath_count.to_string()]
+        [
+            each.id.clone(),
+            each.node_count.to_string(),
+            each.link_count.to_string(),
+            each.lightpath_count.to_string(),
+        ]
     };
     if list.networks.is_empty() {
         "No networks.".into()
     } else {
-        table(["ID", "NODES", "LINKS", "LIGHTPATHS"], list.networks.iter().map(row))
+        table(
+            ["ID", "NODES", "LINKS", "LIGHTPATHS"],
+            list.networks.iter().map(row),
+        )
     }
 }
 
@@ -160,8 +263,11 @@ pub fn network_summary(network: &v1::Network) -> String {
 
 pub fn network(network: &v1::Network) -> String {
     let rows = network.links.iter().map(|link| {
-        let cores =
-            network.fiber_types.iter().find(|fiber| fiber.id == link.fiber_type).map_or(0, |fiber| fiber.cores.len());
+        let cores = network
+            .fiber_types
+            .iter()
+            .find(|fiber| fiber.id == link.fiber_type)
+            .map_or(0, |fiber| fiber.cores.len());
         [
             link.id.clone(),
             link.a.clone(),
@@ -172,7 +278,11 @@ pub fn network(network: &v1::Network) -> String {
             link.srlgs.join(", "),
         ]
     });
-    format!("{}\n\n{}", network_summary(network), table(["LINK", "A", "B", "KM", "FIBERS", "CORES", "SRLGS"], rows))
+    format!(
+        "{}\n\n{}",
+        network_summary(network),
+        table(["LINK", "A", "B", "KM", "FIBERS", "CORES", "SRLGS"], rows)
+    )
 }
 
 pub fn statistics(found: &v1::Statistics) -> String {
@@ -181,24 +291,55 @@ pub fn statistics(found: &v1::Statistics) -> String {
             "Lightpaths",
             format!(
                 "{} ({} on backup, {} down), and {} still to start",
-                found.lightpath_count, found.on_backup_count, found.down_count, found.scheduled_count
+                found.lightpath_count,
+                found.on_backup_count,
+                found.down_count,
+                found.scheduled_count
             ),
         ),
-        ("Cells held", format!("{} of {} ({:.1}%)", found.used_cells, found.total_cells, 100.0 * found.utilization)),
-        ("Spare cells", format!("{}, and {} saved by sharing", found.spare_cells, found.cells_saved_by_sharing)),
+        (
+            "Cells held",
+            format!(
+                "{} of {} ({:.1}%)",
+                found.used_cells,
+                found.total_cells,
+                100.0 * found.utilization
+            ),
+        ),
+        (
+            "Spare cells",
+            format!(
+                "{}, and {} saved by sharing",
+                found.spare_cells, found.cells_saved_by_sharing
+            ),
+        ),
         ("In use", in_use(found.cores, found.fibers, found.max_slot)),
-        ("Least margin", found.least_margin_db.map_or("-".into(), |margin| format!("{margin:.1} dB"))),
+        (
+            "Least margin",
+            found
+                .least_margin_db
+                .map_or("-".into(), |margin| format!("{margin:.1} dB")),
+        ),
     ]);
     let row = |link: &v1::LinkStatistics| {
-        [link.link.clone(), format!("{:.1}%", 100.0 * link.utilization), if link.down { "down" } else { "up" }.into()]
+        [
+            link.link.clone(),
+            format!("{:.1}%", 100.0 * link.utilization),
+            if link.down { "down" } else { "up" }.into(),
+        ]
     };
-    format!("{summary}\n\n{}", table(["LINK", "LOAD", "STATE"], found.links.iter().map(row)))
+    format!(
+        "{summary}\n\n{}",
+        table(["LINK", "LOAD", "STATE"], found.links.iter().map(row))
+    )
 }
 
 pub fn impacts(found: &v1::WhatIfResponse) -> String {
     let rows = found.impacts.iter().map(|impact| {
-        let name =
-            impact.link.as_ref().map_or_else(|| format!("srlg {}", impact.srlg()), |link| format!("link {link}"));
+        let name = impact.link.as_ref().map_or_else(
+            || format!("srlg {}", impact.srlg()),
+            |link| format!("link {link}"),
+        );
         let some = impact
             .lost
             .iter()
@@ -214,14 +355,26 @@ pub fn impacts(found: &v1::WhatIfResponse) -> String {
             some.join(", "),
         ]
     });
-    table(["FAILURE", "SWITCHED", "RESTORED", "LOST", "LOST LIGHTPATHS"], rows)
+    table(
+        ["FAILURE", "SWITCHED", "RESTORED", "LOST", "LOST LIGHTPATHS"],
+        rows,
+    )
 }
 
 pub fn event(event: &v1::Event) -> String {
-    let state =
-        event.lightpath.as_ref().filter(|_| !matches!(event.kind(), v1::EventKind::Released | v1::EventKind::Ended));
-    let state =
-        state.map(|lightpath| format!(" ({})", enum_name("LightpathState", lightpath.state))).unwrap_or_default();
-    let (time, kind) = (event.time.map(rfc3339).unwrap_or_default(), enum_name("EventKind", event.kind));
-    format!("{:>6}  {time}  {kind:18}  {}{state}  by {}", event.sequence, event.subject, event.actor)
+    let state = event
+        .lightpath
+        .as_ref()
+        .filter(|_| !matches!(event.kind(), v1::EventKind::Released | v1::EventKind::Ended));
+    let state = state
+        .map(|lightpath| format!(" ({})", enum_name("LightpathState", lightpath.state)))
+        .unwrap_or_default();
+    let (time, kind) = (
+        event.time.map(rfc3339).unwrap_or_default(),
+        enum_name("EventKind", event.kind),
+    );
+    format!(
+        "{:>6}  {time}  {kind:18}  {}{state}  by {}",
+        event.sequence, event.subject, event.actor
+    )
 }

@@ -27,7 +27,11 @@ impl Given {
     /// Takes them out, and clears the fields that are output only.
     pub fn take(from: &mut v1::Lightpath) -> Self {
         from.set_state(v1::LightpathState::Unspecified);
-        (from.down_reason, from.backup_unavailable_reason, from.search_limited) = (None, None, None);
+        (
+            from.down_reason,
+            from.backup_unavailable_reason,
+            from.search_limited,
+        ) = (None, None, None);
         Self {
             start: from.start.take().map(|time| time.seconds),
             end: from.end.take().map(|time| time.seconds),
@@ -45,10 +49,14 @@ impl Given {
             ("backup", self.backup.is_some()),
             ("restoration", self.restoration.is_some()),
         ];
-        match others.into_iter().find(|field| field.1 && self.working.is_none()) {
-            Some((field, _)) => {
-                Err(Error::invalid(field, "belongs to a placement, so it needs working; to book a time, use schedule"))
-            }
+        match others
+            .into_iter()
+            .find(|field| field.1 && self.working.is_none())
+        {
+            Some((field, _)) => Err(Error::invalid(
+                field,
+                "belongs to a placement, so it needs working; to book a time, use schedule",
+            )),
             None => Ok(self.working.is_some()),
         }
     }
@@ -58,17 +66,29 @@ impl Given {
         let (earliest, latest) = schedule.map(bounds).unwrap_or_default();
         let duration = schedule.and_then(|schedule| schedule.duration_s);
         let start = self.start.unwrap_or(earliest.unwrap_or(now).max(now));
-        let end = duration.map(|duration| start.saturating_add(duration)).or(latest).unwrap_or(FOREVER);
+        let end = duration
+            .map(|duration| start.saturating_add(duration))
+            .or(latest)
+            .unwrap_or(FOREVER);
         let slides = latest.is_some() && duration.is_some();
         let late = !slides && start > earliest.unwrap_or(now).max(now);
-        if late || earliest.is_some_and(|earliest| start < earliest) || latest.is_some_and(|latest| end > latest) {
-            return Err(Error::invalid("start", format!("{} is not a start that the schedule allows", show(start))));
+        if late
+            || earliest.is_some_and(|earliest| start < earliest)
+            || latest.is_some_and(|latest| end > latest)
+        {
+            return Err(Error::invalid(
+                "start",
+                format!("{} is not a start that the schedule allows", show(start)),
+            ));
         }
         if end <= start
             || self.end.is_some_and(|given| given != end)
             || end > crate::proto::LAST_SECOND && duration.is_some()
         {
-            return Err(Error::invalid("end", "does not follow from start and the schedule"));
+            return Err(Error::invalid(
+                "end",
+                "does not follow from start and the schedule",
+            ));
         }
         Ok(Span { start, end })
     }
@@ -82,22 +102,47 @@ impl Given {
         span: Span,
         held: Span,
     ) -> Result<Placement> {
-        let reader = Reader { network, demand, owner, held };
-        let given = self.working.as_ref().ok_or_else(|| Error::invalid("working", "is required"))?;
-        let working = reader.path(given, &demand.working, None).map_err(|error| error.within("working"))?;
+        let reader = Reader {
+            network,
+            demand,
+            owner,
+            held,
+        };
+        let given = self
+            .working
+            .as_ref()
+            .ok_or_else(|| Error::invalid("working", "is required"))?;
+        let working = reader
+            .path(given, &demand.working, None)
+            .map_err(|error| error.within("working"))?;
         if self.backup.is_some() != demand.is_protected() {
-            return Err(Error::invalid("backup", "must be given exactly when there is protection"));
+            return Err(Error::invalid(
+                "backup",
+                "must be given exactly when there is protection",
+            ));
         }
         let backup = self.backup.as_ref().map(|given| {
             let risks = demand.risks(network, &working.route);
-            let constraints = PathConstraints { routes: demand.backup.routes.avoiding(&risks), ..demand.backup };
+            let constraints = PathConstraints {
+                routes: demand.backup.routes.avoiding(&risks),
+                ..demand.backup
+            };
             let shares = (demand.protection == v1::Protection::Shared).then(|| Arc::new(risks));
-            reader.path(given, &constraints, shares).map_err(|error| error.within("backup"))
+            reader
+                .path(given, &constraints, shares)
+                .map_err(|error| error.within("backup"))
         });
         let restoration = self.restoration.as_ref().map(|given| {
-            reader.path(given, &demand.working.general(), None).map_err(|error| error.within("restoration"))
+            reader
+                .path(given, &demand.working.general(), None)
+                .map_err(|error| error.within("restoration"))
         });
-        Ok(Placement { span, backup: backup.transpose()?, restoration: restoration.transpose()?, working })
+        Ok(Placement {
+            span,
+            backup: backup.transpose()?,
+            restoration: restoration.transpose()?,
+            working,
+        })
     }
 }
 
@@ -109,45 +154,88 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn path(&self, given: &v1::Path, constraints: &PathConstraints, shares: Option<Arc<Risks>>) -> Result<Path> {
-        let forward = given.forward.as_ref().ok_or_else(|| Error::invalid("forward", "is required"))?;
-        let links = forward.hops.iter().map(|hop| self.network.link_names.find("forward.hops", &hop.link));
-        let route = Route::along(self.network, constraints.routes.source, links.collect::<Result<Vec<_>>>()?).map_err(
-            |hop| {
-                Error::invalid(
-                    "forward.hops",
-                    format!("link {} does not lead on to a new node", quoted(&forward.hops[hop].link)),
-                )
-            },
-        )?;
+    fn path(
+        &self,
+        given: &v1::Path,
+        constraints: &PathConstraints,
+        shares: Option<Arc<Risks>>,
+    ) -> Result<Path> {
+        let forward = given
+            .forward
+            .as_ref()
+            .ok_or_else(|| Error::invalid("forward", "is required"))?;
+        let links = forward
+            .hops
+            .iter()
+            .map(|hop| self.network.link_names.find("forward.hops", &hop.link));
+        let route = Route::along(
+            self.network,
+            constraints.routes.source,
+            links.collect::<Result<Vec<_>>>()?,
+        )
+        .map_err(|hop| {
+            Error::invalid(
+                "forward.hops",
+                format!(
+                    "link {} does not lead on to a new node",
+                    quoted(&forward.hops[hop].link)
+                ),
+            )
+        })?;
         if let Some(objection) = constraints.routes.objection(self.network, &route) {
             return Err(Error::malformed(format!("the route {objection}")));
         }
-        if !given.nodes.is_empty() && !route.nodes.iter().map(|&node| self.network.nodes.name(node)).eq(&given.nodes) {
+        if !given.nodes.is_empty()
+            && !route
+                .nodes
+                .iter()
+                .map(|&node| self.network.nodes.name(node))
+                .eq(&given.nodes)
+        {
             return Err(Error::invalid("nodes", "are not those that the hops pass"));
         }
         let channel = |given: &v1::Channel, ways: &[Way], size: Size, core: Option<usize>| {
             let channel = self.channel(given, &route, ways, size, shares.clone())?;
-            self.check_pins(&channel, constraints.first_slot, core).map(|()| Arc::new(channel))
+            self.check_pins(&channel, constraints.first_slot, core)
+                .map(|()| Arc::new(channel))
         };
-        let forward =
-            channel(forward, &route.ways, self.demand.size, constraints.core).map_err(|e| e.within("forward"))?;
+        let forward = channel(forward, &route.ways, self.demand.size, constraints.core)
+            .map_err(|e| e.within("forward"))?;
         let reverse = match (&given.reverse, self.demand.reverse) {
             (None, Reverse::None) => None,
             (None, _) | (_, Reverse::None) => {
-                return Err(Error::invalid("reverse", "must be given exactly when the lightpath is bidirectional"));
+                return Err(Error::invalid(
+                    "reverse",
+                    "must be given exactly when the lightpath is bidirectional",
+                ));
             }
             (Some(given), reverse) => {
-                let size = if let Reverse::Own(size) = reverse { size } else { self.demand.size };
-                let found = channel(given, &route.back, size, constraints.reverse_core(self.network));
+                let size = if let Reverse::Own(size) = reverse {
+                    size
+                } else {
+                    self.demand.size
+                };
+                let found = channel(
+                    given,
+                    &route.back,
+                    size,
+                    constraints.reverse_core(self.network),
+                );
                 let found = found.map_err(|error| error.within("reverse"))?;
                 if reverse == Reverse::Symmetric && found.slots != forward.slots {
-                    return Err(Error::invalid("reverse", "must use the same slots as forward"));
+                    return Err(Error::invalid(
+                        "reverse",
+                        "must use the same slots as forward",
+                    ));
                 }
                 Some(found)
             }
         };
-        Ok(Path { route: Arc::new(route), forward, reverse })
+        Ok(Path {
+            route: Arc::new(route),
+            forward,
+            reverse,
+        })
     }
 
     fn channel(
@@ -161,20 +249,33 @@ impl Reader<'_> {
         let network = self.network;
         let format = find_format(network, &given.modulation)?;
         if self.demand.format.is_some_and(|wanted| wanted != format) {
-            return Err(Error::invalid("modulation", "is not the one that the request names"));
+            return Err(Error::invalid(
+                "modulation",
+                "is not the one that the request names",
+            ));
         }
         let level = network.formats[format].level(route.length).ok_or_else(|| {
             Error::invalid(
                 "modulation",
-                format!("{} does not reach {} km", quoted(&given.modulation), kilometres(route.length)),
+                format!(
+                    "{} does not reach {} km",
+                    quoted(&given.modulation),
+                    kilometres(route.length)
+                ),
             )
         })?;
         let (first, width) = (given.first_slot as usize, size.width(network, format));
         if given.slots as usize != width {
-            return Err(Error::invalid("slots", format!("must be {width} in this format, not {}", given.slots)));
+            return Err(Error::invalid(
+                "slots",
+                format!("must be {width} in this format, not {}", given.slots),
+            ));
         }
         if first + width > network.slots {
-            return Err(Error::invalid("first_slot", format!("the window passes the band's {} slots", network.slots)));
+            return Err(Error::invalid(
+                "first_slot",
+                format!("the window passes the band's {} slots", network.slots),
+            ));
         }
         if given.m != 0 && (given.n, given.m) != (network.label(first, width).0, given.slots) {
             return Err(Error::invalid(
@@ -182,13 +283,23 @@ impl Reader<'_> {
                 "n and m do not match first_slot and slots; correct them or leave them out",
             ));
         }
-        if !ways.iter().map(|&way| network.link_name(way)).eq(given.hops.iter().map(|hop| &hop.link)) {
-            return Err(Error::invalid("hops", "must be the path's links, in the order of travel"));
+        if !ways
+            .iter()
+            .map(|&way| network.link_name(way))
+            .eq(given.hops.iter().map(|hop| &hop.link))
+        {
+            return Err(Error::invalid(
+                "hops",
+                "must be the path's links, in the order of travel",
+            ));
         }
         let hops = ways.iter().zip(&given.hops).map(|(&way, hop)| {
-            let lane = network.link(way).lane(way, hop.fiber as usize, hop.core as usize);
-            let lane =
-                lane.map_err(|cause| Error::invalid("hops", format!("on link {}, {cause}", quoted(&hop.link))))?;
+            let lane = network
+                .link(way)
+                .lane(way, hop.fiber as usize, hop.core as usize);
+            let lane = lane.map_err(|cause| {
+                Error::invalid("hops", format!("on link {}, {cause}", quoted(&hop.link)))
+            })?;
             Ok(Hop { way, lane })
         });
         let (slots, limit) = (first..first + width, level.limit.min(self.demand.limit));
@@ -203,16 +314,29 @@ impl Reader<'_> {
         })
     }
 
-    fn check_pins(&self, channel: &Channel, first_slot: Option<usize>, core: Option<usize>) -> Result<()> {
+    fn check_pins(
+        &self,
+        channel: &Channel,
+        first_slot: Option<usize>,
+        core: Option<usize>,
+    ) -> Result<()> {
         if first_slot.is_some_and(|pinned| pinned != channel.slots.start) {
             return Err(Error::invalid("first_slot", "is not the pinned one"));
         }
-        let mut cores = channel.hops.iter().map(|hop| hop.fiber_and_core(self.network).1).peekable();
-        let required = core.or(cores.peek().copied().filter(|_| self.network.spec.core_continuity));
+        let mut cores = channel
+            .hops
+            .iter()
+            .map(|hop| hop.fiber_and_core(self.network).1)
+            .peekable();
+        let required = core.or(cores
+            .peek()
+            .copied()
+            .filter(|_| self.network.spec.core_continuity));
         match required {
-            Some(required) if cores.any(|core| core != required) => {
-                Err(Error::invalid("hops", format!("must all be on core {required}")))
-            }
+            Some(required) if cores.any(|core| core != required) => Err(Error::invalid(
+                "hops",
+                format!("must all be on core {required}"),
+            )),
             _ => Ok(()),
         }
     }

@@ -4,7 +4,10 @@ use std::ops::Range;
 
 /// The words that the ledger gives a core. The search is compiled once for each of these sizes.
 pub fn words_for(slots: usize) -> usize {
-    [2, 5, 12, 64].into_iter().find(|words| words * 64 >= slots).unwrap_or(64)
+    [2, 5, 12, 64]
+        .into_iter()
+        .find(|words| words * 64 >= slots)
+        .unwrap_or(64)
 }
 
 #[inline(always)]
@@ -48,7 +51,8 @@ pub fn extract(words: &[u64], first: usize, count: usize) -> u64 {
 /// `range` in pieces of at most 64 slots, as (first, count).
 #[inline(always)]
 pub fn chunks(range: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-    (0..range.len().div_ceil(64)).map(move |index| (range.start + index * 64, (range.len() - index * 64).min(64)))
+    (0..range.len().div_ceil(64))
+        .map(move |index| (range.start + index * 64, (range.len() - index * 64).min(64)))
 }
 
 #[inline(always)]
@@ -57,7 +61,9 @@ pub fn count(words: &[u64], range: Range<usize>) -> u32 {
     if width <= 64 {
         return extract(words, range.start, width).count_ones();
     }
-    chunks(range).map(|(first, count)| extract(words, first, count).count_ones()).sum()
+    chunks(range)
+        .map(|(first, count)| extract(words, first, count).count_ones())
+        .sum()
 }
 
 #[inline(always)]

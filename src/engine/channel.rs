@@ -65,7 +65,11 @@ impl Path {
             edit(&mut channel);
             Arc::new(channel)
         };
-        Self { route: self.route.clone(), forward: edited(&self.forward), reverse: self.reverse.as_ref().map(edited) }
+        Self {
+            route: self.route.clone(),
+            forward: edited(&self.forward),
+            reverse: self.reverse.as_ref().map(edited),
+        }
     }
 }
 
@@ -81,8 +85,14 @@ pub struct Placement {
 impl Placement {
     pub fn paths(&self) -> impl Iterator<Item = (PathRole, &Path)> {
         let backup = self.backup.iter().map(|path| (PathRole::Backup, path));
-        let restoration = self.restoration.iter().map(|path| (PathRole::Restoration, path));
-        [(PathRole::Working, &self.working)].into_iter().chain(backup).chain(restoration)
+        let restoration = self
+            .restoration
+            .iter()
+            .map(|path| (PathRole::Restoration, path));
+        [(PathRole::Working, &self.working)]
+            .into_iter()
+            .chain(backup)
+            .chain(restoration)
     }
 
     pub fn channels(&self) -> impl Iterator<Item = &Arc<Channel>> {
@@ -91,7 +101,15 @@ impl Placement {
 
     pub fn map(&self, edit: impl Fn(&mut Channel)) -> Self {
         let path = |path: &Path| path.map(&edit);
-        let (backup, restoration) = (self.backup.as_ref().map(path), self.restoration.as_ref().map(path));
-        Self { span: self.span, working: path(&self.working), backup, restoration }
+        let (backup, restoration) = (
+            self.backup.as_ref().map(path),
+            self.restoration.as_ref().map(path),
+        );
+        Self {
+            span: self.span,
+            working: path(&self.working),
+            backup,
+            restoration,
+        }
     }
 }

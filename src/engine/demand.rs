@@ -32,15 +32,23 @@ impl Size {
 
     fn new(prefix: &str, gbps: Option<f64>, slots: Option<u32>) -> Result<Option<Self>> {
         let size = match (gbps, slots) {
-            (Some(_), Some(_)) => Err(Error::invalid("slots", format!("give {prefix}gbps or {prefix}slots, not both"))),
-            (Some(gbps), None) => in_range("gbps", gbps, 0.001, 1e7).map(|gbps| Some(Self::Gbps(gbps))),
-            (None, Some(slots)) => {
-                in_range("slots", slots, 1, limits::SLOTS).map(|slots| Some(Self::Slots(slots as usize)))
+            (Some(_), Some(_)) => Err(Error::invalid(
+                "slots",
+                format!("give {prefix}gbps or {prefix}slots, not both"),
+            )),
+            (Some(gbps), None) => {
+                in_range("gbps", gbps, 0.001, 1e7).map(|gbps| Some(Self::Gbps(gbps)))
             }
+            (None, Some(slots)) => in_range("slots", slots, 1, limits::SLOTS)
+                .map(|slots| Some(Self::Slots(slots as usize))),
             (None, None) => Ok(None),
         };
         size.map_err(|mut error| {
-            error.detail.field = error.detail.field.take().map(|field| format!("{prefix}{field}"));
+            error.detail.field = error
+                .detail
+                .field
+                .take()
+                .map(|field| format!("{prefix}{field}"));
             error
         })
     }
@@ -70,8 +78,16 @@ impl PathConstraints {
 
     /// Only the exclusions and limits, which hold for every path.
     pub fn general(&self) -> Self {
-        let routes = RouteQuery { include: Vec::new(), pinned: Vec::new(), ..self.routes.clone() };
-        Self { routes, first_slot: None, core: None }
+        let routes = RouteQuery {
+            include: Vec::new(),
+            pinned: Vec::new(),
+            ..self.routes.clone()
+        };
+        Self {
+            routes,
+            first_slot: None,
+            core: None,
+        }
     }
 }
 
@@ -98,7 +114,11 @@ impl Demand {
         }
         if request.route_choice() == RouteChoice::Unspecified {
             let compete = request.strategy() == Strategy::LeastBlocking;
-            request.set_route_choice(if compete { RouteChoice::Best } else { RouteChoice::First });
+            request.set_route_choice(if compete {
+                RouteChoice::Best
+            } else {
+                RouteChoice::First
+            });
         }
         request.protection = request.protection.max(Protection::None.into());
         request.disjointness = request.disjointness.max(Disjointness::Link.into());
@@ -110,7 +130,10 @@ impl Demand {
     pub fn new(network: &Network, request: &mut v1::Lightpath) -> Result<Self> {
         Self::fill_defaults(request);
         if request.protection() == Protection::None && request.backup_constraints.is_some() {
-            return Err(Error::invalid("backup_constraints", "there is no backup without protection"));
+            return Err(Error::invalid(
+                "backup_constraints",
+                "there is no backup without protection",
+            ));
         }
         Self::read(network, request, false)
     }
@@ -129,17 +152,29 @@ impl Demand {
                 format!("is the same as the source, {}", quoted(&request.source)),
             ));
         }
-        let size =
-            Size::new("", request.gbps, request.slots)?.ok_or_else(|| Error::invalid("gbps", "give gbps or slots"))?;
+        let size = Size::new("", request.gbps, request.slots)?
+            .ok_or_else(|| Error::invalid("gbps", "give gbps or slots"))?;
         let reverse = match Size::new("reverse_", request.reverse_gbps, request.reverse_slots)? {
             Some(size) => Reverse::Own(size),
             None if request.bidirectional => Reverse::Symmetric,
             None => Reverse::None,
         };
-        let threshold = request.threshold_db.map(|db| in_range("threshold_db", db, NONE_DB, 0.0)).transpose()?;
-        at_most("disjoint_from entries", request.disjoint_from.len(), limits::CONSTRAINT_ENTRIES)?;
+        let threshold = request
+            .threshold_db
+            .map(|db| in_range("threshold_db", db, NONE_DB, 0.0))
+            .transpose()?;
+        at_most(
+            "disjoint_from entries",
+            request.disjoint_from.len(),
+            limits::CONSTRAINT_ENTRIES,
+        )?;
 
-        let count = in_range("max_routes", request.max_routes.unwrap_or(DEFAULT_ROUTES), 1, limits::ROUTES)? as usize;
+        let count = in_range(
+            "max_routes",
+            request.max_routes.unwrap_or(DEFAULT_ROUTES),
+            1,
+            limits::ROUTES,
+        )? as usize;
         let routes = RouteQuery {
             source,
             destination,
@@ -150,13 +185,19 @@ impl Demand {
             max_hops: usize::MAX,
             pinned: Vec::new(),
         };
-        let mut working = PathConstraints { routes, first_slot: None, core: None };
+        let mut working = PathConstraints {
+            routes,
+            first_slot: None,
+            core: None,
+        };
         if let Some(given) = &request.constraints {
-            constrain(network, &mut working, given, lenient).map_err(|error| error.within("constraints"))?;
+            constrain(network, &mut working, given, lenient)
+                .map_err(|error| error.within("constraints"))?;
         }
         let mut backup = working.general();
         if let Some(given) = &request.backup_constraints {
-            constrain(network, &mut backup, given, lenient).map_err(|error| error.within("backup_constraints"))?;
+            constrain(network, &mut backup, given, lenient)
+                .map_err(|error| error.within("backup_constraints"))?;
         }
         let ranking = Ranking::of(request.strategy());
         Ok(Self {
@@ -168,7 +209,11 @@ impl Demand {
             backup_ranking: ranking,
             routes_compete: request.route_choice() == RouteChoice::Best,
             limit: threshold.map_or(Power::MAX, power::from_db),
-            format: request.modulation.as_deref().map(|name| find_format(network, name)).transpose()?,
+            format: request
+                .modulation
+                .as_deref()
+                .map(|name| find_format(network, name))
+                .transpose()?,
             working,
             backup,
         })
@@ -190,7 +235,9 @@ impl Demand {
         };
         let mut shapes: Vec<Shape> = Vec::new();
         for shape in Shape::all(network, size, self.limit, self.format, route.length) {
-            if shape.width <= network.slots && shapes.iter().all(|earlier| earlier.limit < shape.limit) {
+            if shape.width <= network.slots
+                && shapes.iter().all(|earlier| earlier.limit < shape.limit)
+            {
                 shapes.push(shape);
             }
         }
@@ -213,42 +260,102 @@ impl Demand {
     /// Keeps the working path off every path of a lightpath that asked to be disjoint from it.
     pub fn keep_working_off(&mut self, network: &Network, other: &Placement, by_node: bool) {
         for (_, path) in other.paths() {
-            self.working.routes.avoid = self.working.routes.avoid.union(&self.avoidable(network, &path.route, by_node));
+            self.working.routes.avoid =
+                self.working
+                    .routes
+                    .avoid
+                    .union(&self.avoidable(network, &path.route, by_node));
         }
     }
 
     /// The risks of another lightpath's route that this demand can keep off: all but its own ends.
     pub fn avoidable(&self, network: &Network, other: &Route, by_node: bool) -> Risks {
         let ends = [self.working.routes.source, self.working.routes.destination].map(Risk::Node);
-        Risks::of(network, other, by_node).iter().filter(|risk| !ends.contains(risk)).collect()
+        Risks::of(network, other, by_node)
+            .iter()
+            .filter(|risk| !ends.contains(risk))
+            .collect()
     }
 }
 
 pub fn find_format(network: &Network, name: &str) -> Result<usize> {
-    network.formats.iter().position(|format| format.name == name).ok_or_else(|| {
-        let known: Vec<&str> = network.formats.iter().map(|format| format.name.as_str()).collect();
-        Error::invalid("modulation", format!("unknown format {}; the network has {}", quoted(name), known.join(", ")))
-    })
+    network
+        .formats
+        .iter()
+        .position(|format| format.name == name)
+        .ok_or_else(|| {
+            let known: Vec<&str> = network
+                .formats
+                .iter()
+                .map(|format| format.name.as_str())
+                .collect();
+            Error::invalid(
+                "modulation",
+                format!(
+                    "unknown format {}; the network has {}",
+                    quoted(name),
+                    known.join(", ")
+                ),
+            )
+        })
 }
 
 /// The numbers of the named things. With `lenient`, unknown names are left out.
 pub fn find_all(known: &Names, field: &str, names: &[String], lenient: bool) -> Result<Vec<u32>> {
-    at_most("entries", names.len(), limits::CONSTRAINT_ENTRIES).map_err(|error| error.within(field))?;
-    names.iter().filter(|name| !lenient || known.get(name).is_some()).map(|name| known.find(field, name)).collect()
+    at_most("entries", names.len(), limits::CONSTRAINT_ENTRIES)
+        .map_err(|error| error.within(field))?;
+    names
+        .iter()
+        .filter(|name| !lenient || known.get(name).is_some())
+        .map(|name| known.find(field, name))
+        .collect()
 }
 
-fn constrain(network: &Network, path: &mut PathConstraints, given: &v1::Constraints, lenient: bool) -> Result<()> {
+fn constrain(
+    network: &Network,
+    path: &mut PathConstraints,
+    given: &v1::Constraints,
+    lenient: bool,
+) -> Result<()> {
     let query = &mut path.routes;
-    let nodes = find_all(&network.nodes, "exclude_nodes", &given.exclude_nodes, lenient)?;
+    let nodes = find_all(
+        &network.nodes,
+        "exclude_nodes",
+        &given.exclude_nodes,
+        lenient,
+    )?;
     if nodes.contains(&query.source) || nodes.contains(&query.destination) {
-        return Err(Error::invalid("exclude_nodes", "cannot exclude the source or the destination"));
+        return Err(Error::invalid(
+            "exclude_nodes",
+            "cannot exclude the source or the destination",
+        ));
     }
-    let links = find_all(&network.link_names, "exclude_links", &given.exclude_links, lenient)?;
-    let srlgs = find_all(&network.srlgs, "exclude_srlgs", &given.exclude_srlgs, lenient)?;
-    let excluded = nodes.into_iter().map(Risk::Node).chain(links.into_iter().map(Risk::Link));
-    query.avoid = excluded.chain(srlgs.into_iter().map(Risk::Srlg)).chain(query.avoid.iter()).collect();
+    let links = find_all(
+        &network.link_names,
+        "exclude_links",
+        &given.exclude_links,
+        lenient,
+    )?;
+    let srlgs = find_all(
+        &network.srlgs,
+        "exclude_srlgs",
+        &given.exclude_srlgs,
+        lenient,
+    )?;
+    let excluded = nodes
+        .into_iter()
+        .map(Risk::Node)
+        .chain(links.into_iter().map(Risk::Link));
+    query.avoid = excluded
+        .chain(srlgs.into_iter().map(Risk::Srlg))
+        .chain(query.avoid.iter())
+        .collect();
 
-    at_most("included nodes", given.include_nodes.len(), limits::INCLUDED_NODES)?;
+    at_most(
+        "included nodes",
+        given.include_nodes.len(),
+        limits::INCLUDED_NODES,
+    )?;
     query.include = find_all(&network.nodes, "include_nodes", &given.include_nodes, false)?;
     for (index, &node) in query.include.iter().enumerate() {
         let cause = match () {
@@ -260,32 +367,64 @@ fn constrain(network: &Network, path: &mut PathConstraints, given: &v1::Constrai
             }
             () => continue,
         };
-        return Err(Error::invalid("include_nodes", format!("{} {cause}", quoted(network.nodes.name(node)))));
+        return Err(Error::invalid(
+            "include_nodes",
+            format!("{} {cause}", quoted(network.nodes.name(node))),
+        ));
     }
 
     if let Some(km) = given.max_length_km {
-        query.max_length = query.max_length.min(millimetres(in_range("max_length_km", km, 0.001, 1e9)?));
+        query.max_length =
+            query
+                .max_length
+                .min(millimetres(in_range("max_length_km", km, 0.001, 1e9)?));
     }
     if let Some(ms) = given.max_latency_ms {
-        query.max_length = query.max_length.min(millimetres(in_range("max_latency_ms", ms, 1e-6, 1e6)? * KM_PER_MS));
+        query.max_length = query.max_length.min(millimetres(
+            in_range("max_latency_ms", ms, 1e-6, 1e6)? * KM_PER_MS,
+        ));
     }
     if let Some(hops) = given.max_hops {
-        query.max_hops = query.max_hops.min(in_range("max_hops", hops, 1, u32::MAX)? as usize);
+        query.max_hops = query
+            .max_hops
+            .min(in_range("max_hops", hops, 1, u32::MAX)? as usize);
     }
 
     query.pinned = find_all(&network.link_names, "route", &given.route, false)?;
     if !query.pinned.is_empty() {
-        let route = Route::along(network, query.source, query.pinned.iter().copied()).map_err(|index| {
-            Error::invalid("route", format!("link {} does not lead on to a new node", quoted(&given.route[index])))
-        })?;
+        let route =
+            Route::along(network, query.source, query.pinned.iter().copied()).map_err(|index| {
+                Error::invalid(
+                    "route",
+                    format!(
+                        "link {} does not lead on to a new node",
+                        quoted(&given.route[index])
+                    ),
+                )
+            })?;
         if let Some(objection) = query.objection(network, &route) {
             return Err(Error::invalid("route", objection));
         }
     }
     let last_slot = network.slots as u32 - 1;
-    path.first_slot =
-        given.first_slot.map(|slot| in_range("first_slot", slot, 0, last_slot)).transpose()?.map(|s| s as usize);
-    let last_core = || network.spec.fiber_types.iter().map(|fiber| fiber.cores.len() as u32 - 1).max().unwrap_or(0);
-    path.core = given.core.map(|core| in_range("core", core, 0, last_core())).transpose()?.map(|core| core as usize);
+    path.first_slot = given
+        .first_slot
+        .map(|slot| in_range("first_slot", slot, 0, last_slot))
+        .transpose()?
+        .map(|s| s as usize);
+    let last_core = || {
+        network
+            .spec
+            .fiber_types
+            .iter()
+            .map(|fiber| fiber.cores.len() as u32 - 1)
+            .max()
+            .unwrap_or(0)
+    };
+    path.core = given
+        .core
+        .map(|core| in_range("core", core, 0, last_core()))
+        .transpose()?
+        .map(|core| core as usize);
     Ok(())
 }

@@ -26,15 +26,26 @@ pub fn lightpath(
     }
 }
 
-fn path(network: &Network, path: &Path, own_threshold_db: Option<f64>, crosstalk: Crosstalk) -> v1::Path {
+fn path(
+    network: &Network,
+    path: &Path,
+    own_threshold_db: Option<f64>,
+    crosstalk: Crosstalk,
+) -> v1::Path {
     let length_km = kilometres(path.route.length);
     let channel = |channel: &Channel| {
         let format = &network.formats[channel.format];
-        let threshold_db = format.level(path.route.length).map_or(0.0, |level| level.threshold_db);
+        let threshold_db = format
+            .level(path.route.length)
+            .map_or(0.0, |level| level.threshold_db);
         let (n, center_thz) = network.label(channel.slots.start, channel.slots.len());
         let hops = channel.hops.iter().map(|hop| {
             let (fiber, core) = hop.fiber_and_core(network);
-            v1::Hop { link: network.link_name(hop.way).into(), fiber: fiber as u32, core: core as u32 }
+            v1::Hop {
+                link: network.link_name(hop.way).into(),
+                fiber: fiber as u32,
+                core: core as u32,
+            }
         });
         v1::Channel {
             modulation: format.name.clone(),
@@ -49,7 +60,12 @@ fn path(network: &Network, path: &Path, own_threshold_db: Option<f64>, crosstalk
         }
     };
     v1::Path {
-        nodes: path.route.nodes.iter().map(|&node| network.nodes.name(node).into()).collect(),
+        nodes: path
+            .route
+            .nodes
+            .iter()
+            .map(|&node| network.nodes.name(node).into())
+            .collect(),
         length_km,
         latency_ms: (length_km / KM_PER_MS * 1e3).round() / 1e3,
         forward: Some(channel(&path.forward)),

@@ -37,9 +37,16 @@ impl Ledger {
         let mut empty: HashMap<usize, Arc<Timeline>> = HashMap::new();
         let timelines = network.ways().map(|way| {
             let lanes = network.link(way).lanes(way);
-            empty.entry(lanes).or_insert_with(|| Arc::new(Timeline::new(lanes, words))).clone()
+            empty
+                .entry(lanes)
+                .or_insert_with(|| Arc::new(Timeline::new(lanes, words)))
+                .clone()
         });
-        Self { timelines: timelines.collect(), network, carrying: imbl::OrdSet::new() }
+        Self {
+            timelines: timelines.collect(),
+            network,
+            carrying: imbl::OrdSet::new(),
+        }
     }
 
     pub fn network(&self) -> &Arc<Network> {
@@ -66,17 +73,24 @@ impl Ledger {
     }
 
     pub fn insert_all<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) {
-        channels.into_iter().for_each(|channel| self.insert(channel));
+        channels
+            .into_iter()
+            .for_each(|channel| self.insert(channel));
     }
 
     pub fn remove_all<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) {
-        channels.into_iter().for_each(|channel| self.remove(channel));
+        channels
+            .into_iter()
+            .for_each(|channel| self.remove(channel));
     }
 
     /// Whether lighting every neighbour would take the channel over its threshold. If not, no request can
     /// ever harm it, and the search need not know of it.
     fn is_fragile(&self, channel: &Channel) -> bool {
-        let ceilings = channel.hops.iter().map(|hop| self.network.link(hop.way).core(hop.lane).ceiling);
+        let ceilings = channel
+            .hops
+            .iter()
+            .map(|hop| self.network.link(hop.way).core(hop.lane).ceiling);
         ceilings.fold(0, Power::saturating_add) > channel.limit
     }
 
@@ -85,7 +99,11 @@ impl Ledger {
         let (from, width) = (worst.len(), channel.slots.len());
         worst.resize(from + 2 * width + 1, 0);
         let (result, differences) = worst[from..].split_at_mut(width);
-        let timelines: SmallVec<[_; 8]> = channel.hops.iter().map(|hop| self.timeline(hop.way).during(span)).collect();
+        let timelines: SmallVec<[_; 8]> = channel
+            .hops
+            .iter()
+            .map(|hop| self.timeline(hop.way).during(span))
+            .collect();
         each_instant(&timelines, span, |_, epochs| {
             differences.fill(0);
             let mut sum: Power = 0;
@@ -117,23 +135,32 @@ impl Ledger {
         let mut total = 0;
         for hop in &channel.hops {
             let link = self.network.link(hop.way);
-            each_instant(&[self.timeline(hop.way).during(span)], span, |piece, epochs| {
-                let lit = |lane| u128::from(bits::count(epochs[0].lit(lane), channel.slots.clone()));
-                let leaks: u128 = link.neighbors(hop.lane).map(|(lane, leak)| lit(lane) * u128::from(leak)).sum();
-                let floor = u128::from(link.core(hop.lane).floor) * channel.slots.len() as u128;
-                total += (leaks + floor) * u128::from(span.weight(piece));
-                true
-            });
+            each_instant(
+                &[self.timeline(hop.way).during(span)],
+                span,
+                |piece, epochs| {
+                    let lit =
+                        |lane| u128::from(bits::count(epochs[0].lit(lane), channel.slots.clone()));
+                    let leaks: u128 = link
+                        .neighbors(hop.lane)
+                        .map(|(lane, leak)| lit(lane) * u128::from(leak))
+                        .sum();
+                    let floor = u128::from(link.core(hop.lane).floor) * channel.slots.len() as u128;
+                    total += (leaks + floor) * u128::from(span.weight(piece));
+                    true
+                },
+            );
         }
         total / u128::from(span.weight(span))
     }
 
     /// The owners of the other shared backups that hold one of the channel's cells at its start.
     pub fn sharers<'a>(&'a self, channel: &'a Channel) -> impl Iterator<Item = u64> {
-        let holds = channel
-            .hops
-            .iter()
-            .flat_map(|hop| self.timeline(hop.way).during(channel.span)[0].holds_in(hop.lane, channel.slots.clone()));
-        holds.map(|hold| hold.channel.owner).filter(|&owner| owner != channel.owner)
+        let holds = channel.hops.iter().flat_map(|hop| {
+            self.timeline(hop.way).during(channel.span)[0].holds_in(hop.lane, channel.slots.clone())
+        });
+        holds
+            .map(|hold| hold.channel.owner)
+            .filter(|&owner| owner != channel.owner)
     }
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Channel, Demand, Hop, Ledger, Path, Placement, Ranking, Reverse, Risks, Route, Span, Time, Window,
+    Channel, Demand, Hop, Ledger, Path, Placement, Ranking, Reverse, Risks, Route, Span, Time,
+    Window,
     demand::PathConstraints,
     routing::{RouteQuery, Router, Routes},
     search::{Ask, Candidate, Checks, Position, Search, Site, Work},
@@ -59,12 +60,22 @@ pub(super) struct Placer<'a> {
 
 impl Engine {
     pub(super) fn begin<'a>(&'a mut self, job: Job<'a>) -> Placer<'a> {
-        if !self.network.as_ref().is_some_and(|known| Arc::ptr_eq(known, job.ledger.network())) {
+        if !self
+            .network
+            .as_ref()
+            .is_some_and(|known| Arc::ptr_eq(known, job.ledger.network()))
+        {
             (self.network, self.router) = (Some(job.ledger.network().clone()), Router::default());
         }
         self.search.work = Work::new(WORK_LIMIT);
         let wants_backup = job.demand.is_protected();
-        Placer { job, search: &mut self.search, router: &mut self.router, wants_backup, spares_carriers: false }
+        Placer {
+            job,
+            search: &mut self.search,
+            router: &mut self.router,
+            wants_backup,
+            spares_carriers: false,
+        }
     }
 
     /// Whether a work limit cut the last search short.
@@ -91,24 +102,48 @@ impl Engine {
         let mut placer = self.begin(job);
         let protected = placer.job.demand.is_protected();
         let working = placer.working_routes();
-        let backups =
-            |route: &Arc<Route>| if protected { placer.backup_routes(route).1.list.clone() } else { Vec::new() };
-        working.list.iter().cloned().zip(working.list.iter().map(backups)).collect()
+        let backups = |route: &Arc<Route>| {
+            if protected {
+                placer.backup_routes(route).1.list.clone()
+            } else {
+                Vec::new()
+            }
+        };
+        working
+            .list
+            .iter()
+            .cloned()
+            .zip(working.list.iter().map(backups))
+            .collect()
     }
 
     /// The first start after `window`'s own at which the request would fit. Reserves nothing.
     pub fn earliest_start(&mut self, job: Job, window: Window) -> Option<Time> {
         let mut placer = self.begin(job);
         let last_start = crate::proto::LAST_SECOND - window.duration.unwrap_or(0);
-        let later = Window { first_start: window.last_start + 1, last_start, ..window };
+        let later = Window {
+            first_start: window.last_start + 1,
+            last_start,
+            ..window
+        };
         let routes = placer.working_routes();
-        let mut ways: Vec<Way> =
-            routes.list.iter().flat_map(|route| placer.relevant_ways(route, later.extent())).collect();
+        let mut ways: Vec<Way> = routes
+            .list
+            .iter()
+            .flat_map(|route| placer.relevant_ways(route, later.extent()))
+            .collect();
         ways.sort_unstable();
         ways.dedup();
         // Room appears only when a reservation ends.
-        let mut starts: Vec<Time> =
-            placer.boundaries(&ways, Span { start: window.last_start, end: last_start }).collect();
+        let mut starts: Vec<Time> = placer
+            .boundaries(
+                &ways,
+                Span {
+                    start: window.last_start,
+                    end: last_start,
+                },
+            )
+            .collect();
         starts.sort_unstable();
         starts.dedup();
         for start in starts {
@@ -133,7 +168,9 @@ impl<'a> Placer<'a> {
         let network = self.job.ledger.network();
         let found = match self.job.outage.is_empty() {
             true => self.router.routes(network, query),
-            false => self.router.routes(network, &query.avoiding(self.job.outage)),
+            false => self
+                .router
+                .routes(network, &query.avoiding(self.job.outage)),
         };
         self.search.work.limited |= found.limited;
         found
@@ -142,13 +179,28 @@ impl<'a> Placer<'a> {
     pub fn working_routes(&mut self) -> Arc<Routes> {
         let demand = self.job.demand;
         let listed = self.routes(&demand.working.routes);
-        if !demand.is_protected() || listed.list.iter().any(|route| !self.backup_routes(route).1.list.is_empty()) {
+        if !demand.is_protected()
+            || listed
+                .list
+                .iter()
+                .any(|route| !self.backup_routes(route).1.list.is_empty())
+        {
             return listed;
         }
-        let [working, backup] = [&demand.working, &demand.backup].map(|path| path.routes.avoiding(self.job.outage));
-        let pairable = self.router.pairable(self.job.ledger.network(), &working, &backup, demand.node_disjoint);
+        let [working, backup] =
+            [&demand.working, &demand.backup].map(|path| path.routes.avoiding(self.job.outage));
+        let pairable = self.router.pairable(
+            self.job.ledger.network(),
+            &working,
+            &backup,
+            demand.node_disjoint,
+        );
         self.search.work.limited |= pairable.limited;
-        if pairable.list.is_empty() { listed } else { pairable }
+        if pairable.list.is_empty() {
+            listed
+        } else {
+            pairable
+        }
     }
 
     pub fn backup_routes(&mut self, working: &Route) -> (Arc<Risks>, Arc<Routes>) {
@@ -159,17 +211,30 @@ impl<'a> Placer<'a> {
 
     fn place(&mut self, window: Window) -> Option<Placement> {
         let routes = self.working_routes();
-        self.first_or_best(Leg::Working, &routes.list, window, self.job.demand.routes_compete)
+        self.first_or_best(
+            Leg::Working,
+            &routes.list,
+            window,
+            self.job.demand.routes_compete,
+        )
     }
 
     fn backup(&mut self, working: &Route, span: Span) -> Option<Path> {
         let (risks, routes) = self.backup_routes(working);
-        let compete = self.job.demand.routes_compete || self.job.demand.backup_ranking == Ranking::LeastCost;
+        let compete =
+            self.job.demand.routes_compete || self.job.demand.backup_ranking == Ranking::LeastCost;
         // Cells that carry another's traffic are a last resort, since the backup is unavailable while they do.
-        let tries = [true, false].into_iter().skip(usize::from(self.job.ledger.carrying.is_empty()));
+        let tries = [true, false]
+            .into_iter()
+            .skip(usize::from(self.job.ledger.carrying.is_empty()));
         tries.into_iter().find_map(|spares_carriers| {
             self.spares_carriers = spares_carriers;
-            let placed = self.first_or_best(Leg::Backup(&risks), &routes.list, Window::fixed(span), compete);
+            let placed = self.first_or_best(
+                Leg::Backup(&risks),
+                &routes.list,
+                Window::fixed(span),
+                compete,
+            );
             self.spares_carriers = false;
             placed.map(|placed| placed.working)
         })
@@ -185,9 +250,16 @@ impl<'a> Placer<'a> {
         let mut sites = Sites::new();
         for (index, route) in routes.iter().enumerate() {
             // If the part that every start covers has no room, none need be tried.
-            let ask = || Ask { ranking: Ranking::FirstFit, ..self.forward_ask(leg) };
+            let ask = || Ask {
+                ranking: Ranking::FirstFit,
+                ..self.forward_ask(leg)
+            };
             let core = unavoidable(route, window).map(|site| (ask(), site));
-            if core.is_none_or(|(ask, site)| self.search.best(self.job.ledger, &ask, &[site], &[]).is_some()) {
+            if core.is_none_or(|(ask, site)| {
+                self.search
+                    .best(self.job.ledger, &ask, &[site], &[])
+                    .is_some()
+            }) {
                 self.push_sites(&mut sites, index, route, window);
             }
             if !compete || index + 1 == routes.len() {
@@ -202,13 +274,22 @@ impl<'a> Placer<'a> {
 
     /// Adds a route at each start that can be best: the window's edges, and where the lightpath's start or
     /// end meets that of a reservation which bears on it.
-    pub fn push_sites<'r>(&mut self, sites: &mut Sites<'r>, index: usize, route: &'r Route, window: Window) {
+    pub fn push_sites<'r>(
+        &mut self,
+        sites: &mut Sites<'r>,
+        index: usize,
+        route: &'r Route,
+        window: Window,
+    ) {
         let mut starts: SmallVec<[Time; 2]> = smallvec![window.first_start];
         if window.last_start > window.first_start {
             let ways = self.relevant_ways(route, window.extent());
-            let meeting =
-                self.boundaries(&ways, window.extent()).flat_map(|time| [time, time - window.duration.unwrap_or(0)]);
-            starts.extend(meeting.filter(|start| (window.first_start..window.last_start).contains(start)));
+            let meeting = self
+                .boundaries(&ways, window.extent())
+                .flat_map(|time| [time, time - window.duration.unwrap_or(0)]);
+            starts.extend(
+                meeting.filter(|start| (window.first_start..window.last_start).contains(start)),
+            );
             starts.push(window.last_start);
             starts.sort_unstable();
             starts.dedup();
@@ -224,7 +305,9 @@ impl<'a> Placer<'a> {
     }
 
     fn boundaries(&self, ways: &[Way], within: Span) -> impl Iterator<Item = Time> {
-        ways.iter().flat_map(move |&way| &self.job.ledger.timeline(way).during(within)[1..]).map(|epoch| epoch.start)
+        ways.iter()
+            .flat_map(move |&way| &self.job.ledger.timeline(way).during(within)[1..])
+            .map(|epoch| epoch.start)
     }
 
     /// The ways whose changes can alter what fits on `route`: its own, its backups', and those of the
@@ -232,17 +315,37 @@ impl<'a> Placer<'a> {
     fn relevant_ways(&mut self, route: &Route, within: Span) -> Vec<Way> {
         let mut ways = route.ways.clone();
         if self.job.demand.is_protected() {
-            ways.extend(self.backup_routes(route).1.list.iter().flat_map(|backup| &backup.ways));
+            ways.extend(
+                self.backup_routes(route)
+                    .1
+                    .list
+                    .iter()
+                    .flat_map(|backup| &backup.ways),
+            );
         }
         if self.job.demand.reverse != Reverse::None || self.network().counter {
-            ways = ways.into_iter().flat_map(|way| [way, way.opposite()]).collect();
+            ways = ways
+                .into_iter()
+                .flat_map(|way| [way, way.opposite()])
+                .collect();
         }
         let mut seen = vec![false; self.network().links.len() * 2];
         ways.retain(|way| !std::mem::replace(&mut seen[way.index()], true));
         for way in ways.clone() {
-            for epoch in self.job.ledger.timeline(way).during(within).iter().filter(|epoch| epoch.fragile_holds > 0) {
-                let holds = (0..self.network().link(way).lanes(way) as u16).flat_map(|lane| epoch.holds(lane));
-                let theirs = holds.filter(|hold| hold.fragile).flat_map(|hold| &hold.channel.hops).map(|hop| hop.way);
+            for epoch in self
+                .job
+                .ledger
+                .timeline(way)
+                .during(within)
+                .iter()
+                .filter(|epoch| epoch.fragile_holds > 0)
+            {
+                let holds = (0..self.network().link(way).lanes(way) as u16)
+                    .flat_map(|lane| epoch.holds(lane));
+                let theirs = holds
+                    .filter(|hold| hold.fragile)
+                    .flat_map(|hold| &hold.channel.hops)
+                    .map(|hop| hop.way);
                 ways.extend(theirs.filter(|way| !std::mem::replace(&mut seen[way.index()], true)));
             }
         }
@@ -250,7 +353,12 @@ impl<'a> Placer<'a> {
     }
 
     /// Takes forward channels in their order until one leaves room for the rest of the lightpath.
-    fn best_complete(&mut self, leg: Leg, routes: &[Arc<Route>], sites: &mut Sites) -> Option<Placement> {
+    fn best_complete(
+        &mut self,
+        leg: Leg,
+        routes: &[Arc<Route>],
+        sites: &mut Sites,
+    ) -> Option<Placement> {
         let ask = self.forward_ask(leg);
         let mut barred: Vec<Position> = Vec::new();
         loop {
@@ -259,17 +367,30 @@ impl<'a> Placer<'a> {
             let forward = self.channel(leg, &found, &route.ways);
             self.job.ledger.insert(&forward);
             if let Some((reverse, backup)) = self.rest(leg, route, found.span, Some(&forward)) {
-                let working = Path { route: route.clone(), forward, reverse };
-                return Some(Placement { span: found.span, working, backup, restoration: None });
+                let working = Path {
+                    route: route.clone(),
+                    forward,
+                    reverse,
+                };
+                return Some(Placement {
+                    span: found.span,
+                    working,
+                    backup,
+                    restoration: None,
+                });
             }
             self.job.ledger.remove(&forward);
             if barred.is_empty() {
                 // Mostly the rest does not fit at all, whatever the forward channel does.
                 sites.retain(|site| {
-                    let Some((reverse, backup)) = self.rest(leg, &routes[site.route], site.span, None) else {
+                    let Some((reverse, backup)) =
+                        self.rest(leg, &routes[site.route], site.span, None)
+                    else {
                         return false;
                     };
-                    self.job.ledger.remove_all(reverse.iter().chain(backup.iter().flat_map(Path::channels)));
+                    self.job
+                        .ledger
+                        .remove_all(reverse.iter().chain(backup.iter().flat_map(Path::channels)));
                     true
                 });
             }
@@ -290,7 +411,13 @@ impl<'a> Placer<'a> {
     ) -> Option<(Option<Arc<Channel>>, Option<Path>)> {
         let mut reverse = None;
         if let Some(ask) = self.reverse_ask(leg, forward) {
-            let site = Site { route: 0, start: 0, ways: &route.back, length: route.length, span };
+            let site = Site {
+                route: 0,
+                start: 0,
+                ways: &route.back,
+                length: route.length,
+                span,
+            };
             let found = self.search.best(self.job.ledger, &ask, &[site], &[])?;
             reverse = Some(self.channel(leg, &found, &route.back));
             self.job.ledger.insert_all(&reverse);
@@ -306,7 +433,11 @@ impl<'a> Placer<'a> {
     }
 
     fn constraints(&self, leg: Leg) -> &'a PathConstraints {
-        if matches!(leg, Leg::Working) { &self.job.demand.working } else { &self.job.demand.backup }
+        if matches!(leg, Leg::Working) {
+            &self.job.demand.working
+        } else {
+            &self.job.demand.backup
+        }
     }
 
     fn shares<'l>(&self, leg: Leg<'l>) -> Option<&'l Arc<Risks>> {
@@ -327,7 +458,11 @@ impl<'a> Placer<'a> {
             shares: self.shares(leg).map(|risks| &**risks),
             spares_carriers: self.spares_carriers,
             symmetric: demand.reverse == Reverse::Symmetric,
-            ranking: if matches!(leg, Leg::Working) { demand.ranking } else { demand.backup_ranking },
+            ranking: if matches!(leg, Leg::Working) {
+                demand.ranking
+            } else {
+                demand.backup_ranking
+            },
             checks: Checks::All,
         }
     }
@@ -341,9 +476,11 @@ impl<'a> Placer<'a> {
         match (self.job.demand.reverse, forward) {
             (Reverse::None, _) => None,
             (Reverse::Own(size), _) => Some(Ask { size, ..ask() }),
-            (Reverse::Symmetric, Some(forward)) => {
-                Some(Ask { format: Some(forward.format), first_slot: Some(forward.slots.start), ..ask() })
-            }
+            (Reverse::Symmetric, Some(forward)) => Some(Ask {
+                format: Some(forward.format),
+                first_slot: Some(forward.slots.start),
+                ..ask()
+            }),
             (Reverse::Symmetric, None) => Some(ask()),
         }
     }
@@ -352,7 +489,11 @@ impl<'a> Placer<'a> {
         let first = found.key.position.slot();
         Arc::new(Channel {
             owner: self.job.owner,
-            hops: ways.iter().zip(&found.lanes).map(|(&way, &lane)| Hop { way, lane }).collect(),
+            hops: ways
+                .iter()
+                .zip(&found.lanes)
+                .map(|(&way, &lane)| Hop { way, lane })
+                .collect(),
             format: found.shape.format,
             slots: first..first + found.shape.width,
             span: found.span.held(self.job.now),
@@ -365,6 +506,12 @@ impl<'a> Placer<'a> {
 /// The route over the part of a sliding window that the lightpath covers wherever it starts, if there is one.
 pub(super) fn unavoidable(route: &Route, window: Window) -> Option<Site<'_>> {
     let span = window.unavoidable();
-    let site = Site { route: 0, start: 0, ways: &route.ways, length: route.length, span };
+    let site = Site {
+        route: 0,
+        start: 0,
+        ways: &route.ways,
+        length: route.length,
+        span,
+    };
     (window.last_start > window.first_start && span.start < span.end).then_some(site)
 }

@@ -19,7 +19,10 @@ use crate::{
 };
 
 fn instant(time: Time) -> Span {
-    Span { start: time, end: time + 1 }
+    Span {
+        start: time,
+        end: time + 1,
+    }
 }
 
 fn worst_at(ledger: &Ledger, channel: &Channel, time: Time) -> Power {
@@ -35,27 +38,41 @@ pub fn distinct_cells<'a>(ledger: &Ledger, channels: impl Iterator<Item = &'a Ch
     for channel in channels {
         for hop in &channel.hops {
             let core = cores.entry((hop.way.link(), hop.fiber_and_core(network)));
-            bits::set(core.or_insert_with(|| vec![0; network.slots.div_ceil(64)]), channel.slots.clone());
+            bits::set(
+                core.or_insert_with(|| vec![0; network.slots.div_ceil(64)]),
+                channel.slots.clone(),
+            );
         }
     }
-    cores.values().flatten().map(|word| u64::from(word.count_ones())).sum()
+    cores
+        .values()
+        .flatten()
+        .map(|word| u64::from(word.count_ones()))
+        .sum()
 }
 
 pub fn statistics(state: &State, time: Time) -> v1::Statistics {
     let (network, ledger) = (state.network(), state.ledger());
-    let mut out =
-        v1::Statistics { time: Some(timestamp(time)), failures: Some(state.failures()), ..Default::default() };
+    let mut out = v1::Statistics {
+        time: Some(timestamp(time)),
+        failures: Some(state.failures()),
+        ..Default::default()
+    };
     for (id, link) in (0..).zip(&network.links) {
         let mut used = vec![0; link.fibers * link.cores.len()];
         for way in [Way::new(id, true), Way::new(id, false)] {
             let epoch = &ledger.timeline(way).during(instant(time))[0];
             for lane in 0..link.lanes(way) as u16 {
                 let (fiber, core) = Hop { way, lane }.fiber_and_core(network);
-                used[fiber * link.cores.len() + core] += u64::from(bits::count(epoch.lit(lane), 0..network.slots));
+                used[fiber * link.cores.len() + core] +=
+                    u64::from(bits::count(epoch.lit(lane), 0..network.slots));
             }
         }
         out.cores += used.iter().filter(|&&slots| slots > 0).count() as u32;
-        out.fibers += used.chunks(link.cores.len()).filter(|fiber| fiber.iter().any(|&slots| slots > 0)).count() as u32;
+        out.fibers += used
+            .chunks(link.cores.len())
+            .filter(|fiber| fiber.iter().any(|&slots| slots > 0))
+            .count() as u32;
         let used_cells: u64 = used.iter().sum();
         out.used_cells += used_cells;
         out.total_cells += link.cells();
@@ -78,55 +95,97 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
         out.lightpath_count += 1;
         out.on_backup_count += u32::from(lightpath.status.state == v1::LightpathState::OnBackup);
         out.down_count += u32::from(lightpath.status.state == v1::LightpathState::Down);
-        backups.extend(lightpath.placement.backup.iter().flat_map(|path| path.channels()).map(|channel| &**channel));
+        backups.extend(
+            lightpath
+                .placement
+                .backup
+                .iter()
+                .flat_map(|path| path.channels())
+                .map(|channel| &**channel),
+        );
         for channel in lightpath.placement.channels() {
             out.max_slot = out.max_slot.max(channel.slots.end as u32);
-            let margin = ((to_db(channel.limit) - to_db(worst_at(ledger, channel, time))) * 1e4).round() / 1e4;
-            out.least_margin_db = Some(out.least_margin_db.map_or(margin, |least| least.min(margin)));
+            let margin = ((to_db(channel.limit) - to_db(worst_at(ledger, channel, time))) * 1e4)
+                .round()
+                / 1e4;
+            out.least_margin_db = Some(
+                out.least_margin_db
+                    .map_or(margin, |least| least.min(margin)),
+            );
         }
     }
     out.spare_cells = distinct_cells(ledger, backups.iter().copied());
-    out.cells_saved_by_sharing = backups.iter().map(|channel| channel.cells() as u64).sum::<u64>() - out.spare_cells;
+    out.cells_saved_by_sharing = backups
+        .iter()
+        .map(|channel| channel.cells() as u64)
+        .sum::<u64>()
+        - out.spare_cells;
     out
 }
 
 pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
     let (network, ledger) = (state.network(), state.ledger());
-    let (link, all) = (&network.links[id as usize], Reservations::new(state, |link| link == id));
+    let (link, all) = (
+        &network.links[id as usize],
+        Reservations::new(state, |link| link == id),
+    );
     let reservation = |held: &&Reservation| {
-        let hops = held.channel.hops.iter().copied().filter(|hop| hop.way.link() == id).collect();
+        let hops = held
+            .channel
+            .hops
+            .iter()
+            .copied()
+            .filter(|hop| hop.way.link() == id)
+            .collect();
         v1::Reservation {
             lightpath: held.lightpath.id().into(),
             role: held.role.into(),
             first_slot: held.channel.slots.start as u32,
             slots: held.channel.slots.len() as u32,
             shared: held.channel.shares.is_some(),
-            crosstalk_db: to_db(worst_at(ledger, &Channel { hops, ..Channel::clone(held.channel) }, time)),
+            crosstalk_db: to_db(worst_at(
+                ledger,
+                &Channel {
+                    hops,
+                    ..Channel::clone(held.channel)
+                },
+                time,
+            )),
         }
     };
     let core = |fiber: usize, core: usize| {
-        let in_core =
-            all.in_fiber(id, fiber).iter().filter(|held| held.core == core && held.channel.span.contains(time));
+        let in_core = all
+            .in_fiber(id, fiber)
+            .iter()
+            .filter(|held| held.core == core && held.channel.span.contains(time));
         let held: Vec<&Reservation> = in_core.collect();
-        let direction =
-            match held.first().map(|held| held.a_to_b).or((!network.counter).then_some(fiber.is_multiple_of(2))) {
-                Some(true) => v1::Direction::AToB,
-                Some(false) => v1::Direction::BToA,
-                None => v1::Direction::Unspecified,
-            };
+        let direction = match held
+            .first()
+            .map(|held| held.a_to_b)
+            .or((!network.counter).then_some(fiber.is_multiple_of(2)))
+        {
+            Some(true) => v1::Direction::AToB,
+            Some(false) => v1::Direction::BToA,
+            None => v1::Direction::Unspecified,
+        };
         let reservations: Vec<v1::Reservation> = held.iter().map(reservation).collect();
         let mut lit = vec![0; network.slots.div_ceil(64)];
-        held.iter().for_each(|held| bits::set(&mut lit, held.channel.slots.clone()));
+        held.iter()
+            .for_each(|held| bits::set(&mut lit, held.channel.slots.clone()));
         v1::CoreOccupancy {
             fiber: fiber as u32,
             core: core as u32,
             direction: direction.into(),
             used_slots: bits::count(&lit, 0..network.slots),
-            crosstalk_db: reservations.iter().map(|held| held.crosstalk_db).fold(to_db(0), f64::max),
+            crosstalk_db: reservations
+                .iter()
+                .map(|held| held.crosstalk_db)
+                .fold(to_db(0), f64::max),
             reservations,
         }
     };
-    let cores = (0..link.fibers).flat_map(|fiber| (0..link.cores.len()).map(move |index| (fiber, index)));
+    let cores =
+        (0..link.fibers).flat_map(|fiber| (0..link.cores.len()).map(move |index| (fiber, index)));
     v1::Occupancy {
         link: network.link_names.name(id).into(),
         time: Some(timestamp(time)),
@@ -136,29 +195,45 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
 
 pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
     let network = state.network();
-    let links: Vec<LinkId> = lightpath.placement.paths().flat_map(|(_, path)| path.route.links()).collect();
+    let links: Vec<LinkId> = lightpath
+        .placement
+        .paths()
+        .flat_map(|(_, path)| path.route.links())
+        .collect();
     let all = Reservations::new(state, |link| links.contains(&link));
     let mut channels = Vec::new();
     for (role, path) in lightpath.placement.paths() {
         for (direction, channel) in path.channels().enumerate() {
             let mut sources: BTreeMap<&str, (Vec<String>, Vec<Power>)> = BTreeMap::new();
-            for (hop, other, leak) in all.around(channel).filter_map(|(hop, other, leak)| Some((hop, other, leak?))) {
+            for (hop, other, leak) in all
+                .around(channel)
+                .filter_map(|(hop, other, leak)| Some((hop, other, leak?)))
+            {
                 let entry = sources.entry(other.lightpath.id());
-                let (links, slots) = entry.or_insert_with(|| (Vec::new(), vec![0; channel.slots.len()]));
+                let (links, slots) =
+                    entry.or_insert_with(|| (Vec::new(), vec![0; channel.slots.len()]));
                 links.push(network.link_name(channel.hops[hop].way).into());
                 links.dedup();
-                let hit = channel.slots.clone().zip(slots).filter(|(slot, _)| other.channel.slots.contains(slot));
+                let hit = channel
+                    .slots
+                    .clone()
+                    .zip(slots)
+                    .filter(|(slot, _)| other.channel.slots.contains(slot));
                 hit.for_each(|(_, sum)| *sum += leak);
             }
-            let neighbors = sources.into_iter().map(|(id, (links, slots))| v1::Neighbor {
-                lightpath: id.into(),
-                links,
-                crosstalk_db: to_db(slots.into_iter().max().unwrap_or(0)),
-            });
+            let neighbors = sources
+                .into_iter()
+                .map(|(id, (links, slots))| v1::Neighbor {
+                    lightpath: id.into(),
+                    links,
+                    crosstalk_db: to_db(slots.into_iter().max().unwrap_or(0)),
+                });
             let mut neighbors: Vec<v1::Neighbor> = neighbors.collect();
             neighbors.sort_by(|one, other| other.crosstalk_db.total_cmp(&one.crosstalk_db));
             let mut suffered = Vec::new();
-            state.ledger().suffered(channel, channel.span, &mut suffered);
+            state
+                .ledger()
+                .suffered(channel, channel.span, &mut suffered);
             channels.push(v1::ChannelCrosstalk {
                 role: role.into(),
                 reverse: direction == 1,

@@ -44,8 +44,15 @@ pub struct Risks {
 impl Risks {
     /// A route's links and their SRLGs, and its inner nodes if asked.
     pub fn of(network: &Network, route: &Route, with_nodes: bool) -> Self {
-        let inner = if with_nodes { &route.nodes[1..route.nodes.len() - 1] } else { &[] };
-        let links = route.ways.iter().flat_map(|way| link_risks(network, way.link()));
+        let inner = if with_nodes {
+            &route.nodes[1..route.nodes.len() - 1]
+        } else {
+            &[]
+        };
+        let links = route
+            .ways
+            .iter()
+            .flat_map(|way| link_risks(network, way.link()));
         links.chain(inner.iter().copied().map(Risk::Node)).collect()
     }
 
@@ -70,7 +77,11 @@ impl Risks {
     }
 
     pub fn common(&self, other: &Self) -> Option<Risk> {
-        if self.signature & other.signature == 0 { None } else { self.iter().find(|&risk| other.contains(risk)) }
+        if self.signature & other.signature == 0 {
+            None
+        } else {
+            self.iter().find(|&risk| other.contains(risk))
+        }
     }
 
     pub fn union(&self, other: &Self) -> Self {
@@ -83,16 +94,27 @@ impl Risks {
             return None;
         }
         let ends = &network.links[link as usize];
-        link_risks(network, link).chain([Risk::Node(ends.a), Risk::Node(ends.b)]).find(|&risk| self.contains(risk))
+        link_risks(network, link)
+            .chain([Risk::Node(ends.a), Risk::Node(ends.b)])
+            .find(|&risk| self.contains(risk))
     }
 
     pub fn on_route(&self, network: &Network, route: &Route) -> Option<Risk> {
-        route.ways.iter().find_map(|way| self.on_link(network, way.link()))
+        route
+            .ways
+            .iter()
+            .find_map(|way| self.on_link(network, way.link()))
     }
 }
 
 fn link_risks(network: &Network, link: LinkId) -> impl Iterator<Item = Risk> {
-    [Risk::Link(link)].into_iter().chain(network.links[link as usize].srlgs.iter().copied().map(Risk::Srlg))
+    [Risk::Link(link)].into_iter().chain(
+        network.links[link as usize]
+            .srlgs
+            .iter()
+            .copied()
+            .map(Risk::Srlg),
+    )
 }
 
 impl FromIterator<Risk> for Risks {
@@ -100,6 +122,9 @@ impl FromIterator<Risk> for Risks {
         let mut sorted: SmallVec<[Risk; 6]> = risks.into_iter().collect();
         sorted.sort_unstable();
         sorted.dedup();
-        Self { signature: sorted.iter().fold(0, |all, risk| all | risk.bit()), sorted }
+        Self {
+            signature: sorted.iter().fold(0, |all, risk| all | risk.bit()),
+            sorted,
+        }
     }
 }

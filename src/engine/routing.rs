@@ -26,15 +26,27 @@ pub struct Route {
 
 impl Route {
     /// Follows `links` from `source`. Fails with the place of the first link that does not lead on to a new node.
-    pub fn along(network: &Network, source: NodeId, links: impl IntoIterator<Item = LinkId>) -> Result<Self, usize> {
+    pub fn along(
+        network: &Network,
+        source: NodeId,
+        links: impl IntoIterator<Item = LinkId>,
+    ) -> Result<Self, usize> {
         let (mut nodes, mut ways) = (vec![source], Vec::new());
         for (index, link) in links.into_iter().enumerate() {
-            let (way, next) = network.leave(nodes[index], link).filter(|step| !nodes.contains(&step.1)).ok_or(index)?;
+            let (way, next) = network
+                .leave(nodes[index], link)
+                .filter(|step| !nodes.contains(&step.1))
+                .ok_or(index)?;
             nodes.push(next);
             ways.push(way);
         }
         let length = ways.iter().map(|&way| network.link(way).length).sum();
-        Ok(Self { nodes, back: ways.iter().rev().map(|way| way.opposite()).collect(), ways, length })
+        Ok(Self {
+            nodes,
+            back: ways.iter().rev().map(|way| way.opposite()).collect(),
+            ways,
+            length,
+        })
     }
 
     pub fn links(&self) -> impl Iterator<Item = LinkId> {
@@ -57,7 +69,12 @@ pub struct RouteQuery {
 
 impl RouteQuery {
     pub fn avoiding(&self, risks: &Risks) -> Self {
-        Self { avoid: self.avoid.union(risks), include: self.include.clone(), pinned: self.pinned.clone(), ..*self }
+        Self {
+            avoid: self.avoid.union(risks),
+            include: self.include.clone(),
+            pinned: self.pinned.clone(),
+            ..*self
+        }
     }
 
     /// Why `route` does not meet the query, if it does not.
@@ -66,9 +83,19 @@ impl RouteQuery {
         if route.nodes.last() != Some(&self.destination) {
             Some("does not end at the destination".into())
         } else if let Some(risk) = self.avoid.on_route(network, route) {
-            Some(format!("uses {}, which it must avoid", risk.describe(network)))
-        } else if let Some(&node) = self.include.iter().find(|node| !rest.any(|passed| passed == *node)) {
-            Some(format!("does not pass {} in its turn", Risk::Node(node).describe(network)))
+            Some(format!(
+                "uses {}, which it must avoid",
+                risk.describe(network)
+            ))
+        } else if let Some(&node) = self
+            .include
+            .iter()
+            .find(|node| !rest.any(|passed| passed == *node))
+        {
+            Some(format!(
+                "does not pass {} in its turn",
+                Risk::Node(node).describe(network)
+            ))
         } else if route.length > self.max_length {
             Some("is over its limit of length or latency".into())
         } else if route.ways.len() > self.max_hops {
@@ -121,16 +148,36 @@ impl Router {
             return found.clone();
         }
         let usable = |route: &Arc<Route>| {
-            let partner = RouteQuery { count: 1, ..backup.avoiding(&Risks::of(network, route, by_node)) };
-            working.objection(network, route).is_none() && !shortest::routes(network, &partner).list.is_empty()
+            let partner = RouteQuery {
+                count: 1,
+                ..backup.avoiding(&Risks::of(network, route, by_node))
+            };
+            working.objection(network, route).is_none()
+                && !shortest::routes(network, &partner).list.is_empty()
         };
         let mut found = Routes::default();
         if let Some(pair) = pair::shortest_pair(network, working, by_node) {
-            found.list = pair.into_iter().map(Arc::new).filter(usable).take(working.count).collect();
+            found.list = pair
+                .into_iter()
+                .map(Arc::new)
+                .filter(usable)
+                .take(working.count)
+                .collect();
             if found.list.is_empty() {
-                let more = shortest::routes(network, &RouteQuery { count: TRAP_ROUTES, ..working.clone() });
+                let more = shortest::routes(
+                    network,
+                    &RouteQuery {
+                        count: TRAP_ROUTES,
+                        ..working.clone()
+                    },
+                );
                 let exhausted = !more.limited && more.list.len() < TRAP_ROUTES;
-                found.list = more.list.into_iter().filter(usable).take(working.count).collect();
+                found.list = more
+                    .list
+                    .into_iter()
+                    .filter(usable)
+                    .take(working.count)
+                    .collect();
                 found.limited = found.list.is_empty() && !exhausted;
             }
         }

@@ -73,10 +73,15 @@ impl Shape {
         only: Option<usize>,
         length: Millimetres,
     ) -> impl Iterator<Item = Self> {
-        let allowed = (0..network.formats.len()).filter(move |&format| only.is_none_or(|only| only == format));
+        let allowed = (0..network.formats.len())
+            .filter(move |&format| only.is_none_or(|only| only == format));
         allowed.filter_map(move |format| {
             let limit = network.formats[format].level(length)?.limit.min(limit);
-            Some(Self { format, width: size.width(network, format), limit })
+            Some(Self {
+                format,
+                width: size.width(network, format),
+                limit,
+            })
         })
     }
 }
@@ -104,7 +109,10 @@ pub struct Work {
 
 impl Work {
     pub fn new(steps: u64) -> Self {
-        Self { left: steps, limited: false }
+        Self {
+            left: steps,
+            limited: false,
+        }
     }
 
     /// Whether the steps could be afforded.
@@ -126,7 +134,13 @@ pub struct Search {
 
 impl Search {
     /// The admissible candidate that ranks first, leaving out the windows in `barred`.
-    pub fn best(&mut self, ledger: &Ledger, ask: &Ask, sites: &[Site], barred: &[Position]) -> Option<Candidate> {
+    pub fn best(
+        &mut self,
+        ledger: &Ledger,
+        ask: &Ask,
+        sites: &[Site],
+        barred: &[Position],
+    ) -> Option<Candidate> {
         match bits::words_for(ledger.network().slots) {
             2 => scan::best::<2>(self, ledger, ask, sites, barred),
             5 => scan::best::<5>(self, ledger, ask, sites, barred),

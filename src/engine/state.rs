@@ -16,7 +16,9 @@ use imbl::{HashMap, OrdMap, OrdSet};
 pub use failure::Element;
 pub use load::Record;
 
-use super::{Demand, FOREVER, Job, Ledger, Path, Placement, Risks, Time, describe, explain::Blocked};
+use super::{
+    Demand, FOREVER, Job, Ledger, Path, Placement, Risks, Time, describe, explain::Blocked,
+};
 use crate::{
     error::{Error, Result},
     network::Network,
@@ -54,7 +56,11 @@ impl Lightpath {
     pub fn carrier(&self) -> Option<&Path> {
         match self.status.state {
             v1::LightpathState::Working => Some(&self.placement.working),
-            v1::LightpathState::OnBackup => self.placement.restoration.as_ref().or(self.placement.backup.as_ref()),
+            v1::LightpathState::OnBackup => self
+                .placement
+                .restoration
+                .as_ref()
+                .or(self.placement.backup.as_ref()),
             _ => None,
         }
     }
@@ -75,8 +81,16 @@ impl Lightpath {
     /// When the clock next has to act on it.
     fn due(&self) -> Option<Due> {
         let starts = self.status.state == v1::LightpathState::Scheduled;
-        let time = if starts { self.placement.span.start } else { self.placement.span.end };
-        (time != FOREVER).then_some(Due { time, starts, ordinal: self.ordinal })
+        let time = if starts {
+            self.placement.span.start
+        } else {
+            self.placement.span.end
+        };
+        (time != FOREVER).then_some(Due {
+            time,
+            starts,
+            ordinal: self.ordinal,
+        })
     }
 }
 
@@ -158,7 +172,9 @@ impl State {
     }
 
     pub fn lightpaths_after(&self, ordinal: u64) -> impl Iterator<Item = &Lightpath> {
-        self.lightpaths.range(ordinal.saturating_add(1)..).map(|(_, lightpath)| &**lightpath)
+        self.lightpaths
+            .range(ordinal.saturating_add(1)..)
+            .map(|(_, lightpath)| &**lightpath)
     }
 
     pub fn get(&self, id: &str) -> Option<&Arc<Lightpath>> {
@@ -166,13 +182,20 @@ impl State {
     }
 
     pub fn find(&self, id: &str) -> Result<&Arc<Lightpath>> {
-        self.get(id).ok_or_else(|| Error::not_found("lightpath", id))
+        self.get(id)
+            .ok_or_else(|| Error::not_found("lightpath", id))
     }
 
     /// The lightpaths that one asked to be disjoint from, as far as they are still there.
     pub fn named_by<'a>(&'a self, lightpath: &'a Lightpath) -> impl Iterator<Item = &'a Lightpath> {
-        let named = lightpath.request.disjoint_from.iter().filter_map(|id| self.get(id));
-        named.filter(|other| other.ordinal < lightpath.ordinal).map(|other| &**other)
+        let named = lightpath
+            .request
+            .disjoint_from
+            .iter()
+            .filter_map(|id| self.get(id));
+        named
+            .filter(|other| other.ordinal < lightpath.ordinal)
+            .map(|other| &**other)
     }
 
     pub fn describe(&self, lightpath: &Lightpath) -> v1::Lightpath {
@@ -180,9 +203,12 @@ impl State {
             state: lightpath.status.state.into(),
             down_reason: lightpath.status.down_reason.clone(),
             backup_unavailable_reason: lightpath.status.backup_unavailable_reason.clone(),
-            ..describe::lightpath(self.network(), &lightpath.request, &lightpath.placement, &|channel| {
-                self.ledger.crosstalk(channel)
-            })
+            ..describe::lightpath(
+                self.network(),
+                &lightpath.request,
+                &lightpath.placement,
+                &|channel| self.ledger.crosstalk(channel),
+            )
         }
     }
 
@@ -194,8 +220,18 @@ impl State {
     pub fn note(&mut self, kind: EventKind, subject: &str) {
         self.sequence += 1;
         let (sequence, time) = (self.sequence, Some(timestamp(self.now)));
-        let event = v1::Event { sequence, time, kind: kind.into(), subject: subject.into(), ..Default::default() };
-        self.changes.push(Change { event, ordinal: 0, original: None });
+        let event = v1::Event {
+            sequence,
+            time,
+            kind: kind.into(),
+            subject: subject.into(),
+            ..Default::default()
+        };
+        self.changes.push(Change {
+            event,
+            ordinal: 0,
+            original: None,
+        });
     }
 
     /// Records an event about a lightpath, and gives the lightpath's public form.
@@ -213,7 +249,10 @@ impl State {
         let lightpath = Arc::new(lightpath);
         match self.lightpaths.insert(lightpath.ordinal, lightpath.clone()) {
             Some(before) => self.unindex(&before),
-            None => drop(self.ordinals.insert(lightpath.id().into(), lightpath.ordinal)),
+            None => drop(
+                self.ordinals
+                    .insert(lightpath.id().into(), lightpath.ordinal),
+            ),
         }
         self.agenda.extend(lightpath.due());
         if lightpath.status.state == v1::LightpathState::Down {
@@ -246,7 +285,13 @@ impl State {
     }
 
     fn job<'a>(&'a mut self, demand: &'a Demand, owner: u64) -> Job<'a> {
-        Job { ledger: &mut self.ledger, demand, outage: &self.outage, owner, now: self.now }
+        Job {
+            ledger: &mut self.ledger,
+            demand,
+            outage: &self.outage,
+            owner,
+            now: self.now,
+        }
     }
 
     /// The demand of a lightpath in service, kept clear of those that it names.
@@ -254,14 +299,22 @@ impl State {
         let network = self.network();
         let mut demand = Demand::admitted(network, &lightpath.request)?;
         for other in self.named_by(lightpath) {
-            demand.avoid(&demand.avoidable(network, &other.placement.working.route, demand.node_disjoint));
+            demand.avoid(&demand.avoidable(
+                network,
+                &other.placement.working.route,
+                demand.node_disjoint,
+            ));
         }
         Ok(demand)
     }
 
     pub fn refusal(&self, blocked: &Blocked) -> Error {
-        let name =
-            |ordinal: u64| self.lightpaths.get(&ordinal).map_or("(this one)", |lightpath| lightpath.id()).to_owned();
+        let name = |ordinal: u64| {
+            self.lightpaths
+                .get(&ordinal)
+                .map_or("(this one)", |lightpath| lightpath.id())
+                .to_owned()
+        };
         blocked.to_error(self.network(), &name)
     }
 }

@@ -27,7 +27,9 @@ pub fn parse<M: prost::Name + Default>(value: Value) -> M {
 }
 
 pub fn merged(mut base: Value, extra: Value) -> Value {
-    base.as_object_mut().unwrap().extend(extra.as_object().unwrap().clone());
+    base.as_object_mut()
+        .unwrap()
+        .extend(extra.as_object().unwrap().clone());
     base
 }
 
@@ -60,21 +62,34 @@ pub struct Lab {
 impl Lab {
     pub fn of(spec: Value) -> Self {
         let network = Network::new(parse(merged(json!({"id": "lab"}), spec))).unwrap();
-        Self { state: State::new(Arc::new(network), 1, NOW), engine: Engine::default() }
+        Self {
+            state: State::new(Arc::new(network), 1, NOW),
+            engine: Engine::default(),
+        }
     }
 
     /// Single-core fibre, unless `settings` says otherwise.
     pub fn new(list: &str, settings: Value) -> Self {
-        Self::of(merged(json!({"links": links(list), "fiber_types": [{"layout": "single"}]}), settings))
+        Self::of(merged(
+            json!({"links": links(list), "fiber_types": [{"layout": "single"}]}),
+            settings,
+        ))
     }
 
     /// `ends` is the source's letter, then the destination's.
     pub fn ask(&mut self, id: &str, ends: &str, options: Value) -> Result<v1::Lightpath> {
-        let mut request = merged(json!({"id": id, "source": ends[..1], "destination": ends[1..]}), options);
+        let mut request = merged(
+            json!({"id": id, "source": ends[..1], "destination": ends[1..]}),
+            options,
+        );
         if request.get("gbps").is_none() && request.get("slots").is_none() {
             request["slots"] = json!(1);
         }
-        self.checked(|lab| lab.state.provision(&mut lab.engine, parse(request)).map(|done| done.lightpath))
+        self.checked(|lab| {
+            lab.state
+                .provision(&mut lab.engine, parse(request))
+                .map(|done| done.lightpath)
+        })
     }
 
     pub fn add(&mut self, id: &str, ends: &str, options: Value) -> v1::Lightpath {
@@ -90,7 +105,10 @@ impl Lab {
         let before = self.state.clone();
         let outcome = operation(self);
         if outcome.is_err() {
-            assert!(self.state.ledger() == before.ledger(), "a refusal changed the ledger");
+            assert!(
+                self.state.ledger() == before.ledger(),
+                "a refusal changed the ledger"
+            );
             assert_eq!(self.state.export(), before.export());
         }
         assert_eq!(audit(&self.state), []);
@@ -98,11 +116,13 @@ impl Lab {
     }
 
     pub fn release(&mut self, id: &str) {
-        self.checked(|lab| lab.state.release(&mut lab.engine, id)).unwrap();
+        self.checked(|lab| lab.state.release(&mut lab.engine, id))
+            .unwrap();
     }
 
     pub fn set_failed(&mut self, element: Element, name: &str, failed: bool) -> Vec<v1::Lightpath> {
-        self.checked(|lab| lab.state.set_failed(&mut lab.engine, element, name, failed)).unwrap()
+        self.checked(|lab| lab.state.set_failed(&mut lab.engine, element, name, failed))
+            .unwrap()
     }
 
     pub fn cut(&mut self, link: &str) {
@@ -114,16 +134,29 @@ impl Lab {
     }
 
     pub fn protect(&mut self, id: &str, change: Value) -> Result<v1::Lightpath> {
-        self.checked(|lab| lab.state.protect(&mut lab.engine, parse(merged(json!({"lightpath_id": id}), change))))
+        self.checked(|lab| {
+            lab.state.protect(
+                &mut lab.engine,
+                parse(merged(json!({"lightpath_id": id}), change)),
+            )
+        })
     }
 
     pub fn reroute(&mut self, id: &str, change: Value) -> Result<v1::Lightpath> {
-        self.checked(|lab| lab.state.reroute(&mut lab.engine, parse(merged(json!({"lightpath_id": id}), change))))
+        self.checked(|lab| {
+            lab.state.reroute(
+                &mut lab.engine,
+                parse(merged(json!({"lightpath_id": id}), change)),
+            )
+        })
     }
 
     pub fn reschedule(&mut self, id: &str, schedule: Value) -> Result<v1::Lightpath> {
         self.checked(|lab| {
-            lab.state.reschedule(&mut lab.engine, parse(json!({"lightpath_id": id, "schedule": schedule})))
+            lab.state.reschedule(
+                &mut lab.engine,
+                parse(json!({"lightpath_id": id, "schedule": schedule})),
+            )
         })
     }
 

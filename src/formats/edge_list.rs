@@ -25,32 +25,54 @@ pub fn read(text: &str) -> Result<Draft> {
     let mut draft = Draft::default();
     let table = Table::read(text, &mut draft.warnings)?;
     let (above, columns, data) = match table.header() {
-        Some((index, names)) => {
-            (&table.rows[..index], named_columns(&table.rows[index], &names, &mut draft)?, &table.rows[index + 1..])
-        }
+        Some((index, names)) => (
+            &table.rows[..index],
+            named_columns(&table.rows[index], &names, &mut draft)?,
+            &table.rows[index + 1..],
+        ),
         None => {
             let is_edge = |row: &Row| row.cells.len() > 2 && is_number(without_unit(row.cell(2)));
             // Without lengths, a line of counts has the shape of a link. It tells how many follow.
             let is_pair = |(index, row): (usize, &Row)| {
                 row.cells.len() == 2 && row.cell(1).parse() != Ok(table.rows.len() - index - 1)
             };
-            let first = table.rows.iter().position(is_edge).or_else(|| table.rows.iter().enumerate().position(is_pair));
+            let first = table
+                .rows
+                .iter()
+                .position(is_edge)
+                .or_else(|| table.rows.iter().enumerate().position(is_pair));
             let first = first.ok_or_else(|| {
-                Error::malformed("the format is not recognised; an edge list has rows of node, node, km")
+                Error::malformed(
+                    "the format is not recognised; an edge list has rows of node, node, km",
+                )
             })?;
-            let columns = Columns { ends: (0, 1), length: Some((2, 1.0)), count: 3, ..Columns::default() };
+            let columns = Columns {
+                ends: (0, 1),
+                length: Some((2, 1.0)),
+                count: 3,
+                ..Columns::default()
+            };
             (&table.rows[..first], columns, &table.rows[first..])
         }
     };
     let mut seen = HashSet::new();
     for row in data {
         let edge = edge(&table, row, &columns)?;
-        let new = [&edge.from, &edge.to].into_iter().filter(|&end| seen.insert(end.clone()));
-        draft.nodes.extend(new.map(|end| Node { key: end.clone(), ..Node::default() }));
+        let new = [&edge.from, &edge.to]
+            .into_iter()
+            .filter(|&end| seen.insert(end.clone()));
+        draft.nodes.extend(new.map(|end| Node {
+            key: end.clone(),
+            ..Node::default()
+        }));
         draft.add_edge(edge, [])?;
     }
     // A matrix without labels has its rows in this order.
-    if draft.nodes.iter().all(|node| node.key.parse::<u64>().is_ok()) {
+    if draft
+        .nodes
+        .iter()
+        .all(|node| node.key.parse::<u64>().is_ok())
+    {
         draft.nodes.sort_by_key(|node| node.key.parse::<u64>().ok());
     }
     read_preamble(above, &mut draft)?;
@@ -70,28 +92,44 @@ fn read_preamble(rows: &[Row], draft: &mut Draft) -> Result<()> {
             Ok(found) => counts.extend(found),
             Err(_)
                 if row.cells.len() <= 3
-                    && row.cells.iter().take(2).any(|cell| draft.nodes.iter().any(|node| node.key == *cell)) =>
+                    && row
+                        .cells
+                        .iter()
+                        .take(2)
+                        .any(|cell| draft.nodes.iter().any(|node| node.key == *cell)) =>
             {
-                return Err(at_line(row.line, format!("{} is not a length", quoted(row.cell(2)))));
+                return Err(at_line(
+                    row.line,
+                    format!("{} is not a length", quoted(row.cell(2))),
+                ));
             }
             Err(_) if row.cells.len() > 2 && is_quantity(row.cell(2)) => {
-                return Err(at_line(row.line, "this looks like a header; name the two ends source and destination"));
+                return Err(at_line(
+                    row.line,
+                    "this looks like a header; name the two ends source and destination",
+                ));
             }
-            Err(_) if draft.warnings.len() > 20 => return Err(Error::malformed("the format is not recognised")),
+            Err(_) if draft.warnings.len() > 20 => {
+                return Err(Error::malformed("the format is not recognised"));
+            }
             Err(_) => draft.warn(row.skipped()),
         }
     }
     let (nodes, edges) = (draft.nodes.len(), draft.edges.len());
     match counts[..] {
-        [(line, stated), ..] if stated < nodes => {
-            Err(at_line(line, format!("it says {stated} nodes, but the links name {nodes}")))
-        }
-        [_, (line, stated)] if stated != edges && stated * 2 != edges => {
-            Err(at_line(line, format!("it says {stated} links, but {edges} follow")))
-        }
+        [(line, stated), ..] if stated < nodes => Err(at_line(
+            line,
+            format!("it says {stated} nodes, but the links name {nodes}"),
+        )),
+        [_, (line, stated)] if stated != edges && stated * 2 != edges => Err(at_line(
+            line,
+            format!("it says {stated} links, but {edges} follow"),
+        )),
         [_, _, (line, _), ..] => Err(at_line(line, "expected two nodes and a length")),
         [(line, stated), ..] if stated > nodes => {
-            draft.warn(format!("line {line} says {stated} nodes, but only the {nodes} that have links were kept"));
+            draft.warn(format!(
+                "line {line} says {stated} nodes, but only the {nodes} that have links were kept"
+            ));
             Ok(())
         }
         _ => Ok(()),
@@ -100,15 +138,24 @@ fn read_preamble(rows: &[Row], draft: &mut Draft) -> Result<()> {
 
 fn named_columns(header: &Row, names: &[String], draft: &mut Draft) -> Result<Columns> {
     check_columns(header, names)?;
-    let mut columns = Columns { count: names.len(), ..Columns::default() };
+    let mut columns = Columns {
+        count: names.len(),
+        ..Columns::default()
+    };
     let (mut dropped, mut weight) = (Vec::new(), None);
     for (index, name) in names.iter().enumerate() {
-        let quantity =
-            ["length", "distance", "dist"].iter().find_map(|word| name.trim_start_matches("link_").strip_prefix(word));
-        match (name.as_str(), quantity.map(|unit| unit.trim_start_matches('_').trim_start_matches("in_"))) {
+        let quantity = ["length", "distance", "dist"]
+            .iter()
+            .find_map(|word| name.trim_start_matches("link_").strip_prefix(word));
+        match (
+            name.as_str(),
+            quantity.map(|unit| unit.trim_start_matches('_').trim_start_matches("in_")),
+        ) {
             ("source", _) => columns.ends.0 = index,
             ("destination", _) => columns.ends.1 = index,
-            ("id" | "link" | "link_id" | "name", _) if columns.id.is_none() => columns.id = Some(index),
+            ("id" | "link" | "link_id" | "name", _) if columns.id.is_none() => {
+                columns.id = Some(index)
+            }
             ("fibers" | "fibres", _) => columns.fibers = Some(index),
             ("srlg" | "srlgs", _) => columns.srlgs = Some(index),
             ("weight", _) => weight = Some((index, 1.0)),
@@ -121,7 +168,10 @@ fn named_columns(header: &Row, names: &[String], draft: &mut Draft) -> Result<Co
             (_, Some(_)) => {
                 return Err(at_line(
                     header.line,
-                    format!("the unit of {} is not km, m or miles", quoted(header.cell(index))),
+                    format!(
+                        "the unit of {} is not km, m or miles",
+                        quoted(header.cell(index))
+                    ),
                 ));
             }
             _ => dropped.push(header.cell(index)),
@@ -148,7 +198,10 @@ fn edge(table: &Table, row: &Row, columns: &Columns) -> Result<Edge> {
     if from.is_empty() || to.is_empty() {
         return Err(at_line(
             row.line,
-            format!("expected two nodes and a length, not {}", quoted(&row.cells.join(" "))),
+            format!(
+                "expected two nodes and a length, not {}",
+                quoted(&row.cells.join(" "))
+            ),
         ));
     }
     if row.cells.len() > columns.count {
@@ -159,14 +212,27 @@ fn edge(table: &Table, row: &Row, columns: &Columns) -> Result<Edge> {
         );
         return Err(at_line(row.line, cause));
     }
-    let cell = |column: Option<usize>| column.map(|column| row.cell(column)).filter(|cell| !cell.is_empty());
+    let cell = |column: Option<usize>| {
+        column
+            .map(|column| row.cell(column))
+            .filter(|cell| !cell.is_empty())
+    };
     let length = columns.length.and_then(|(column, km)| {
         let text = cell(Some(column))?;
-        Some(table.number(row, without_unit(text)).map(|value| if text.ends_with("km") { value } else { value * km }))
+        Some(table.number(row, without_unit(text)).map(|value| {
+            if text.ends_with("km") {
+                value
+            } else {
+                value * km
+            }
+        }))
     });
     let fibers = cell(columns.fibers).map(|text| match table.number(row, text)? {
         count if count.fract() == 0.0 && count >= 1.0 => Ok(count as u32),
-        _ => Err(at_line(row.line, format!("{} is not a number of fibres", quoted(text)))),
+        _ => Err(at_line(
+            row.line,
+            format!("{} is not a number of fibres", quoted(text)),
+        )),
     });
     Ok(Edge {
         place: format!("line {}", row.line),
@@ -175,6 +241,8 @@ fn edge(table: &Table, row: &Row, columns: &Columns) -> Result<Edge> {
         to: to.into(),
         length_km: length.transpose()?,
         fibers: fibers.transpose()?,
-        srlgs: list(cell(columns.srlgs).unwrap_or_default()).map(String::from).collect(),
+        srlgs: list(cell(columns.srlgs).unwrap_or_default())
+            .map(String::from)
+            .collect(),
     })
 }

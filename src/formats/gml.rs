@@ -20,7 +20,11 @@ struct Entry<'a> {
 
 impl Entry<'_> {
     fn get(&self, keys: &[&str]) -> Option<&Self> {
-        keys.iter().find_map(|key| self.list.iter().find(|entry| entry.key.eq_ignore_ascii_case(key)))
+        keys.iter().find_map(|key| {
+            self.list
+                .iter()
+                .find(|entry| entry.key.eq_ignore_ascii_case(key))
+        })
     }
 
     fn text(&self, keys: &[&str]) -> Option<String> {
@@ -28,13 +32,28 @@ impl Entry<'_> {
     }
 
     fn required(&self, key: &str) -> Result<String> {
-        self.text(&[key]).ok_or_else(|| at_line(self.line, format!("this {} has no {key}", self.key)))
+        self.text(&[key])
+            .ok_or_else(|| at_line(self.line, format!("this {} has no {key}", self.key)))
     }
 
     fn number(&self, keys: &[&str]) -> Result<Option<f64>> {
-        let parse = |entry: &Self| entry.value.trim().parse().ok().filter(|value: &f64| value.is_finite());
-        let wrong = |entry: &Self| at_line(entry.line, format!("{} is not a number", quoted(entry.value)));
-        self.get(keys).map(|entry| parse(entry).ok_or_else(|| wrong(entry))).transpose()
+        let parse = |entry: &Self| {
+            entry
+                .value
+                .trim()
+                .parse()
+                .ok()
+                .filter(|value: &f64| value.is_finite())
+        };
+        let wrong = |entry: &Self| {
+            at_line(
+                entry.line,
+                format!("{} is not a number", quoted(entry.value)),
+            )
+        };
+        self.get(keys)
+            .map(|entry| parse(entry).ok_or_else(|| wrong(entry)))
+            .transpose()
     }
 }
 
@@ -61,7 +80,11 @@ impl<'a> Tokens<'a> {
                     continue;
                 }
                 Some('[' | ']') => 1,
-                Some('"') => 2 + self.rest[1..].find('"').ok_or_else(|| at_line(self.line, "a string does not end"))?,
+                Some('"') => {
+                    2 + self.rest[1..]
+                        .find('"')
+                        .ok_or_else(|| at_line(self.line, "a string does not end"))?
+                }
                 Some(_) => self
                     .rest
                     .find(|letter: char| letter.is_whitespace() || "[]\"".contains(letter))
@@ -80,15 +103,41 @@ impl<'a> Tokens<'a> {
             let key = match self.next()? {
                 None if depth == 0 => return Ok(entries),
                 Some("]") if depth > 0 => return Ok(entries),
-                None => return Err(at_line(self.line, "the file ends before its brackets close")),
-                Some(key) if key.starts_with(|first: char| first.is_alphabetic() || first == '_') => key,
-                Some(other) => return Err(at_line(self.line, format!("expected a key, not {}", quoted(other)))),
+                None => {
+                    return Err(at_line(
+                        self.line,
+                        "the file ends before its brackets close",
+                    ));
+                }
+                Some(key)
+                    if key.starts_with(|first: char| first.is_alphabetic() || first == '_') =>
+                {
+                    key
+                }
+                Some(other) => {
+                    return Err(at_line(
+                        self.line,
+                        format!("expected a key, not {}", quoted(other)),
+                    ));
+                }
             };
             let line = self.line;
             entries.push(match self.next()? {
-                Some("[") => Entry { line, key, value: "", list: self.list(depth + 1)? },
-                None | Some("]") => return Err(at_line(line, format!("{} has no value", quoted(key)))),
-                Some(value) => Entry { line, key, value: value.trim_matches('"'), list: Vec::new() },
+                Some("[") => Entry {
+                    line,
+                    key,
+                    value: "",
+                    list: self.list(depth + 1)?,
+                },
+                None | Some("]") => {
+                    return Err(at_line(line, format!("{} has no value", quoted(key))));
+                }
+                Some(value) => Entry {
+                    line,
+                    key,
+                    value: value.trim_matches('"'),
+                    list: Vec::new(),
+                },
             });
         }
     }
@@ -118,32 +167,76 @@ fn unescape(text: &str) -> String {
 }
 
 pub fn is_gml(text: &str) -> bool {
-    let mut tokens = Tokens { rest: text, line: 1 };
-    let first: Vec<&str> = (0..16).map_while(|_| tokens.next().ok().flatten()).collect();
-    first.windows(2).any(|pair| pair[0].eq_ignore_ascii_case("graph") && pair[1] == "[")
+    let mut tokens = Tokens {
+        rest: text,
+        line: 1,
+    };
+    let first: Vec<&str> = (0..16)
+        .map_while(|_| tokens.next().ok().flatten())
+        .collect();
+    first
+        .windows(2)
+        .any(|pair| pair[0].eq_ignore_ascii_case("graph") && pair[1] == "[")
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let top = Tokens { rest: text, line: 1 }.list(0)?;
-    let mut graphs = top.iter().filter(|entry| entry.key.eq_ignore_ascii_case("graph"));
-    let graph = graphs.next().ok_or_else(|| Error::malformed("there is no graph"))?;
+    let top = Tokens {
+        rest: text,
+        line: 1,
+    }
+    .list(0)?;
+    let mut graphs = top
+        .iter()
+        .filter(|entry| entry.key.eq_ignore_ascii_case("graph"));
+    let graph = graphs
+        .next()
+        .ok_or_else(|| Error::malformed("there is no graph"))?;
     if let Some(second) = graphs.next() {
         return Err(at_line(second.line, "only one graph can be read"));
     }
     let mut draft = Draft {
-        name: graph.text(&["label", "name"]).unwrap_or_default().trim().into(),
-        listing: if graph.number(&["directed"])? == Some(1.0) { Listing::Directed } else { Listing::Undirected },
+        name: graph
+            .text(&["label", "name"])
+            .unwrap_or_default()
+            .trim()
+            .into(),
+        listing: if graph.number(&["directed"])? == Some(1.0) {
+            Listing::Directed
+        } else {
+            Listing::Undirected
+        },
         ..Draft::default()
     };
     for entry in &graph.list {
         if entry.key.eq_ignore_ascii_case("node") {
-            let position = entry.number(&["longitude", "lon", "lng"])?.zip(entry.number(&["latitude", "lat"])?);
-            draft.nodes.push(Node { key: entry.required("id")?, label: entry.text(&["label", "name"]), position });
+            let position = entry
+                .number(&["longitude", "lon", "lng"])?
+                .zip(entry.number(&["latitude", "lat"])?);
+            draft.nodes.push(Node {
+                key: entry.required("id")?,
+                label: entry.text(&["label", "name"]),
+                position,
+            });
         } else if entry.key.eq_ignore_ascii_case("edge") {
-            let (from, to, length_km) =
-                (entry.required("source")?, entry.required("target")?, draft.length(|key| entry.number(&[key]))?);
-            let edge = Edge { place: format!("line {}", entry.line), from, to, length_km, ..Edge::default() };
-            draft.add_edge(edge, entry.list.iter().map(|each| (each.key, unescape(each.value))))?;
+            let (from, to, length_km) = (
+                entry.required("source")?,
+                entry.required("target")?,
+                draft.length(|key| entry.number(&[key]))?,
+            );
+            let edge = Edge {
+                place: format!("line {}", entry.line),
+                from,
+                to,
+                length_km,
+                ..Edge::default()
+            };
+            draft.add_edge(
+                edge,
+                entry
+                    .list
+                    .iter()
+                    .map(|each| (each.key, unescape(each.value))),
+            )?;
         }
     }
     Ok(draft)

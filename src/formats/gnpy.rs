@@ -30,7 +30,10 @@ struct Element<'a> {
 
 /// The object that has `key`: the file itself, or what the YANG dialect's wrapper holds.
 pub fn unwrapped<'a>(file: &'a Value, key: &str) -> Option<&'a Value> {
-    [file].into_iter().chain(file.as_object()?.values()).find(|value| value.get(key).is_some())
+    [file]
+        .into_iter()
+        .chain(file.as_object()?.values())
+        .find(|value| value.get(key).is_some())
 }
 
 fn element(value: &Value) -> Result<Element<'_>> {
@@ -40,9 +43,11 @@ fn element(value: &Value) -> Result<Element<'_>> {
         "Transceiver" => Kind::Transceiver,
         "Edfa" | "Fused" | "Multiband_amplifier" => Kind::Line { km: 0.0 },
         "Fiber" | "RamanFiber" => {
-            let length = number(&value["params"]["length"], "params.length")?.filter(|&length| length >= 0.0);
-            let length =
-                length.ok_or_else(|| Error::invalid("params.length", "is required, and cannot be negative"))?;
+            let length = number(&value["params"]["length"], "params.length")?
+                .filter(|&length| length >= 0.0);
+            let length = length.ok_or_else(|| {
+                Error::invalid("params.length", "is required, and cannot be negative")
+            })?;
             match value["params"]["length_units"]
                 .as_str()
                 .map(|unit| unit.rsplit(':').next().unwrap_or_default().trim())
@@ -52,12 +57,22 @@ fn element(value: &Value) -> Result<Element<'_>> {
                 _ => return Err(Error::invalid("params.length_units", "must be km or m")),
             }
         }
-        _ => return Err(Error::invalid("type", format!("unknown element type {}", quoted(&type_name)))),
+        _ => {
+            return Err(Error::invalid(
+                "type",
+                format!("unknown element type {}", quoted(&type_name)),
+            ));
+        }
     };
     let uid = name(value, "uid")?;
     // A node's uid is copied for each of its links.
     crate::error::at_most("bytes in a uid", uid.len(), 1_024)?;
-    Ok(Element { uid, kind, value, next: Vec::new() })
+    Ok(Element {
+        uid,
+        kind,
+        value,
+        next: Vec::new(),
+    })
 }
 
 fn connected(topology: &Value) -> Result<Vec<Element<'_>>> {
@@ -76,10 +91,9 @@ fn connected(topology: &Value) -> Result<Vec<Element<'_>>> {
     for (index, value) in items(topology, "connections")?.iter().enumerate() {
         let end = |field: &str| {
             let uid = name(value, field)?;
-            by_uid
-                .get(&uid)
-                .copied()
-                .ok_or_else(|| Error::invalid(field, format!("there is no element {}", quoted(&uid))))
+            by_uid.get(&uid).copied().ok_or_else(|| {
+                Error::invalid(field, format!("there is no element {}", quoted(&uid)))
+            })
         };
         let (from, to) = end("from_node")
             .and_then(|from| Ok((from, end("to_node")?)))
@@ -104,18 +118,33 @@ pub fn read(file: &Value) -> Result<Draft> {
     for element in &elements {
         for next in element.next.iter().map(|&next| &elements[next]) {
             match (element.kind, next.kind) {
-                (Kind::Transceiver, Kind::Roadm) => draft.aliases.insert(element.uid.clone(), next.uid.clone()),
-                (Kind::Roadm, Kind::Transceiver) => draft.aliases.insert(next.uid.clone(), element.uid.clone()),
+                (Kind::Transceiver, Kind::Roadm) => {
+                    draft.aliases.insert(element.uid.clone(), next.uid.clone())
+                }
+                (Kind::Roadm, Kind::Transceiver) => {
+                    draft.aliases.insert(next.uid.clone(), element.uid.clone())
+                }
                 _ => None,
             };
         }
     }
-    let (mut walked, mut dropped, edges) = (vec![false; elements.len()], Vec::new(), &mut draft.edges);
-    for start in elements.iter().filter(|element| !matches!(element.kind, Kind::Line { .. })) {
-        let site = |element: &Element| draft.aliases.get(&element.uid).unwrap_or(&element.uid).clone();
+    let (mut walked, mut dropped, edges) =
+        (vec![false; elements.len()], Vec::new(), &mut draft.edges);
+    for start in elements
+        .iter()
+        .filter(|element| !matches!(element.kind, Kind::Line { .. }))
+    {
+        let site = |element: &Element| {
+            draft
+                .aliases
+                .get(&element.uid)
+                .unwrap_or(&element.uid)
+                .clone()
+        };
         if site(start) == start.uid {
             let at = &start.value["metadata"]["location"];
-            let coordinate = |field| number(&at[field], field).map_err(|error| error.at(quoted(&start.uid)));
+            let coordinate =
+                |field| number(&at[field], field).map_err(|error| error.at(quoted(&start.uid)));
             draft.nodes.push(Node {
                 key: start.uid.clone(),
                 label: None,
@@ -125,8 +154,17 @@ pub fn read(file: &Value) -> Result<Draft> {
         for &first in &start.next {
             match walk(&elements, first, &mut walked)? {
                 Some((end, km)) if site(end) != site(start) || km > 0.0 => {
-                    let (place, length_km) = (format!("after {}", quoted(&start.uid)), Some((km * 1e6).round() / 1e6));
-                    edges.push(Edge { place, from: site(start), to: site(end), length_km, ..Edge::default() });
+                    let (place, length_km) = (
+                        format!("after {}", quoted(&start.uid)),
+                        Some((km * 1e6).round() / 1e6),
+                    );
+                    edges.push(Edge {
+                        place,
+                        from: site(start),
+                        to: site(end),
+                        length_km,
+                        ..Edge::default()
+                    });
                     crate::error::at_most("edges", edges.len(), 2 * crate::limits::LINKS)?;
                 }
                 Some(_) => {}
@@ -134,23 +172,37 @@ pub fn read(file: &Value) -> Result<Draft> {
             }
         }
     }
-    let unreached =
-        elements.iter().zip(walked).filter(|(element, walked)| !walked && matches!(element.kind, Kind::Line { .. }));
+    let unreached = elements
+        .iter()
+        .zip(walked)
+        .filter(|(element, walked)| !walked && matches!(element.kind, Kind::Line { .. }));
     dropped.extend(unreached.map(|(element, _)| element.uid.clone()));
     if !dropped.is_empty() {
-        draft.warn(format!("elements that do not lie between two nodes were dropped: {}", listed(&dropped)));
+        draft.warn(format!(
+            "elements that do not lie between two nodes were dropped: {}",
+            listed(&dropped)
+        ));
     }
     Ok(draft)
 }
 
 /// Follows a line to its far end, adding up its fibre. None if it stops short.
-fn walk<'a>(elements: &'a [Element<'a>], mut at: usize, walked: &mut [bool]) -> Result<Option<(&'a Element<'a>, f64)>> {
+fn walk<'a>(
+    elements: &'a [Element<'a>],
+    mut at: usize,
+    walked: &mut [bool],
+) -> Result<Option<(&'a Element<'a>, f64)>> {
     let mut total = 0.0;
     while let Kind::Line { km } = elements[at].kind {
         if std::mem::replace(&mut walked[at], true) || elements[at].next.len() > 1 {
-            return Err(Error::malformed(format!("the line forks, joins or loops at {}", quoted(&elements[at].uid))));
+            return Err(Error::malformed(format!(
+                "the line forks, joins or loops at {}",
+                quoted(&elements[at].uid)
+            )));
         }
-        let Some(&next) = elements[at].next.first() else { return Ok(None) };
+        let Some(&next) = elements[at].next.first() else {
+            return Ok(None);
+        };
         (at, total) = (next, total + km);
     }
     Ok(Some((&elements[at], total)))

@@ -19,16 +19,28 @@ pub struct Traffic {
     pub value: f64,
 }
 
-pub fn read_matrix(bytes: &[u8], network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Traffic>> {
+pub fn read_matrix(
+    bytes: &[u8],
+    network: &Network,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Traffic>> {
     let table = Table::read(&text::decode(bytes, None, warnings)?, warnings)?;
-    let all = read(&table, network, warnings)?.into_iter().collect::<Result<Vec<Traffic>>>()?;
-    if all.is_empty() { Err(Error::malformed("the matrix has no traffic")) } else { Ok(all) }
+    let all = read(&table, network, warnings)?
+        .into_iter()
+        .collect::<Result<Vec<Traffic>>>()?;
+    if all.is_empty() {
+        Err(Error::malformed("the matrix has no traffic"))
+    } else {
+        Ok(all)
+    }
 }
 
 /// The rows from the first that is no title.
 fn body(table: &Table) -> &[Row] {
-    let is_title =
-        |row: &&Row| row.cells.len() == 1 || row.cells.len() * 2 < table.rows.last().map_or(0, |last| last.cells.len());
+    let is_title = |row: &&Row| {
+        row.cells.len() == 1
+            || row.cells.len() * 2 < table.rows.last().map_or(0, |last| last.cells.len())
+    };
     &table.rows[table.rows.iter().take_while(is_title).count()..]
 }
 
@@ -40,19 +52,37 @@ pub fn is_matrix(table: &Table) -> bool {
         || rows.first().is_some_and(|first| first.cell(0).is_empty())
         || [0, 1].into_iter().any(|header| {
             rows.len() > header + 1
-                && rows[header..].iter().enumerate().all(|(index, row)| index < 3 && zero(row.cell(index)))
+                && rows[header..]
+                    .iter()
+                    .enumerate()
+                    .all(|(index, row)| index < 3 && zero(row.cell(index)))
         })
 }
 
 /// A bad entry is an error of its own; a bad shape is the whole matrix's.
-pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Result<Vec<Result<Traffic>>> {
+pub fn read(
+    table: &Table,
+    network: &Network,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Result<Traffic>>> {
     let rows = body(table);
-    warnings.extend(table.rows[..table.rows.len() - rows.len()].iter().take(20).map(Row::skipped));
-    let first = rows.first().ok_or_else(|| Error::malformed("there is no matrix"))?;
+    warnings.extend(
+        table.rows[..table.rows.len() - rows.len()]
+            .iter()
+            .take(20)
+            .map(Row::skipped),
+    );
+    let first = rows
+        .first()
+        .ok_or_else(|| Error::malformed("there is no matrix"))?;
     let count = network.nodes.len();
     let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let named = |cell: &String| !is_number(cell) && network.nodes.get(cell).is_some();
-    let mirrored = first.cell(0).is_empty() && rows[1..].iter().map(|row| row.cell(0)).eq(&first.cells[1..]);
+    let mirrored = first.cell(0).is_empty()
+        && rows[1..]
+            .iter()
+            .map(|row| row.cell(0))
+            .eq(&first.cells[1..]);
     let has_header = mirrored
         || first.cells.iter().skip(1).any(named)
         || rows.len() == count + 1
@@ -60,19 +90,36 @@ pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Res
     let data = &rows[usize::from(has_header)..];
     let has_labels = data.iter().any(|row| named(&row.cells[0])) || width == data.len() + 1;
     let node = |row: &Row, cell: &str| {
-        network.nodes.find("label", cell).map_err(|error| error.at(format!("line {}", row.line)))
+        network
+            .nodes
+            .find("label", cell)
+            .map_err(|error| error.at(format!("line {}", row.line)))
     };
     let in_order = || (0..count as NodeId).collect::<Vec<_>>();
     let heads = &first.cells[first.cells.len().saturating_sub(data.len())..];
-    let columns =
-        has_header.then(|| heads.iter().map(|cell| node(first, cell)).collect::<Result<Vec<_>>>()).transpose()?;
-    let sources =
-        has_labels.then(|| data.iter().map(|row| node(row, row.cell(0))).collect::<Result<Vec<_>>>()).transpose()?;
+    let columns = has_header
+        .then(|| {
+            heads
+                .iter()
+                .map(|cell| node(first, cell))
+                .collect::<Result<Vec<_>>>()
+        })
+        .transpose()?;
+    let sources = has_labels
+        .then(|| {
+            data.iter()
+                .map(|row| node(row, row.cell(0)))
+                .collect::<Result<Vec<_>>>()
+        })
+        .transpose()?;
     if columns.is_none() && sources.is_none() {
         if data.len() != count {
             return Err(at_line(
                 first.line,
-                format!("a matrix without labels needs a row for each of the {count} nodes, but has {}", data.len()),
+                format!(
+                    "a matrix without labels needs a row for each of the {count} nodes, but has {}",
+                    data.len()
+                ),
             ));
         }
         warnings.push(
@@ -81,12 +128,18 @@ pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Res
     }
     let columns = columns.or(sources.clone()).unwrap_or_else(in_order);
     let sources = sources.unwrap_or_else(|| columns.clone());
-    let distinct = |nodes: &[NodeId]| nodes.iter().collect::<std::collections::HashSet<_>>().len() == data.len();
+    let distinct = |nodes: &[NodeId]| {
+        nodes.iter().collect::<std::collections::HashSet<_>>().len() == data.len()
+    };
     if !distinct(&columns)
         || !distinct(&sources)
-        || width != data.len() + usize::from(has_labels) && width + 1 != data.len() + usize::from(has_labels)
+        || width != data.len() + usize::from(has_labels)
+            && width + 1 != data.len() + usize::from(has_labels)
     {
-        return Err(at_line(first.line, "the matrix must be square, with each node once"));
+        return Err(at_line(
+            first.line,
+            "the matrix must be square, with each node once",
+        ));
     }
 
     let mut entries = Vec::new();
@@ -95,11 +148,19 @@ pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Res
         for (cell, &destination) in cells.filter(|(cell, _)| !["", "-"].contains(&cell.as_str())) {
             match table.number(row, cell) {
                 Ok(0.0) => {}
-                Ok(value) if value < 0.0 => entries.push(Err(at_line(row.line, format!("{value} is negative")))),
-                Ok(_) if source == destination => {
-                    warnings.push(format!("line {}: traffic from a node to itself was dropped", row.line))
+                Ok(value) if value < 0.0 => {
+                    entries.push(Err(at_line(row.line, format!("{value} is negative"))))
                 }
-                value => entries.push(value.map(|value| Traffic { line: row.line, source, destination, value })),
+                Ok(_) if source == destination => warnings.push(format!(
+                    "line {}: traffic from a node to itself was dropped",
+                    row.line
+                )),
+                value => entries.push(value.map(|value| Traffic {
+                    line: row.line,
+                    source,
+                    destination,
+                    value,
+                })),
             }
         }
     }

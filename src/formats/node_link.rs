@@ -20,10 +20,16 @@ pub fn number(value: &Value, field: &str) -> Result<Option<f64>> {
     let found = match value {
         Value::Null => return Ok(None),
         Value::Array(items) if items.iter().all(Value::is_null) => return Ok(None),
-        Value::String(text) => text.trim().parse().ok().filter(|value: &f64| value.is_finite()),
+        Value::String(text) => text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite()),
         other => other.as_f64(),
     };
-    found.map(Some).ok_or_else(|| Error::invalid(field, "must be a number"))
+    found
+        .map(Some)
+        .ok_or_else(|| Error::invalid(field, "must be a number"))
 }
 
 pub fn items<'a>(value: &'a Value, field: &str) -> Result<&'a [Value]> {
@@ -36,31 +42,49 @@ pub fn items<'a>(value: &'a Value, field: &str) -> Result<&'a [Value]> {
 
 fn attribute(value: &Value, keys: &[&str]) -> Result<Option<f64>> {
     let fields = || value.as_object().into_iter().flatten();
-    let found = keys.iter().find_map(|key| fields().find(|(name, _)| name.eq_ignore_ascii_case(key)));
+    let found = keys
+        .iter()
+        .find_map(|key| fields().find(|(name, _)| name.eq_ignore_ascii_case(key)));
     found.map_or(Ok(None), |(name, value)| number(value, name))
 }
 
 fn node(value: &Value, index: usize) -> Result<Node> {
-    let longitude = attribute(value, &["longitude", "lon", "lng"])?.or(number(&value["pos"][0], "pos")?);
+    let longitude =
+        attribute(value, &["longitude", "lon", "lng"])?.or(number(&value["pos"][0], "pos")?);
     let latitude = attribute(value, &["latitude", "lat"])?.or(number(&value["pos"][1], "pos")?);
     // Without ids, links refer to nodes by their place in the list.
-    let (key, label) =
-        if value["id"].is_null() { (index.to_string(), name(value, "name").ok()) } else { (name(value, "id")?, None) };
-    Ok(Node { key, label, position: longitude.zip(latitude) })
+    let (key, label) = if value["id"].is_null() {
+        (index.to_string(), name(value, "name").ok())
+    } else {
+        (name(value, "id")?, None)
+    };
+    Ok(Node {
+        key,
+        label,
+        position: longitude.zip(latitude),
+    })
 }
 
 pub fn read(file: &Value) -> Result<Draft> {
     if !file["links"].is_null() && !file["edges"].is_null() {
-        return Err(Error::malformed("the file has both links and edges; keep one"));
+        return Err(Error::malformed(
+            "the file has both links and edges; keep one",
+        ));
     }
     let listing = match file["directed"].as_bool() {
         Some(true) => Listing::Directed,
         Some(false) => Listing::Undirected,
         None => Listing::Unstated,
     };
-    let mut draft = Draft { name: name(&file["graph"], "name").unwrap_or_default(), listing, ..Draft::default() };
+    let mut draft = Draft {
+        name: name(&file["graph"], "name").unwrap_or_default(),
+        listing,
+        ..Draft::default()
+    };
     for (index, value) in items(file, "nodes")?.iter().enumerate() {
-        draft.nodes.push(node(value, index).map_err(|error| error.within(format!("nodes[{index}]")))?);
+        draft
+            .nodes
+            .push(node(value, index).map_err(|error| error.within(format!("nodes[{index}]")))?);
         if !value["id"].is_null() && !value["name"].is_null() && value["name"] != value["id"] {
             draft.warn("nodes go by their ids, and their names were dropped".into());
         }
@@ -79,7 +103,11 @@ pub fn read(file: &Value) -> Result<Draft> {
             crate::error::listed(&unread)
         ));
     }
-    let list = if file["links"].is_null() { "edges" } else { "links" };
+    let list = if file["links"].is_null() {
+        "edges"
+    } else {
+        "links"
+    };
     for (index, value) in items(file, list)?.iter().enumerate() {
         let place = format!("{list}[{index}]");
         let mut edge = || {
@@ -93,15 +121,32 @@ pub fn read(file: &Value) -> Result<Draft> {
             })
         };
         let edge = edge().map_err(|error: Error| error.within(&place))?;
-        let own = value.as_object().into_iter().flatten().flat_map(|(key, value)| {
-            let each = value
-                .as_array()
-                .map_or(std::slice::from_ref(value), Vec::as_slice)
-                .iter()
-                .filter(|value| !value.is_null());
-            each.map(move |value| (key.as_str(), value.as_str().map_or_else(|| value.to_string(), String::from)))
-        });
-        draft.add_edge(Edge { id: name(value, "id").unwrap_or_default(), ..edge }, own)?;
+        let own = value
+            .as_object()
+            .into_iter()
+            .flatten()
+            .flat_map(|(key, value)| {
+                let each = value
+                    .as_array()
+                    .map_or(std::slice::from_ref(value), Vec::as_slice)
+                    .iter()
+                    .filter(|value| !value.is_null());
+                each.map(move |value| {
+                    (
+                        key.as_str(),
+                        value
+                            .as_str()
+                            .map_or_else(|| value.to_string(), String::from),
+                    )
+                })
+            });
+        draft.add_edge(
+            Edge {
+                id: name(value, "id").unwrap_or_default(),
+                ..edge
+            },
+            own,
+        )?;
     }
     Ok(draft)
 }

@@ -14,10 +14,14 @@ use crate::{
 fn marked(bytes: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
     Ok(match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-            return Err(Error::malformed("UTF-32 is not supported; save it as UTF-8"));
+            return Err(Error::malformed(
+                "UTF-32 is not supported; save it as UTF-8",
+            ));
         }
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(Error::malformed("this is a workbook or an archive; unpack it, or save the sheet as CSV"));
+            return Err(Error::malformed(
+                "this is a workbook or an archive; unpack it, or save the sheet as CSV",
+            ));
         }
         [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
@@ -30,7 +34,13 @@ fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Cow<'a, 
         (text, false) => Ok(text),
         (text, true) => {
             let line = line_of(&text, text.find('\u{fffd}').unwrap_or(0));
-            Err(at_line(line, format!("the text is not valid {}; save it as UTF-8", encoding.name())))
+            Err(at_line(
+                line,
+                format!(
+                    "the text is not valid {}; save it as UTF-8",
+                    encoding.name()
+                ),
+            ))
         }
     }
 }
@@ -43,22 +53,40 @@ pub fn decode_unicode(bytes: &[u8]) -> Result<Cow<'_, str>> {
 
 fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
-    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let declaration = head
+        .trim_start()
+        .strip_prefix("<?xml")?
+        .split("?>")
+        .next()?;
+    let label = declaration
+        .split_once("encoding")?
+        .1
+        .split(['"', '\''])
+        .nth(1)?;
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
 }
 
 /// A code page would garble every accent of such a file for the sake of a stray byte.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let accents = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|letter| !letter.is_ascii());
-    accents.count() >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+    let accents = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars())
+        .filter(|letter| !letter.is_ascii());
+    accents.count()
+        >= bytes
+            .utf8_chunks()
+            .filter(|chunk| !chunk.invalid().is_empty())
+            .count()
 }
 
 /// Decodes a file, and makes every line end in a line feed.
 pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> Result<String> {
-    let unknown = |label: &str| Error::invalid("encoding", format!("unknown encoding {}", quoted(label)));
+    let unknown =
+        |label: &str| Error::invalid("encoding", format!("unknown encoding {}", quoted(label)));
     let named = named
-        .map(|label| Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| unknown(label)))
+        .map(|label| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| unknown(label))
+        })
         .transpose()?;
     let text = match (marked(bytes)?, named, str::from_utf8(bytes)) {
         (Some((encoding, mark)), ..) => strictly(encoding, &bytes[mark..])?,
@@ -69,7 +97,10 @@ pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> 
             Some(encoding) => strictly(encoding, bytes)?,
             None if is_mostly_utf8(bytes) => strictly(UTF_8, bytes)?,
             None => {
-                let index = bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+                let index = bytes[..error.valid_up_to()]
+                    .iter()
+                    .filter(|&&byte| byte == b'\n')
+                    .count();
                 let text = strictly(WINDOWS_1252, bytes)?;
                 warnings.push(format!(
                     "line {} is not UTF-8, so the file was read as Windows-1252, which gives {}; \
@@ -81,17 +112,28 @@ pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> 
             }
         },
     };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1a']);
-    let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches(['\0', '\x1a']);
+    let text = text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
     match text.find('\0') {
-        Some(at) => Err(at_line(line_of(&text, at), "there is a zero byte, so this is no text file")),
+        Some(at) => Err(at_line(
+            line_of(&text, at),
+            "there is a zero byte, so this is no text file",
+        )),
         None if text.trim().is_empty() => Err(Error::malformed("the file is empty")),
         None => Ok(text),
     }
 }
 
 pub fn line_of(text: &str, offset: usize) -> usize {
-    1 + text.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    1 + text.as_bytes()[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
 }
 
 /// Finds the lines of many offsets without counting from the start each time.

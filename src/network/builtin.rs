@@ -42,12 +42,18 @@ pub const NAMES: [&str; 5] = ["nsfnet", "nsfnet22", "cost239", "n6s8", "n6s9"];
 
 /// A built-in network under its own name.
 pub fn spec(name: &str) -> v1::Network {
-    v1::Network { id: name.into(), builtin: Some(name.into()), ..Default::default() }
+    v1::Network {
+        id: name.into(),
+        builtin: Some(name.into()),
+        ..Default::default()
+    }
 }
 
 /// Replaces `builtin` with the nodes and links that it stands for.
 pub fn expand(spec: &mut v1::Network) -> Result<()> {
-    let Some(name) = spec.builtin.take() else { return Ok(()) };
+    let Some(name) = spec.builtin.take() else {
+        return Ok(());
+    };
     let edges = match name.as_str() {
         "nsfnet" => NSFNET,
         "nsfnet22" => NSFNET22,
@@ -62,10 +68,18 @@ pub fn expand(spec: &mut v1::Network) -> Result<()> {
         }
     };
     if !spec.nodes.is_empty() || !spec.links.is_empty() {
-        return Err(Error::invalid("builtin", "stands in for nodes and links; give one or the other"));
+        return Err(Error::invalid(
+            "builtin",
+            "stands in for nodes and links; give one or the other",
+        ));
     }
     let count = edges.iter().map(|edge| edge.1).max().unwrap_or(0);
-    spec.nodes = (1..=count).map(|id| v1::Node { id: id.to_string(), ..Default::default() }).collect();
+    spec.nodes = (1..=count)
+        .map(|id| v1::Node {
+            id: id.to_string(),
+            ..Default::default()
+        })
+        .collect();
     let link = |&(a, b, km): &Edge| v1::Link {
         a: a.to_string(),
         b: b.to_string(),

@@ -43,20 +43,36 @@ pub struct Core {
 
 impl Link {
     pub fn lanes(&self, way: Way) -> usize {
-        let fibers = if self.counter { self.fibers } else { (self.fibers + usize::from(way.a_to_b())) / 2 };
+        let fibers = if self.counter {
+            self.fibers
+        } else {
+            (self.fibers + usize::from(way.a_to_b())) / 2
+        };
         fibers * self.cores.len()
     }
 
     #[inline]
     pub fn core_of(&self, lane: Lane) -> usize {
         let lane = usize::from(lane);
-        if lane < self.cores.len() { lane } else { (lane as u32 % self.cores.len() as u32) as usize }
+        if lane < self.cores.len() {
+            lane
+        } else {
+            (lane as u32 % self.cores.len() as u32) as usize
+        }
     }
 
     #[inline]
     pub fn fiber_of(&self, way: Way, lane: Lane) -> usize {
-        let nth = if usize::from(lane) < self.cores.len() { 0 } else { usize::from(lane / self.cores.len() as Lane) };
-        if self.counter { nth } else { nth * 2 + usize::from(!way.a_to_b()) }
+        let nth = if usize::from(lane) < self.cores.len() {
+            0
+        } else {
+            usize::from(lane / self.cores.len() as Lane)
+        };
+        if self.counter {
+            nth
+        } else {
+            nth * 2 + usize::from(!way.a_to_b())
+        }
     }
 
     #[inline]
@@ -67,7 +83,12 @@ impl Link {
     /// The most that any core leaks into another.
     #[inline]
     pub fn strongest_leak(&self) -> Power {
-        self.cores.iter().filter_map(|core| core.neighbors.first()).map(|near| near.1).max().unwrap_or(0)
+        self.cores
+            .iter()
+            .filter_map(|core| core.neighbors.first())
+            .map(|near| near.1)
+            .max()
+            .unwrap_or(0)
     }
 
     /// The lanes that leak into `lane`, and how much.
@@ -75,7 +96,10 @@ impl Link {
     pub fn neighbors(&self, lane: Lane) -> impl Iterator<Item = (Lane, Power)> {
         let core = self.core_of(lane);
         let first = lane - core as Lane;
-        self.cores[core].neighbors.iter().map(move |&(other, leak)| (first + other as Lane, leak))
+        self.cores[core]
+            .neighbors
+            .iter()
+            .map(move |&(other, leak)| (first + other as Lane, leak))
     }
 
     pub fn lane(&self, way: Way, fiber: usize, core: usize) -> Result<Lane, String> {
@@ -98,7 +122,9 @@ impl Link {
     }
 
     pub fn is_open(&self, slot: usize) -> bool {
-        self.open.get(slot / 64).is_some_and(|word| word >> (slot % 64) & 1 == 1)
+        self.open
+            .get(slot / 64)
+            .is_some_and(|word| word >> (slot % 64) & 1 == 1)
     }
 }
 
@@ -121,7 +147,10 @@ pub fn links(
     let mut build = |link: &mut v1::Link| {
         let (a, b) = (nodes.find("a", &link.a)?, nodes.find("b", &link.b)?);
         if a == b {
-            return Err(Error::invalid("b", format!("both ends are {}", quoted(&link.a))));
+            return Err(Error::invalid(
+                "b",
+                format!("both ends are {}", quoted(&link.a)),
+            ));
         }
         names.add("id", &link.id)?;
         in_range("length_km", link.length_km, 0.001, limits::LINK_KM)?;
@@ -133,8 +162,16 @@ pub fn links(
         let coupling = &types[type_names.find("fiber_type", &link.fiber_type)? as usize].coupling;
         cells += fibers * coupling.len() * slots as usize;
         pairs += coupling.len().pow(2);
-        at_most("cells (fibres x cores x slots, over all links)", cells, limits::CELLS)?;
-        at_most("core pairs (cores x cores, over all links)", pairs, limits::CORE_PAIRS)?;
+        at_most(
+            "cells (fibres x cores x slots, over all links)",
+            cells,
+            limits::CELLS,
+        )?;
+        at_most(
+            "core pairs (cores x cores, over all links)",
+            pairs,
+            limits::CORE_PAIRS,
+        )?;
         at_most("SRLGs", link.srlgs.len(), limits::SRLGS_PER_LINK)?;
         let mut open = band.clone();
         close(&mut open, &link.closed_slots, slots)?;
@@ -143,15 +180,25 @@ pub fn links(
             b,
             length: millimetres(link.length_km),
             fibers,
-            srlgs: link.srlgs.iter().map(|name| srlgs.intern("srlgs", name)).collect::<Result<_>>()?,
+            srlgs: link
+                .srlgs
+                .iter()
+                .map(|name| srlgs.intern("srlgs", name))
+                .collect::<Result<_>>()?,
             rank: 0,
             open,
-            cores: coupling.iter().map(|row| core(row, link.length_km * 1e3, worst_case)).collect(),
+            cores: coupling
+                .iter()
+                .map(|row| core(row, link.length_km * 1e3, worst_case))
+                .collect(),
             counter,
         })
     };
-    let built =
-        spec.links.iter_mut().enumerate().map(|(i, link)| build(link).map_err(|e| e.within(format!("links[{i}]"))));
+    let built = spec
+        .links
+        .iter_mut()
+        .enumerate()
+        .map(|(i, link)| build(link).map_err(|e| e.within(format!("links[{i}]"))));
     let mut links = built.collect::<Result<Vec<Link>>>()?;
 
     let mut by_id: Vec<usize> = (0..links.len()).collect();
@@ -164,7 +211,8 @@ pub fn links(
 
 /// Gives each link without an id "a-b", or "a-b-2" and so on where that is taken.
 fn name_links(links: &mut [v1::Link]) {
-    let mut taken: std::collections::HashMap<String, usize> = links.iter().map(|link| (link.id.clone(), 1)).collect();
+    let mut taken: std::collections::HashMap<String, usize> =
+        links.iter().map(|link| (link.id.clone(), 1)).collect();
     for link in links.iter_mut().filter(|link| link.id.is_empty()) {
         let mut stem = format!("{}-{}", link.a, link.b);
         stem.truncate(stem.floor_char_boundary(limits::ID_BYTES - 8));
@@ -195,10 +243,21 @@ fn core(coupling: &[f64], metres: f64, worst_case: bool) -> Core {
         let n = coupling.iter().filter(|&&other| other > 0.99 * h).count() as f64;
         let e_minus_1 = (-(n + 1.0) * 2.0 * h * metres).exp_m1();
         let floor = power::from_ratio(-n * e_minus_1 / (1.0 + n * (e_minus_1 + 1.0)));
-        return Core { neighbors: Vec::new(), floor, ceiling: floor };
+        return Core {
+            neighbors: Vec::new(),
+            floor,
+            ceiling: floor,
+        };
     }
-    let leaks = coupling.iter().map(|h| power::from_ratio((h * metres).tanh())).enumerate();
+    let leaks = coupling
+        .iter()
+        .map(|h| power::from_ratio((h * metres).tanh()))
+        .enumerate();
     let mut neighbors: Vec<(usize, Power)> = leaks.filter(|&(_, leak)| leak > 0).collect();
     neighbors.sort_by_key(|&(_, leak)| std::cmp::Reverse(leak));
-    Core { floor: 0, ceiling: neighbors.iter().map(|(_, leak)| leak).sum(), neighbors }
+    Core {
+        floor: 0,
+        ceiling: neighbors.iter().map(|(_, leak)| leak).sum(),
+        neighbors,
+    }
 }

@@ -38,14 +38,19 @@ pub fn formats(spec: &mut v1::Network) -> Result<Vec<Format>> {
     if spec.modulations.is_empty() {
         spec.modulations = profile(spec.profile());
     } else if spec.profile() != Profile::Unspecified {
-        return Err(Error::invalid("profile", "stands in for modulations; give one of the two"));
+        return Err(Error::invalid(
+            "profile",
+            "stands in for modulations; give one of the two",
+        ));
     }
     spec.set_profile(Profile::Unspecified);
     at_most("modulations", spec.modulations.len(), limits::MODULATIONS)?;
     let mut names = Names::new("modulation");
     let mut formats = Vec::new();
     for (index, given) in spec.modulations.iter().enumerate() {
-        let built = names.add("name", &given.name).and_then(|_| format(given, spec.margin_db));
+        let built = names
+            .add("name", &given.name)
+            .and_then(|_| format(given, spec.margin_db));
         formats.push(built.map_err(|error| error.within(format!("modulations[{index}]")))?);
     }
     formats.sort_by(|one, other| other.gbps_per_slot.total_cmp(&one.gbps_per_slot));
@@ -55,28 +60,48 @@ pub fn formats(spec: &mut v1::Network) -> Result<Vec<Format>> {
 fn format(given: &v1::Modulation, margin_db: f64) -> Result<Format> {
     at_most("levels", given.levels.len(), limits::LEVELS)?;
     if given.levels.is_empty() {
-        return Err(Error::invalid("levels", "a format needs at least one level"));
+        return Err(Error::invalid(
+            "levels",
+            "a format needs at least one level",
+        ));
     }
     let level = |level: &v1::ModulationLevel| {
-        let threshold = level.threshold_db.ok_or_else(|| Error::invalid("threshold_db", "is required"))?;
+        let threshold = level
+            .threshold_db
+            .ok_or_else(|| Error::invalid("threshold_db", "is required"))?;
         let threshold_db = in_range("threshold_db", threshold, NONE_DB, 0.0)? - margin_db;
-        let reach = level.reach_km.map(|km| in_range("reach_km", km, 0.001, 1e9)).transpose()?;
+        let reach = level
+            .reach_km
+            .map(|km| in_range("reach_km", km, 0.001, 1e9))
+            .transpose()?;
         Ok(Level {
             reach: reach.map_or(Millimetres::MAX, millimetres),
             threshold_db,
             limit: power::from_db(threshold_db),
         })
     };
-    let levels =
-        given.levels.iter().enumerate().map(|(i, l)| level(l).map_err(|e: Error| e.within(format!("levels[{i}]"))));
+    let levels = given
+        .levels
+        .iter()
+        .enumerate()
+        .map(|(i, l)| level(l).map_err(|e: Error| e.within(format!("levels[{i}]"))));
     let mut levels = levels.collect::<Result<Vec<Level>>>()?;
     levels.sort_by(|one, other| other.threshold_db.total_cmp(&one.threshold_db));
     let gbps_per_slot = in_range("gbps_per_slot", given.gbps_per_slot, 0.001, 1e5)?;
-    Ok(Format { name: given.name.clone(), gbps_per_slot, levels })
+    Ok(Format {
+        name: given.name.clone(),
+        gbps_per_slot,
+        levels,
+    })
 }
 
 fn profile(profile: Profile) -> Vec<v1::Modulation> {
-    const FORMATS: [(&str, f64); 4] = [("BPSK", 12.5), ("QPSK", 25.0), ("8QAM", 37.5), ("16QAM", 50.0)];
+    const FORMATS: [(&str, f64); 4] = [
+        ("BPSK", 12.5),
+        ("QPSK", 25.0),
+        ("8QAM", 37.5),
+        ("16QAM", 50.0),
+    ];
     const REACH_KM: [Option<f64>; 4] = [None, Some(2000.0), Some(1000.0), Some(500.0)];
     // Takeda et al., tables I and II: SNR penalties of 0, 0.25, 0.5, 0.75, 1, 1.5 and 2 dB.
     const JOINT_KM: [[f64; 7]; 4] = [
@@ -93,16 +118,28 @@ fn profile(profile: Profile) -> Vec<v1::Modulation> {
     ];
     const ONE_DB_PENALTY: usize = 4;
 
-    let level = |reach_km: Option<f64>, db: f64| v1::ModulationLevel { reach_km, threshold_db: Some(db) };
-    let joint = |format: usize, penalty: usize| level(Some(JOINT_KM[format][penalty]), JOINT_DB[format][penalty]);
+    let level = |reach_km: Option<f64>, db: f64| v1::ModulationLevel {
+        reach_km,
+        threshold_db: Some(db),
+    };
+    let joint = |format: usize, penalty: usize| {
+        level(Some(JOINT_KM[format][penalty]), JOINT_DB[format][penalty])
+    };
     let levels = |format: usize| match profile {
         Profile::Fixed | Profile::Unspecified => vec![level(REACH_KM[format], -30.0)],
-        Profile::PerModulation => vec![level(REACH_KM[format], [-14.0, -18.5, -21.0, -25.0][format])],
+        Profile::PerModulation => vec![level(
+            REACH_KM[format],
+            [-14.0, -18.5, -21.0, -25.0][format],
+        )],
         Profile::SingleLevel => vec![joint(format, ONE_DB_PENALTY)],
         Profile::Joint => (0..7).map(|penalty| joint(format, penalty)).collect(),
     };
     let formats = FORMATS.into_iter().enumerate();
     formats
-        .map(|(i, (name, gbps_per_slot))| v1::Modulation { name: name.into(), gbps_per_slot, levels: levels(i) })
+        .map(|(i, (name, gbps_per_slot))| v1::Modulation {
+            name: name.into(),
+            gbps_per_slot,
+            levels: levels(i),
+        })
         .collect()
 }

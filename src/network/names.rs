@@ -12,7 +12,11 @@ pub fn check_id(field: &str, id: &str) -> Result<()> {
     let cause = if id.is_empty() {
         "is required".into()
     } else if id.len() > limits::ID_BYTES {
-        format!("is {} bytes long, over the limit of {}", id.len(), limits::ID_BYTES)
+        format!(
+            "is {} bytes long, over the limit of {}",
+            id.len(),
+            limits::ID_BYTES
+        )
     } else if id.chars().any(char::is_control) {
         format!("{} has a control character", quoted(id))
     } else if id.trim() != id {
@@ -34,13 +38,20 @@ pub struct Names {
 
 impl Names {
     pub fn new(kind: &'static str) -> Self {
-        Self { kind, names: Vec::new(), numbers: HashMap::new() }
+        Self {
+            kind,
+            names: Vec::new(),
+            numbers: HashMap::new(),
+        }
     }
 
     /// Adds a name that must be new.
     pub fn add(&mut self, field: &str, name: &str) -> Result<u32> {
         if self.get(name).is_some() {
-            return Err(Error::invalid(field, format!("duplicate {} id {}", self.kind, quoted(name))));
+            return Err(Error::invalid(
+                field,
+                format!("duplicate {} id {}", self.kind, quoted(name)),
+            ));
         }
         self.intern(field, name)
     }
@@ -70,11 +81,17 @@ impl Names {
 
     /// Looks up the resource that a call is about.
     pub fn resource(&self, name: &str) -> Result<u32> {
-        self.get(name).ok_or_else(|| Error::new(Code::NotFound, "not_found", self.unknown(name)))
+        self.get(name)
+            .ok_or_else(|| Error::new(Code::NotFound, "not_found", self.unknown(name)))
     }
 
     fn unknown(&self, name: &str) -> String {
-        format!("unknown {} {}{}", self.kind, quoted(name), suggestion(name, self.iter()))
+        format!(
+            "unknown {} {}{}",
+            self.kind,
+            quoted(name),
+            suggestion(name, self.iter())
+        )
     }
 
     pub fn name(&self, number: u32) -> &str {

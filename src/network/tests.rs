@@ -13,7 +13,11 @@ fn one_link(fiber: Value) -> Value {
 
 fn matrix(fiber: Value) -> Vec<Vec<f64>> {
     let network = build(one_link(fiber)).unwrap();
-    network.spec.fiber_types[0].cores.iter().map(|core| core.coupling_per_m.clone()).collect()
+    network.spec.fiber_types[0]
+        .cores
+        .iter()
+        .map(|core| core.coupling_per_m.clone())
+        .collect()
 }
 
 #[test]
@@ -42,9 +46,11 @@ fn layouts_have_their_neighbours() {
 
 #[test]
 fn own_cores_couple_by_steps_or_by_matrix() {
-    let row =
-        json!([{"x_um": 0, "y_um": 0}, {"x_um": 30, "y_um": 0}, {"x_um": 60, "y_um": 0}, {"x_um": 90, "y_um": 0}]);
-    assert_eq!(matrix(json!({"cores": row, "coupling_per_m": [1e-9, 1e-10]}))[0], [0.0, 1e-9, 1e-10, 0.0]);
+    let row = json!([{"x_um": 0, "y_um": 0}, {"x_um": 30, "y_um": 0}, {"x_um": 60, "y_um": 0}, {"x_um": 90, "y_um": 0}]);
+    assert_eq!(
+        matrix(json!({"cores": row, "coupling_per_m": [1e-9, 1e-10]}))[0],
+        [0.0, 1e-9, 1e-10, 0.0]
+    );
     let measured = json!({"cores": [{"coupling_per_m": [0, 2e-9]}, {"coupling_per_m": [2e-9, 0]}]});
     assert_eq!(matrix(measured), [[0.0, 2e-9], [2e-9, 0.0]]);
 }
@@ -52,17 +58,25 @@ fn own_cores_couple_by_steps_or_by_matrix() {
 #[test]
 fn a_filled_in_network_is_accepted_unchanged() {
     let own = json!([{"x_um": 0, "y_um": 0}, {"x_um": 41, "y_um": 3}]);
-    for fiber in [json!({}), json!({"layout": "hex19", "coupling_per_m": [1e-9]}), json!({"cores": own})] {
+    for fiber in [
+        json!({}),
+        json!({"layout": "hex19", "coupling_per_m": [1e-9]}),
+        json!({"cores": own}),
+    ] {
         let first = build(one_link(fiber)).unwrap().spec;
-        let again = Network::new(parse_json(crate::proto::to_json(&first).as_bytes()).unwrap()).unwrap();
+        let again =
+            Network::new(parse_json(crate::proto::to_json(&first).as_bytes()).unwrap()).unwrap();
         assert_eq!(again.spec, first);
     }
 }
 
 #[test]
 fn builtins_have_their_sizes() {
-    let sizes =
-        builtin::NAMES.map(|name| Network::new(builtin::spec(name)).map(|n| (n.nodes.len(), n.links.len())).unwrap());
+    let sizes = builtin::NAMES.map(|name| {
+        Network::new(builtin::spec(name))
+            .map(|n| (n.nodes.len(), n.links.len()))
+            .unwrap()
+    });
     assert_eq!(sizes, [(14, 21), (14, 22), (11, 26), (6, 8), (6, 9)]);
 }
 
@@ -71,32 +85,63 @@ fn parallel_links_get_ids_of_their_own() {
     let link = json!({"a": "A", "b": "B", "length_km": 50000});
     let network =
         build(json!({"id": "n", "links": [link, link, {"id": "A-B-2", "a": "A", "b": "B", "length_km": 1}]})).unwrap();
-    assert_eq!(network.link_names.iter().collect::<Vec<_>>(), ["A-B", "A-B-3", "A-B-2"]);
+    assert_eq!(
+        network.link_names.iter().collect::<Vec<_>>(),
+        ["A-B", "A-B-3", "A-B-2"]
+    );
 }
 
 #[test]
 fn bad_networks_name_the_field_and_the_cause() {
     let link = |extra: Value| {
         let mut link = json!({"a": "A", "b": "B", "length_km": 1});
-        link.as_object_mut().unwrap().extend(extra.as_object().unwrap().clone());
+        link.as_object_mut()
+            .unwrap()
+            .extend(extra.as_object().unwrap().clone());
         json!({"id": "n", "nodes": [{"id": "A"}, {"id": "B"}, {"id": "Berlin"}], "links": [link]})
     };
     let cases = [
-        (link(json!({"length_km": 50001})), "links[0].length_km: must be from 0.001 to 50000.0"),
+        (
+            link(json!({"length_km": 50001})),
+            "links[0].length_km: must be from 0.001 to 50000.0",
+        ),
         (link(json!({"b": "A"})), "links[0].b: both ends are \"A\""),
-        (link(json!({"b": "Berlim"})), "links[0].b: unknown node \"Berlim\"; did you mean \"Berlin\"?"),
-        (link(json!({"fibers": -1})), "links[0].fibers: invalid value: integer `-1`"),
-        (link(json!({"lenght_km": 1})), "unknown field \"lenght_km\"; did you mean \"length_km\"?"),
+        (
+            link(json!({"b": "Berlim"})),
+            "links[0].b: unknown node \"Berlim\"; did you mean \"Berlin\"?",
+        ),
+        (
+            link(json!({"fibers": -1})),
+            "links[0].fibers: invalid value: integer `-1`",
+        ),
+        (
+            link(json!({"lenght_km": 1})),
+            "unknown field \"lenght_km\"; did you mean \"length_km\"?",
+        ),
         (
             link(json!({"closed_slots": [{"first_slot": 319, "slots": 2}]})),
             "closed_slots[0].slots: must be from 1 to 1",
         ),
-        (json!({"id": "n", "nodes": [{"id": "A"}, {"id": "A"}], "links": [{}]}), "nodes[1].id: duplicate node id"),
-        (json!({"id": "n", "builtin": "nsfnet", "band_start_thz": 191.301}), "not on the 6.25 GHz grid"),
-        (json!({"id": "n", "builtin": "nsfnet", "propagation": "both"}), "use one of co, counter"),
-        (json!({"id": "a\nb", "builtin": "nsfnet"}), "id: \"a\\nb\" has a control character"),
         (
-            one_link(json!({"cores": [{"coupling_per_m": [0, 1e-9]}, {"coupling_per_m": [2e-9, 0]}]})),
+            json!({"id": "n", "nodes": [{"id": "A"}, {"id": "A"}], "links": [{}]}),
+            "nodes[1].id: duplicate node id",
+        ),
+        (
+            json!({"id": "n", "builtin": "nsfnet", "band_start_thz": 191.301}),
+            "not on the 6.25 GHz grid",
+        ),
+        (
+            json!({"id": "n", "builtin": "nsfnet", "propagation": "both"}),
+            "use one of co, counter",
+        ),
+        (
+            json!({"id": "a\nb", "builtin": "nsfnet"}),
+            "id: \"a\\nb\" has a control character",
+        ),
+        (
+            one_link(
+                json!({"cores": [{"coupling_per_m": [0, 1e-9]}, {"coupling_per_m": [2e-9, 0]}]}),
+            ),
             "coupling is mutual",
         ),
         (one_link(json!({"geometry": {"pitch_um": 5}})), "overlap"),

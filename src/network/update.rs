@@ -12,7 +12,9 @@ impl Network {
     pub fn updated(&self, edit: v1::UpdateNetworkRequest) -> Result<Self> {
         let mut spec = self.spec.clone();
         for (index, node) in edit.update_nodes.into_iter().enumerate() {
-            let at = self.nodes.find(&format!("update_nodes[{index}].id"), &node.id)?;
+            let at = self
+                .nodes
+                .find(&format!("update_nodes[{index}].id"), &node.id)?;
             spec.nodes[at as usize] = node;
         }
         for (index, change) in edit.update_links.into_iter().enumerate() {
@@ -29,10 +31,16 @@ impl Network {
         for id in &edit.remove_nodes {
             let node = self.nodes.find("remove_nodes", id)?;
             keep_node[node as usize] = false;
-            let mut attached = self.graph.edges(node.into()).map(|edge| petgraph::visit::EdgeRef::id(&edge).index());
+            let mut attached = self
+                .graph
+                .edges(node.into())
+                .map(|edge| petgraph::visit::EdgeRef::id(&edge).index());
             if let Some(link) = attached.find(|&link| keep[link]) {
-                let cause =
-                    format!("node {} still has link {}; remove that too", quoted(id), quoted(&spec.links[link].id));
+                let cause = format!(
+                    "node {} still has link {}; remove that too",
+                    quoted(id),
+                    quoted(&spec.links[link].id)
+                );
                 return Err(Error::invalid("remove_nodes", cause));
             }
         }
@@ -41,12 +49,25 @@ impl Network {
 
         at_most("fibre types", edit.fiber_types.len(), limits::FIBER_TYPES)?;
         for given in edit.fiber_types {
-            match spec.fiber_types.iter_mut().find(|known| known.id == given.id) {
+            match spec
+                .fiber_types
+                .iter_mut()
+                .find(|known| known.id == given.id)
+            {
                 Some(known) if given.layout == 0 && given.cores.is_empty() => {
                     // Only the coupling changes. A layout's positions follow from it and the pitch.
                     let own = known.cores.iter().filter(|_| known.layout == 0);
-                    let cores = own.map(|core| v1::Core { coupling_per_m: Vec::new(), ..*core }).collect();
-                    *known = v1::FiberType { layout: known.layout, cores, ..given };
+                    let cores = own
+                        .map(|core| v1::Core {
+                            coupling_per_m: Vec::new(),
+                            ..*core
+                        })
+                        .collect();
+                    *known = v1::FiberType {
+                        layout: known.layout,
+                        cores,
+                        ..given
+                    };
                 }
                 Some(known) => *known = given,
                 None => spec.fiber_types.push(given),
@@ -60,7 +81,10 @@ impl Network {
 }
 
 fn kept<T>(items: Vec<T>, keep: Vec<bool>) -> impl Iterator<Item = T> {
-    items.into_iter().zip(keep).filter_map(|(item, keep)| keep.then_some(item))
+    items
+        .into_iter()
+        .zip(keep)
+        .filter_map(|(item, keep)| keep.then_some(item))
 }
 
 fn update_link(link: &mut v1::Link, change: v1::LinkUpdate) -> Result<()> {
@@ -74,7 +98,10 @@ fn update_link(link: &mut v1::Link, change: v1::LinkUpdate) -> Result<()> {
     }
     for name in change.remove_srlgs {
         if !link.srlgs.contains(&name) {
-            return Err(Error::invalid("remove_srlgs", format!("the link is not in SRLG {}", quoted(&name))));
+            return Err(Error::invalid(
+                "remove_srlgs",
+                format!("the link is not in SRLG {}", quoted(&name)),
+            ));
         }
         link.srlgs.retain(|other| *other != name);
     }

@@ -13,10 +13,18 @@ const INSTANTS: usize = 64;
 pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
     let (mut candidates, complete) = problem.candidates();
     // A demand whose routes are not all known is taken to need nothing.
-    let unknown =
-        candidates.iter_mut().zip(complete).filter(|(_, complete)| !complete).map(|(routes, _)| routes.clear()).count();
+    let unknown = candidates
+        .iter_mut()
+        .zip(complete)
+        .filter(|(_, complete)| !complete)
+        .map(|(routes, _)| routes.clear())
+        .count();
     let left_out = (blocked + unknown).min(problem.items.len());
-    by_counting(problem, &candidates, left_out).max(exact::quick_bound(problem, &candidates, left_out))
+    by_counting(problem, &candidates, left_out).max(exact::quick_bound(
+        problem,
+        &candidates,
+        left_out,
+    ))
 }
 
 /// The least that a demand needs, whichever of its routes it takes.
@@ -35,14 +43,32 @@ struct Need {
 fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<Need> {
     // The narrowest forward width, and the cells of both directions.
     let path = |route: &Route| {
-        let width = |reverse| demand.shapes(network, route, reverse).first().map(|shape| shape.width as u64);
-        let (forward, reverse) = (width(false)?, if demand.reverse == Reverse::None { 0 } else { width(true)? });
-        Some((forward, forward.max(reverse), (forward + reverse) * route.ways.len() as u64))
+        let width = |reverse| {
+            demand
+                .shapes(network, route, reverse)
+                .first()
+                .map(|shape| shape.width as u64)
+        };
+        let (forward, reverse) = (
+            width(false)?,
+            if demand.reverse == Reverse::None {
+                0
+            } else {
+                width(true)?
+            },
+        );
+        Some((
+            forward,
+            forward.max(reverse),
+            (forward + reverse) * route.ways.len() as u64,
+        ))
     };
     let own = u64::from(demand.protection == Protection::Dedicated);
     let pairs = candidates.iter().flat_map(|(working, backups)| {
-        let backups =
-            backups.iter().map(|backup| path(backup)).chain((!demand.is_protected()).then_some(Some((0, 0, 0))));
+        let backups = backups
+            .iter()
+            .map(|backup| path(backup))
+            .chain((!demand.is_protected()).then_some(Some((0, 0, 0))));
         backups.filter_map(move |backup| {
             let (main, backup) = (path(working)?, backup?);
             Some(Need {
@@ -65,10 +91,18 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
 
 /// The instants at which some demand's unavoidable part begins, thinned out evenly.
 pub fn instants(problem: &Problem, most: usize) -> Vec<Time> {
-    let mut all: Vec<Time> = problem.items.iter().map(|item| item.window.last_start).collect();
+    let mut all: Vec<Time> = problem
+        .items
+        .iter()
+        .map(|item| item.window.last_start)
+        .collect();
     all.sort_unstable();
     all.dedup();
-    all.iter().rev().step_by(all.len().div_ceil(most).max(1)).copied().collect()
+    all.iter()
+        .rev()
+        .step_by(all.len().div_ceil(most).max(1))
+        .copied()
+        .collect()
 }
 
 fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {
@@ -87,39 +121,86 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
         values
     };
     let largest = |field: fn(&Need) -> u64| {
-        kept(needs.iter().map(|(_, need)| field(need)).collect()).last().copied().unwrap_or(0)
+        kept(needs.iter().map(|(_, need)| field(need)).collect())
+            .last()
+            .copied()
+            .unwrap_or(0)
     };
     let present = Solution::empty(problem).tally.metrics();
-    let (slots, most_cores) =
-        (network.slots as u64, network.links.iter().map(|link| link.cores.len() as u64).max().unwrap_or(1));
+    let (slots, most_cores) = (
+        network.slots as u64,
+        network
+            .links
+            .iter()
+            .map(|link| link.cores.len() as u64)
+            .max()
+            .unwrap_or(1),
+    );
     let mut lanes_out = vec![0; network.nodes.len()];
     for way in network.ways() {
         let link = network.link(way);
         lanes_out[if way.a_to_b() { link.a } else { link.b } as usize] += link.lanes(way) as u64;
     }
-    let all_cores: u64 = network.links.iter().map(|link| (link.fibers * link.cores.len()) as u64).sum();
+    let all_cores: u64 = network
+        .links
+        .iter()
+        .map(|link| (link.fibers * link.cores.len()) as u64)
+        .sum();
 
-    let (mut cores, mut max_slot) = (u64::from(present.cores), largest(|need| need.width).max(present.max_slot.into()));
-    let (mut fibers, mut spare) =
-        (u64::from(present.fibers), largest(|need| need.backup_cells).max(present.spare_slots));
+    let (mut cores, mut max_slot) = (
+        u64::from(present.cores),
+        largest(|need| need.width).max(present.max_slot.into()),
+    );
+    let (mut fibers, mut spare) = (
+        u64::from(present.fibers),
+        largest(|need| need.backup_cells).max(present.spare_slots),
+    );
     for time in instants(problem, INSTANTS) {
-        let lit: Vec<_> = needs.iter().filter(|(item, _)| item.window.unavoidable().contains(time)).collect();
+        let lit: Vec<_> = needs
+            .iter()
+            .filter(|(item, _)| item.window.unavoidable().contains(time))
+            .collect();
         let total = |value: &dyn Fn(&Demand, &Need) -> u64| {
-            kept(lit.iter().map(|(item, need)| value(&item.demand, need)).collect()).iter().sum::<u64>()
+            kept(
+                lit.iter()
+                    .map(|(item, need)| value(&item.demand, need))
+                    .collect(),
+            )
+            .iter()
+            .sum::<u64>()
         };
         let mut leaving = vec![Vec::new(); network.nodes.len()];
-        lit.iter().for_each(|(item, need)| leaving[item.demand.working.routes.source as usize].push(need.leaving));
-        let leaving: Vec<u64> = leaving.into_iter().map(|widths| kept(widths).iter().sum()).collect();
+        lit.iter().for_each(|(item, need)| {
+            leaving[item.demand.working.routes.source as usize].push(need.leaving)
+        });
+        let leaving: Vec<u64> = leaving
+            .into_iter()
+            .map(|widths| kept(widths).iter().sum())
+            .collect();
         let cells = total(&|_, need| need.cells);
         // At one instant a core leaves only one node. A fibre does too, unless its cores counter-propagate.
-        cores = cores.max(cells.div_ceil(slots)).max(leaving.iter().map(|width| width.div_ceil(slots)).sum());
-        let fiber_ends: u64 = leaving.iter().map(|width| width.div_ceil(slots * most_cores)).sum();
-        fibers = fibers.max(cores.div_ceil(most_cores)).max(fiber_ends.div_ceil(if network.counter { 2 } else { 1 }));
-        let crowded = leaving.iter().zip(&lanes_out).map(|(width, lanes)| width.div_ceil(*lanes.max(&1)));
+        cores = cores
+            .max(cells.div_ceil(slots))
+            .max(leaving.iter().map(|width| width.div_ceil(slots)).sum());
+        let fiber_ends: u64 = leaving
+            .iter()
+            .map(|width| width.div_ceil(slots * most_cores))
+            .sum();
+        fibers = fibers
+            .max(cores.div_ceil(most_cores))
+            .max(fiber_ends.div_ceil(if network.counter { 2 } else { 1 }));
+        let crowded = leaving
+            .iter()
+            .zip(&lanes_out)
+            .map(|(width, lanes)| width.div_ceil(*lanes.max(&1)));
         max_slot = crowded.fold(max_slot.max(cells.div_ceil(all_cores)), u64::max);
         // Shared backups need at least what the average link failure calls on.
         let of = |protection: Protection, value: u64, demand: &Demand| {
-            if demand.protection == protection { value } else { 0 }
+            if demand.protection == protection {
+                value
+            } else {
+                0
+            }
         };
         let dedicated = total(&|demand, need| of(Protection::Dedicated, need.backup_cells, demand));
         let shared = total(&|demand, need| of(Protection::Shared, need.backup_use, demand));

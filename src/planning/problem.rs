@@ -41,33 +41,69 @@ pub struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(state: &'a State, demands: Vec<v1::Lightpath>, options: &v1::PlanOptions) -> Result<Self> {
+    pub fn new(
+        state: &'a State,
+        demands: Vec<v1::Lightpath>,
+        options: &v1::PlanOptions,
+    ) -> Result<Self> {
         at_most("demands", demands.len(), limits::LIST_ENTRIES)?;
         let objective = options.objective().max(Objective::Cores);
-        let method = if options.method() == PlanMethod::Unspecified { PlanMethod::Search } else { options.method() };
+        let method = if options.method() == PlanMethod::Unspecified {
+            PlanMethod::Search
+        } else {
+            options.method()
+        };
         if options.slot_weight.is_some() && objective != Objective::Spare {
-            return Err(Error::invalid("slot_weight", "belongs to the spare objective"));
+            return Err(Error::invalid(
+                "slot_weight",
+                "belongs to the spare objective",
+            ));
         }
-        let weight = in_range("slot_weight", options.slot_weight.unwrap_or(1.0), 0.0, 1_000.0)?;
+        let weight = in_range(
+            "slot_weight",
+            options.slot_weight.unwrap_or(1.0),
+            0.0,
+            1_000.0,
+        )?;
         let whole = |scale: &f64| (weight * scale - (weight * scale).round()).abs() < 1e-9;
         let scale = [1.0, 10.0, 100.0]
             .into_iter()
             .find(whole)
             .ok_or_else(|| Error::invalid("slot_weight", "may have two decimals"))?;
         let (cell_cost, slot_cost) = (scale as u64, (weight * scale).round() as u64);
-        let mut problem =
-            Self { state, items: Vec::new(), objective, method, seed: options.seed, cell_cost, slot_cost };
-        let given: std::collections::HashSet<String> = demands.iter().map(|demand| demand.id.clone()).collect();
+        let mut problem = Self {
+            state,
+            items: Vec::new(),
+            objective,
+            method,
+            seed: options.seed,
+            cell_cost,
+            slot_cost,
+        };
+        let given: std::collections::HashSet<String> =
+            demands.iter().map(|demand| demand.id.clone()).collect();
         // Ids that are made up differ from one set to the next, so that both plans can be applied.
-        let tag = crc32fast::hash(&demands.iter().flat_map(prost::Message::encode_to_vec).collect::<Vec<u8>>()) as u16;
+        let tag = crc32fast::hash(
+            &demands
+                .iter()
+                .flat_map(prost::Message::encode_to_vec)
+                .collect::<Vec<u8>>(),
+        ) as u16;
         let mut by_id = HashMap::new();
         for (index, mut request) in demands.into_iter().enumerate() {
             if request.id.is_empty() {
-                let mut free = (0..).map(|round: u16| format!("d{}-{:04x}", index + 1, tag.wrapping_add(round)));
-                request.id = free.find(|id| !given.contains(id) && state.get(id).is_none()).unwrap_or_default();
+                let mut free = (0..)
+                    .map(|round: u16| format!("d{}-{:04x}", index + 1, tag.wrapping_add(round)));
+                request.id = free
+                    .find(|id| !given.contains(id) && state.get(id).is_none())
+                    .unwrap_or_default();
             }
-            let item = problem.item(request, &by_id).map_err(|error| error.within(format!("demands[{index}]")))?;
-            item.names.iter().for_each(|&named| problem.items[named].named_by.push(index));
+            let item = problem
+                .item(request, &by_id)
+                .map_err(|error| error.within(format!("demands[{index}]")))?;
+            item.names
+                .iter()
+                .for_each(|&named| problem.items[named].named_by.push(index));
             by_id.insert(item.request.id.clone(), index);
             problem.items.push(item);
         }
@@ -77,17 +113,24 @@ impl<'a> Problem<'a> {
     fn item(&self, mut request: v1::Lightpath, earlier: &HashMap<String, usize>) -> Result<Item> {
         check_id("id", &request.id)?;
         if earlier.contains_key(&request.id) || self.state.get(&request.id).is_some() {
-            return Err(Error::invalid("id", format!("{} is taken", quoted(&request.id))));
+            return Err(Error::invalid(
+                "id",
+                format!("{} is taken", quoted(&request.id)),
+            ));
         }
         if request.working.is_some()
             || request.backup.is_some()
             || request.restoration.is_some()
             || request.start.or(request.end).is_some()
         {
-            return Err(Error::malformed("a demand has no placement yet; to fix one, pin it with constraints"));
+            return Err(Error::malformed(
+                "a demand has no placement yet; to fix one, pin it with constraints",
+            ));
         }
-        let (any_strategy, any_route_choice) =
-            (request.strategy() == Strategy::Unspecified, request.route_choice() == RouteChoice::Unspecified);
+        let (any_strategy, any_route_choice) = (
+            request.strategy() == Strategy::Unspecified,
+            request.route_choice() == RouteChoice::Unspecified,
+        );
         if self.method == PlanMethod::Exact && !(any_strategy && any_route_choice) {
             return Err(Error::invalid(
                 "strategy",
@@ -101,12 +144,28 @@ impl<'a> Problem<'a> {
             }
         }
         let mut demand = Demand::new(self.network(), &mut request)?;
-        let in_service: Vec<String> =
-            request.disjoint_from.iter().filter(|id| !earlier.contains_key(*id)).cloned().collect();
+        let in_service: Vec<String> = request
+            .disjoint_from
+            .iter()
+            .filter(|id| !earlier.contains_key(*id))
+            .cloned()
+            .collect();
         self.state.keep_disjoint(&mut demand, &in_service)?;
-        let names = request.disjoint_from.iter().filter_map(|id| earlier.get(id).copied()).collect();
+        let names = request
+            .disjoint_from
+            .iter()
+            .filter_map(|id| earlier.get(id).copied())
+            .collect();
         let window = Window::new(request.schedule.as_ref(), self.state.now())?;
-        Ok(Item { request, demand, window, any_strategy, any_route_choice, names, named_by: Vec::new() })
+        Ok(Item {
+            request,
+            demand,
+            window,
+            any_strategy,
+            any_route_choice,
+            names,
+            named_by: Vec::new(),
+        })
     }
 
     pub fn network(&self) -> &'a Network {
@@ -115,8 +174,14 @@ impl<'a> Problem<'a> {
 
     /// The channels that are in service, each with whether it is a backup's.
     pub fn existing(&self) -> impl Iterator<Item = (&'a Arc<Channel>, bool)> {
-        let paths = self.state.lightpaths().flat_map(|lightpath| lightpath.placement.paths());
-        paths.flat_map(|(role, path)| path.channels().map(move |channel| (channel, role == v1::PathRole::Backup)))
+        let paths = self
+            .state
+            .lightpaths()
+            .flat_map(|lightpath| lightpath.placement.paths());
+        paths.flat_map(|(role, path)| {
+            path.channels()
+                .map(move |channel| (channel, role == v1::PathRole::Backup))
+        })
     }
 
     /// The owner of a demand's channels: an ordinal that no lightpath in service has.
@@ -129,7 +194,12 @@ impl<'a> Problem<'a> {
     }
 
     pub fn in_public_units(&self, value: u64) -> f64 {
-        value as f64 / if self.objective == Objective::Spare { self.cell_cost as f64 } else { 1.0 }
+        value as f64
+            / if self.objective == Objective::Spare {
+                self.cell_cost as f64
+            } else {
+                1.0
+            }
     }
 
     /// Each demand's candidate routes, and whether they are surely all that a plan can use.
@@ -137,9 +207,13 @@ impl<'a> Problem<'a> {
         let (mut engine, mut ledger) = (Engine::default(), self.state.ledger().clone());
         let of_item = |item: &Item| {
             // How far down the list a demand goes to keep clear of another depends on where that one lies.
-            let (mut demand, related) = (item.demand.clone(), !(item.names.is_empty() && item.named_by.is_empty()));
+            let (mut demand, related) = (
+                item.demand.clone(),
+                !(item.names.is_empty() && item.named_by.is_empty()),
+            );
             if related {
-                (demand.working.routes.count, demand.backup.routes.count) = (ALL_ROUTES + 1, ALL_ROUTES + 1);
+                (demand.working.routes.count, demand.backup.routes.count) =
+                    (ALL_ROUTES + 1, ALL_ROUTES + 1);
             }
             let job = Job {
                 ledger: &mut ledger,
@@ -149,8 +223,9 @@ impl<'a> Problem<'a> {
                 now: self.state.now(),
             };
             let mut all = engine.candidate_routes(job);
-            let too_many =
-                related && (all.len() > ALL_ROUTES || all.iter().any(|(_, backups)| backups.len() > ALL_ROUTES));
+            let too_many = related
+                && (all.len() > ALL_ROUTES
+                    || all.iter().any(|(_, backups)| backups.len() > ALL_ROUTES));
             all.retain(|(_, backups)| !demand.is_protected() || !backups.is_empty());
             (all, !too_many && !engine.limited())
         };

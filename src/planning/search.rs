@@ -17,7 +17,9 @@ use rand::{
 use rand_chacha::ChaCha8Rng;
 
 use self::group::choose_group;
-use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates, traffic::generator};
+use super::{
+    Allowance, Outcome, Problem, Solution, bound, problem::Candidates, traffic::generator,
+};
 use crate::{
     engine::{Demand, Engine, Placement, Ranking, Weights},
     proto::v1::Objective,
@@ -41,13 +43,31 @@ struct Tuning {
 
 fn tuning(problem: &Problem) -> Tuning {
     let (slots, count) = (problem.network().slots as u64, problem.items.len());
-    let packing = Weights { fiber: 0, core: 100 * slots, cell: 16, slot: 1 };
-    let low = Weights { fiber: 0, core: 0, cell: 1, slot: 3 };
+    let packing = Weights {
+        fiber: 0,
+        core: 100 * slots,
+        cell: 16,
+        slot: 1,
+    };
+    let low = Weights {
+        fiber: 0,
+        core: 0,
+        cell: 1,
+        slot: 3,
+    };
     let (working, backup, temperature) = match problem.objective {
         Objective::Cores | Objective::Unspecified => (packing, packing, 0.02),
-        Objective::Fibers => {
-            (Weights { fiber: 40 * packing.core, ..packing }, Weights { fiber: 40 * packing.core, ..packing }, 0.02)
-        }
+        Objective::Fibers => (
+            Weights {
+                fiber: 40 * packing.core,
+                ..packing
+            },
+            Weights {
+                fiber: 40 * packing.core,
+                ..packing
+            },
+            0.02,
+        ),
         Objective::MaxSlot => (low, low, 0.02),
         Objective::Spare => (low, Weights { core: 0, ..packing }, 0.15),
     };
@@ -98,7 +118,11 @@ pub(super) fn improve(problem: &Problem, steps: Option<u32>, allowance: Allowanc
     let greedy = super::shuffle::best_order(problem, 1, allowance).best;
     let start = std::cmp::min_by_key(search.largest_first(allowance), greedy, rank);
 
-    let floor = if start.blocked == 0 { bound::lower_bound(problem, 0) } else { 0 };
+    let floor = if start.blocked == 0 {
+        bound::lower_bound(problem, 0)
+    } else {
+        0
+    };
     let [mut one, mut other] = [0, 1].map(|stream| Chain {
         current: start.clone(),
         energy: search.energy(&start),
@@ -114,39 +138,74 @@ pub(super) fn improve(problem: &Problem, steps: Option<u32>, allowance: Allowanc
     {
         let round = done..done + ROUND.min(steps.unwrap_or(u32::MAX) - done);
         let run = |chain: &mut Chain| {
-            round.clone().take_while(|_| !allowance.control.is_cancelled()).for_each(|step| search.step(chain, step))
+            round
+                .clone()
+                .take_while(|_| !allowance.control.is_cancelled())
+                .for_each(|step| search.step(chain, step))
         };
         rayon::join(|| run(&mut one), || run(&mut other));
         done = round.end;
         if rank(&other.best) < rank(&one.best) {
             one.best = other.best.clone();
         }
-        let (ahead, behind) = if other.energy < one.energy { (&other, &mut one) } else { (&one, &mut other) };
+        let (ahead, behind) = if other.energy < one.energy {
+            (&other, &mut one)
+        } else {
+            (&one, &mut other)
+        };
         (behind.current, behind.energy) = (ahead.current.clone(), ahead.energy);
         allowance.found(problem.in_public_units(rank(&one.best).1));
-        allowance.control.advance(steps.map_or(0.0, |steps| f64::from(done) / f64::from(steps)));
+        allowance
+            .control
+            .advance(steps.map_or(0.0, |steps| f64::from(done) / f64::from(steps)));
     }
     if problem.minimises_crosstalk() {
         polish::lower_crosstalk(problem, &mut one.best, &mut one.engine, allowance);
     }
-    Outcome { best: one.best, iterations: done, proof: None }
+    Outcome {
+        best: one.best,
+        iterations: done,
+        proof: None,
+    }
 }
 
 impl<'a> Search<'a> {
     fn new(problem: &'a Problem<'a>) -> Self {
         let tuning = tuning(problem);
-        let demands = steered(problem, Ranking::Weighted(tuning.working), Ranking::Weighted(tuning.backup));
+        let demands = steered(
+            problem,
+            Ranking::Weighted(tuning.working),
+            Ranking::Weighted(tuning.backup),
+        );
         let mut candidates = problem.candidates().0;
         let size = |(demand, routes): (&Demand, &Candidates)| {
             let route = &routes.first()?.0;
-            Some(demand.shapes(problem.network(), route, false).first()?.width * route.ways.len())
+            Some(
+                demand
+                    .shapes(problem.network(), route, false)
+                    .first()?
+                    .width
+                    * route.ways.len(),
+            )
         };
-        let sizes = demands.iter().zip(&candidates).map(|each| size(each).unwrap_or(0)).collect();
+        let sizes = demands
+            .iter()
+            .zip(&candidates)
+            .map(|each| size(each).unwrap_or(0))
+            .collect();
         for (routes, demand) in candidates.iter_mut().zip(&demands) {
             routes.truncate(demand.working.routes.count);
-            routes.iter_mut().for_each(|(_, backups)| backups.truncate(demand.backup.routes.count));
+            routes
+                .iter_mut()
+                .for_each(|(_, backups)| backups.truncate(demand.backup.routes.count));
         }
-        Self { problem, tuning, demands, candidates, sizes }
+        Self {
+            problem,
+            tuning,
+            demands,
+            candidates,
+            sizes,
+        }
     }
 
     /// The demand, now and then held to random routes: the engine sees only what is there, not what is to come.
@@ -168,7 +227,10 @@ impl<'a> Search<'a> {
         let (mut solution, engine) = (Solution::empty(self.problem), &mut Engine::default());
         let mut order: Vec<usize> = (0..self.demands.len()).collect();
         order.sort_by_key(|&index| Reverse(self.sizes[index]));
-        for index in order.into_iter().take_while(|_| !allowance.control.is_cancelled()) {
+        for index in order
+            .into_iter()
+            .take_while(|_| !allowance.control.is_cancelled())
+        {
             solution.place(self.problem, engine, index, &self.demands[index]);
         }
         solution
@@ -181,54 +243,92 @@ impl<'a> Search<'a> {
         let (problem, tally) = (self.problem, &solution.tally);
         let slots = problem.network().slots as f64;
         // Concave, so that moving load from a light core to a full one pays.
-        let spread =
-            |loads: &[u32], capacity: f64| loads.iter().map(|&load| (f64::from(load) / capacity).sqrt()).sum::<f64>();
+        let spread = |loads: &[u32], capacity: f64| {
+            loads
+                .iter()
+                .map(|&load| (f64::from(load) / capacity).sqrt())
+                .sum::<f64>()
+        };
         // A soft maximum of the channels' last slots, which also falls when fewer of them are near the top.
         let top = || {
             let highest = tally.metrics().max_slot as usize;
-            let near = tally.endings[..=highest].iter().fold(0.0, |sum, &hops| sum * DECAY + f64::from(hops));
+            let near = tally.endings[..=highest]
+                .iter()
+                .fold(0.0, |sum, &hops| sum * DECAY + f64::from(hops));
             highest as f64 - near.max(1.0).ln() / DECAY.ln()
         };
         let value = solution.value(problem) as f64;
         BLOCKED * solution.blocked as f64
             + match problem.objective {
-                Objective::Cores | Objective::Unspecified => 0.3 * value + spread(&tally.core_load, slots),
+                Objective::Cores | Objective::Unspecified => {
+                    0.3 * value + spread(&tally.core_load, slots)
+                }
                 Objective::Fibers => {
-                    value + spread(&tally.fiber_load, slots * (tally.core_load.len() / tally.fiber_load.len()) as f64)
+                    value
+                        + spread(
+                            &tally.fiber_load,
+                            slots * (tally.core_load.len() / tally.fiber_load.len()) as f64,
+                        )
                 }
                 Objective::MaxSlot => top(),
-                Objective::Spare => (value + 0.1 * problem.slot_cost as f64 * top()) / problem.cell_cost as f64,
+                Objective::Spare => {
+                    (value + 0.1 * problem.slot_cost as f64 * top()) / problem.cell_cost as f64
+                }
             }
     }
 
     fn step(&self, chain: &mut Chain, step: u32) {
         let (problem, random, solution) = (self.problem, &mut chain.random, &mut chain.current);
-        let mut group = choose_group(problem, solution, &self.candidates, self.tuning.group, random);
+        let mut group = choose_group(
+            problem,
+            solution,
+            &self.candidates,
+            self.tuning.group,
+            random,
+        );
         let blocked_before = solution.blocked;
-        let taken: Vec<(usize, Placement)> =
-            group.iter().filter_map(|&index| Some((index, solution.remove(problem, index)?))).collect();
+        let taken: Vec<(usize, Placement)> = group
+            .iter()
+            .filter_map(|&index| Some((index, solution.remove(problem, index)?)))
+            .collect();
         group.shuffle(random);
         if random.random_bool(0.5) {
             group.sort_by_key(|&index| Reverse(self.sizes[index]));
         }
         let mut complete = true;
         for (nth, &index) in group.iter().enumerate() {
-            solution.place(problem, &mut chain.engine, index, &self.varied(index, random));
+            solution.place(
+                problem,
+                &mut chain.engine,
+                index,
+                &self.varied(index, random),
+            );
             if solution.blocked > blocked_before + (group.len() - nth - 1) {
                 complete = false;
                 break;
             }
         }
-        let temperature = self.tuning.temperature * (1.0 - (1.0 + f64::from(step) / FIRST_COOLING).log2().fract());
-        let energy = if complete { self.energy(solution) } else { f64::INFINITY };
+        let temperature = self.tuning.temperature
+            * (1.0 - (1.0 + f64::from(step) / FIRST_COOLING).log2().fract());
+        let energy = if complete {
+            self.energy(solution)
+        } else {
+            f64::INFINITY
+        };
         if energy <= chain.energy - temperature * (1.0 - random.random::<f64>()).ln() {
             chain.energy = energy;
-            if (solution.blocked, solution.value(problem)) < (chain.best.blocked, chain.best.value(problem)) {
+            if (solution.blocked, solution.value(problem))
+                < (chain.best.blocked, chain.best.value(problem))
+            {
                 chain.best = solution.clone();
             }
         } else {
-            group.iter().for_each(|&index| drop(solution.remove(problem, index)));
-            taken.into_iter().for_each(|(index, placement)| solution.put_back(problem, index, placement));
+            group
+                .iter()
+                .for_each(|&index| drop(solution.remove(problem, index)));
+            taken
+                .into_iter()
+                .for_each(|(index, placement)| solution.put_back(problem, index, placement));
         }
     }
 }

@@ -30,9 +30,17 @@ pub struct Solution {
 impl Solution {
     pub fn empty(problem: &Problem) -> Self {
         let mut tally = Tally::new(problem.network());
-        problem.existing().for_each(|(channel, is_backup)| tally.count(problem.network(), channel, is_backup, 1));
+        problem
+            .existing()
+            .for_each(|(channel, is_backup)| tally.count(problem.network(), channel, is_backup, 1));
         let blocked = problem.items.len();
-        Self { ledger: problem.state.ledger().clone(), placements: vec![None; blocked], tally, blocked, limited: false }
+        Self {
+            ledger: problem.state.ledger().clone(),
+            placements: vec![None; blocked],
+            tally,
+            blocked,
+            limited: false,
+        }
     }
 
     pub fn unplaced(&self) -> impl Iterator<Item = usize> {
@@ -40,15 +48,32 @@ impl Solution {
     }
 
     /// `demand`, kept clear of the placed demands that it must be disjoint from.
-    fn in_context<'d>(&self, problem: &Problem, index: usize, demand: &'d Demand) -> Cow<'d, Demand> {
-        let (mut demand, item, network) = (Cow::Borrowed(demand), &problem.items[index], problem.network());
-        for other in item.names.iter().filter_map(|&other| self.placements[other].as_ref()) {
+    fn in_context<'d>(
+        &self,
+        problem: &Problem,
+        index: usize,
+        demand: &'d Demand,
+    ) -> Cow<'d, Demand> {
+        let (mut demand, item, network) = (
+            Cow::Borrowed(demand),
+            &problem.items[index],
+            problem.network(),
+        );
+        for other in item
+            .names
+            .iter()
+            .filter_map(|&other| self.placements[other].as_ref())
+        {
             let risks = demand.avoidable(network, &other.working.route, demand.node_disjoint);
             demand.to_mut().avoid(&risks);
         }
         for &other in &item.named_by {
             if let Some(placement) = &self.placements[other] {
-                demand.to_mut().keep_working_off(network, placement, problem.items[other].demand.node_disjoint);
+                demand.to_mut().keep_working_off(
+                    network,
+                    placement,
+                    problem.items[other].demand.node_disjoint,
+                );
             }
         }
         demand
@@ -65,17 +90,31 @@ impl Solution {
     }
 
     /// Lets the engine place one demand. `demand` is that demand, perhaps with another strategy.
-    pub fn place(&mut self, problem: &Problem, engine: &mut Engine, index: usize, demand: &Demand) -> bool {
+    pub fn place(
+        &mut self,
+        problem: &Problem,
+        engine: &mut Engine,
+        index: usize,
+        demand: &Demand,
+    ) -> bool {
         let demand = self.in_context(problem, index, demand);
-        let placed = engine.place(self.job(problem, index, &demand), problem.items[index].window);
+        let placed = engine.place(
+            self.job(problem, index, &demand),
+            problem.items[index].window,
+        );
         self.limited |= engine.limited();
-        placed.map(|placement| self.file(problem, index, placement)).is_some()
+        placed
+            .map(|placement| self.file(problem, index, placement))
+            .is_some()
     }
 
     /// Places whichever of the blocked demands fit now. Gives whether any did.
     pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) -> bool {
         let blocked: Vec<usize> = self.unplaced().collect();
-        blocked.into_iter().filter(|&index| self.place(problem, engine, index, &problem.items[index].demand)).count()
+        blocked
+            .into_iter()
+            .filter(|&index| self.place(problem, engine, index, &problem.items[index].demand))
+            .count()
             > 0
     }
 
@@ -107,8 +146,10 @@ impl Solution {
 
     fn count(&mut self, problem: &Problem, placement: &Placement, sign: i32) {
         for (role, path) in placement.paths() {
-            path.channels()
-                .for_each(|channel| self.tally.count(problem.network(), channel, role == PathRole::Backup, sign));
+            path.channels().for_each(|channel| {
+                self.tally
+                    .count(problem.network(), channel, role == PathRole::Backup, sign)
+            });
         }
     }
 
@@ -120,28 +161,52 @@ impl Solution {
             Objective::Fibers => metrics.fibers.into(),
             Objective::MaxSlot => metrics.max_slot.into(),
             Objective::Spare => {
-                metrics.spare_slots * problem.cell_cost + u64::from(metrics.max_slot) * problem.slot_cost
+                metrics.spare_slots * problem.cell_cost
+                    + u64::from(metrics.max_slot) * problem.slot_cost
             }
         }
     }
 
     /// Crosstalk summed over all channels' slots, each as a mean over its interval; and the number of those slots.
     pub fn crosstalk(&self, problem: &Problem) -> (u128, u128) {
-        let planned = self.placements.iter().flatten().flat_map(Placement::channels);
+        let planned = self
+            .placements
+            .iter()
+            .flatten()
+            .flat_map(Placement::channels);
         let channels = planned.chain(problem.existing().map(|(channel, _)| channel));
-        let to_come = |channel: &Channel| Span { start: channel.span.start.max(problem.state.now()), ..channel.span };
+        let to_come = |channel: &Channel| Span {
+            start: channel.span.start.max(problem.state.now()),
+            ..channel.span
+        };
         channels.fold((0, 0), |(sum, slots), channel| {
-            (sum + self.ledger.mean_crosstalk(channel, to_come(channel)), slots + channel.slots.len() as u128)
+            (
+                sum + self.ledger.mean_crosstalk(channel, to_come(channel)),
+                slots + channel.slots.len() as u128,
+            )
         })
     }
 
     pub fn score(&self, problem: &Problem) -> Score {
-        let crosstalk = if problem.minimises_crosstalk() { self.crosstalk(problem).0 } else { 0 };
-        Score { blocked: self.blocked, value: self.value(problem), crosstalk }
+        let crosstalk = if problem.minimises_crosstalk() {
+            self.crosstalk(problem).0
+        } else {
+            0
+        };
+        Score {
+            blocked: self.blocked,
+            value: self.value(problem),
+            crosstalk,
+        }
     }
 
     /// The reason and the message for a demand that is not served; nothing if it would fit.
-    pub fn why_blocked(&mut self, problem: &Problem, engine: &mut Engine, index: usize) -> Option<(String, String)> {
+    pub fn why_blocked(
+        &mut self,
+        problem: &Problem,
+        engine: &mut Engine,
+        index: usize,
+    ) -> Option<(String, String)> {
         let (item, first) = (&problem.items[index], problem.owner(0));
         let demand = self.in_context(problem, index, &item.demand);
         if let Some(placement) = engine.place(self.job(problem, index, &demand), item.window) {

@@ -29,15 +29,30 @@ impl Tally {
             firsts.push((cores, fibers));
             (cores, fibers) = (cores + link.fibers * link.cores.len(), fibers + link.fibers);
         }
-        let (core_load, fiber_load, endings) = (vec![0; cores], vec![0; fibers], vec![0; network.slots + 1]);
-        Self { firsts, core_load, fiber_load, endings, backups: vec![Vec::new(); cores], cores: 0, fibers: 0, spare: 0 }
+        let (core_load, fiber_load, endings) =
+            (vec![0; cores], vec![0; fibers], vec![0; network.slots + 1]);
+        Self {
+            firsts,
+            core_load,
+            fiber_load,
+            endings,
+            backups: vec![Vec::new(); cores],
+            cores: 0,
+            fibers: 0,
+            spare: 0,
+        }
     }
 
     /// The numbers of a hop's core and fibre in the whole network.
     pub fn place_of(&self, network: &Network, hop: Hop) -> (usize, usize) {
-        let ((first_core, first_fiber), (fiber, core)) =
-            (self.firsts[hop.way.link() as usize], hop.fiber_and_core(network));
-        (first_core + fiber * network.link(hop.way).cores.len() + core, first_fiber + fiber)
+        let ((first_core, first_fiber), (fiber, core)) = (
+            self.firsts[hop.way.link() as usize],
+            hop.fiber_and_core(network),
+        );
+        (
+            first_core + fiber * network.link(hop.way).cores.len() + core,
+            first_fiber + fiber,
+        )
     }
 
     /// Counts a channel in, or with `sign` -1, out.
@@ -48,13 +63,24 @@ impl Tally {
             *load = load.wrapping_add_signed(amount);
             i32::from(*load > 0) - i32::from(was_used)
         };
-        let amount =
-            sign * if channel.shares.is_some() { channel.slots.len().div_ceil(2) } else { channel.slots.len() } as i32;
-        shift(&mut self.endings[channel.slots.end], sign * channel.hops.len() as i32);
+        let amount = sign
+            * if channel.shares.is_some() {
+                channel.slots.len().div_ceil(2)
+            } else {
+                channel.slots.len()
+            } as i32;
+        shift(
+            &mut self.endings[channel.slots.end],
+            sign * channel.hops.len() as i32,
+        );
         for &hop in &channel.hops {
             let (core, fiber) = self.place_of(network, hop);
-            self.cores = self.cores.wrapping_add_signed(shift(&mut self.core_load[core], amount));
-            self.fibers = self.fibers.wrapping_add_signed(shift(&mut self.fiber_load[fiber], amount));
+            self.cores = self
+                .cores
+                .wrapping_add_signed(shift(&mut self.core_load[core], amount));
+            self.fibers = self
+                .fibers
+                .wrapping_add_signed(shift(&mut self.fiber_load[fiber], amount));
             if is_backup {
                 self.backups[core].resize(network.slots, 0);
                 for holders in &mut self.backups[core][channel.slots.clone()] {

@@ -5,7 +5,9 @@ use std::fmt;
 use base64::{Engine, prelude::BASE64_STANDARD};
 use prost::{Message, Name, encoding as encode};
 use prost_reflect::{EnumDescriptor, FieldDescriptor, Kind, MessageDescriptor};
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor};
+use serde::de::{
+    self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor,
+};
 use smallvec::SmallVec;
 
 use super::{TIMESTAMP, check_wire, descriptor, enum_values, parse_time};
@@ -20,8 +22,11 @@ pub fn parse_yaml<M: Name + Default>(text: &str) -> Result<M> {
     // The reader bounds nesting, and what aliases can expand to.
     let options = serde_saphyr::options! { with_snippet: false, strict_booleans: true, budget: serde_saphyr::budget! { max_depth: crate::limits::NESTING } };
     let read = serde_saphyr::with_deserializer_from_str_with_options(text, options, |yaml| {
-        Fields { message: &descriptor::<M>(), out: &mut out }
-            .deserialize(serde_path_to_error::Deserializer::new(yaml, &mut track))
+        Fields {
+            message: &descriptor::<M>(),
+            out: &mut out,
+        }
+        .deserialize(serde_path_to_error::Deserializer::new(yaml, &mut track))
     });
     read.map_err(|error| at_path(track, &error.to_string()))?;
     decode(&out)
@@ -36,8 +41,13 @@ pub fn json_to_wire(message: &MessageDescriptor, text: &[u8]) -> Result<Vec<u8>>
     let mut out = Vec::new();
     let mut json = serde_json::Deserializer::from_slice(text);
     let mut track = serde_path_to_error::Track::new();
-    let read =
-        Fields { message, out: &mut out }.deserialize(serde_path_to_error::Deserializer::new(&mut json, &mut track));
+    let read = Fields {
+        message,
+        out: &mut out,
+    }
+    .deserialize(serde_path_to_error::Deserializer::new(
+        &mut json, &mut track,
+    ));
     match read.and_then(|()| json.end()) {
         Ok(()) => Ok(out),
         Err(error) if error.is_data() => Err(at_path(track, &error.to_string())),
@@ -60,14 +70,23 @@ pub fn text_to_wire(field: &FieldDescriptor, text: &str, out: &mut Vec<u8>) -> R
         Kind::String | Kind::Enum(_) | Kind::Bytes | Kind::Message(_) => text.into(),
         _ => serde_json::from_str::<serde_json::Value>(text).unwrap_or_else(|_| text.into()),
     };
-    Single { field, out }.deserialize(value).map_err(|error| Error::invalid(field.name(), error.to_string()))
+    Single { field, out }
+        .deserialize(value)
+        .map_err(|error| Error::invalid(field.name(), error.to_string()))
 }
 
 pub fn enum_number(kind: &EnumDescriptor, name: &str) -> Result<i32, String> {
-    enum_values(kind).find(|value| value.0 == name).map(|value| value.1).ok_or_else(|| {
-        let names: Vec<String> = enum_values(kind).map(|value| value.0).collect();
-        format!("unknown value {}; use one of {}", quoted(name), names.join(", "))
-    })
+    enum_values(kind)
+        .find(|value| value.0 == name)
+        .map(|value| value.1)
+        .ok_or_else(|| {
+            let names: Vec<String> = enum_values(kind).map(|value| value.0).collect();
+            format!(
+                "unknown value {}; use one of {}",
+                quoted(name),
+                names.join(", ")
+            )
+        })
 }
 
 /// Reads an object as the fields of a message.
@@ -97,13 +116,22 @@ impl<'de> Visitor<'de> for Fields<'_> {
             let Some(field) = self.message.get_field_by_name(&name) else {
                 let known: Vec<FieldDescriptor> = self.message.fields().collect();
                 let hint = suggestion(&name, known.iter().map(FieldDescriptor::name));
-                return Err(de::Error::custom(format!("unknown field {}{hint}", quoted(&name))));
+                return Err(de::Error::custom(format!(
+                    "unknown field {}{hint}",
+                    quoted(&name)
+                )));
             };
             if seen.contains(&field.number()) {
-                return Err(de::Error::custom(format!("field {} is given twice", quoted(&name))));
+                return Err(de::Error::custom(format!(
+                    "field {} is given twice",
+                    quoted(&name)
+                )));
             }
             seen.push(field.number());
-            map.next_value_seed(Nullable { field: &field, out: self.out })?;
+            map.next_value_seed(Nullable {
+                field: &field,
+                out: self.out,
+            })?;
         }
         Ok(())
     }
@@ -142,16 +170,29 @@ impl<'de> Visitor<'de> for Nullable<'_> {
         if self.field.is_list() {
             from.deserialize_seq(self)
         } else {
-            Single { field: self.field, out: self.out }.deserialize(from)
+            Single {
+                field: self.field,
+                out: self.out,
+            }
+            .deserialize(from)
         }
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
         let mut count = 0;
-        while list.next_element_seed(Single { field: self.field, out: self.out })?.is_some() {
+        while list
+            .next_element_seed(Single {
+                field: self.field,
+                out: self.out,
+            })?
+            .is_some()
+        {
             count += 1;
             if count > crate::limits::LIST_ENTRIES {
-                return Err(de::Error::custom(format!("the list is over the limit of {} entries", count - 1)));
+                return Err(de::Error::custom(format!(
+                    "the list is over the limit of {} entries",
+                    count - 1
+                )));
             }
         }
         Ok(())
@@ -170,7 +211,8 @@ impl<'de> DeserializeSeed<'de> for Single<'_> {
     fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<(), D::Error> {
         let (tag, out) = (self.field.number(), self.out);
         let mut whole = |from: D, min: i64, max: i64| {
-            from.deserialize_any(Whole { min, max }).map(|value| encode::int64::encode(tag, &value, out))
+            from.deserialize_any(Whole { min, max })
+                .map(|value| encode::int64::encode(tag, &value, out))
         };
         match self.field.kind() {
             Kind::Uint32 => whole(from, 0, u32::MAX.into())?,
@@ -181,11 +223,14 @@ impl<'de> DeserializeSeed<'de> for Single<'_> {
             Kind::Bool => encode::bool::encode(tag, &bool::deserialize(from)?, out),
             Kind::String => encode::string::encode(tag, &String::deserialize(from)?, out),
             Kind::Bytes => {
-                let bytes = BASE64_STANDARD.decode(String::deserialize(from)?).map_err(de::Error::custom)?;
+                let bytes = BASE64_STANDARD
+                    .decode(String::deserialize(from)?)
+                    .map_err(de::Error::custom)?;
                 encode::bytes::encode(tag, &bytes, out);
             }
             Kind::Enum(kind) => {
-                let number = enum_number(&kind, &String::deserialize(from)?).map_err(de::Error::custom)?;
+                let number =
+                    enum_number(&kind, &String::deserialize(from)?).map_err(de::Error::custom)?;
                 encode::int32::encode(tag, &number, out);
             }
             Kind::Message(message) if message.full_name() == TIMESTAMP => {
@@ -194,7 +239,11 @@ impl<'de> DeserializeSeed<'de> for Single<'_> {
             }
             Kind::Message(message) => {
                 let mut inner = Vec::new();
-                Fields { message: &message, out: &mut inner }.deserialize(from)?;
+                Fields {
+                    message: &message,
+                    out: &mut inner,
+                }
+                .deserialize(from)?;
                 encode::bytes::encode(tag, &inner, out);
             }
             other => return Err(de::Error::custom(format!("{other:?} has no JSON form"))),
@@ -212,7 +261,11 @@ impl Visitor<'_> for Whole {
     type Value = i64;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if self.min == 0 { "a whole number that is not negative" } else { "a whole number" })
+        f.write_str(if self.min == 0 {
+            "a whole number that is not negative"
+        } else {
+            "a whole number"
+        })
     }
 
     fn visit_i64<E: de::Error>(self, value: i64) -> Result<i64, E> {
@@ -224,7 +277,11 @@ impl Visitor<'_> for Whole {
     }
 
     fn visit_u64<E: de::Error>(self, value: u64) -> Result<i64, E> {
-        self.visit_i64(value.try_into().map_err(|_| E::custom(format!("{value} is too large")))?)
+        self.visit_i64(
+            value
+                .try_into()
+                .map_err(|_| E::custom(format!("{value} is too large")))?,
+        )
     }
 
     fn visit_f64<E: de::Error>(self, value: f64) -> Result<i64, E> {

@@ -14,7 +14,10 @@ pub struct Json(pub DynamicMessage);
 impl Json {
     pub fn of<M: Name>(message: &M) -> Self {
         let wire = message.encode_to_vec();
-        Self(DynamicMessage::decode(descriptor::<M>(), wire.as_slice()).expect("a message matches its own descriptor"))
+        Self(
+            DynamicMessage::decode(descriptor::<M>(), wire.as_slice())
+                .expect("a message matches its own descriptor"),
+        )
     }
 }
 
@@ -59,11 +62,16 @@ impl Serialize for Typed<'_> {
             Value::U32(value) => to.serialize_u32(*value),
             Value::U64(value) => to.serialize_u64(*value),
             Value::F32(value) => to.serialize_f32(*value),
-            Value::F64(value) if value.fract() == 0.0 && value.abs() < 9e15 => to.serialize_i64(*value as i64),
+            Value::F64(value) if value.fract() == 0.0 && value.abs() < 9e15 => {
+                to.serialize_i64(*value as i64)
+            }
             Value::F64(value) => to.serialize_f64(*value),
             Value::String(value) => to.serialize_str(value),
             Value::Bytes(value) => to.serialize_str(&BASE64_STANDARD.encode(value)),
-            Value::EnumNumber(number) => match self.0.as_enum().and_then(|kind| Some((kind, kind.get_value(*number)?)))
+            Value::EnumNumber(number) => match self
+                .0
+                .as_enum()
+                .and_then(|kind| Some((kind, kind.get_value(*number)?)))
             {
                 Some((kind, value)) => {
                     let prefix = kind.default_value().name().len() - "UNSPECIFIED".len();
@@ -74,8 +82,15 @@ impl Serialize for Typed<'_> {
             Value::Message(message) => object(message, to),
             Value::List(values) => to.collect_seq(values.iter().map(|value| Typed(self.0, value))),
             Value::Map(entries) => {
-                let sorted: BTreeMap<_, _> = entries.iter().map(|(key, value)| (key.as_str(), value)).collect();
-                to.collect_map(sorted.into_iter().map(|(key, value)| (key, Typed(self.0, value))))
+                let sorted: BTreeMap<_, _> = entries
+                    .iter()
+                    .map(|(key, value)| (key.as_str(), value))
+                    .collect();
+                to.collect_map(
+                    sorted
+                        .into_iter()
+                        .map(|(key, value)| (key, Typed(self.0, value))),
+                )
             }
         }
     }

@@ -37,7 +37,11 @@ type Answer = Box<dyn FnOnce(Result<()>) + Send>;
 type Apply = Box<dyn FnOnce(&mut State, &mut Engine) -> Option<Answer> + Send>;
 
 enum Task {
-    Change { caller: Caller, queued: Instant, apply: Apply },
+    Change {
+        caller: Caller,
+        queued: Instant,
+        apply: Apply,
+    },
     Stop,
 }
 
@@ -53,10 +57,23 @@ impl StateLock {
     pub(super) fn start(shared: Arc<Shared>, state: State) -> std::io::Result<Arc<Self>> {
         let (queue, tasks) = sync_channel(shared.settings.max_queued);
         let (publisher, committed) = watch::channel(Arc::new(state));
-        let holder =
-            Holder { shared: shared.clone(), runtime: Handle::current(), tasks, publisher, engine: Engine::default() };
-        std::thread::Builder::new().name("network".into()).stack_size(8 << 20).spawn(move || holder.run())?;
-        Ok(Arc::new(Self { shared, queue, committed, spare_engines: Mutex::default() }))
+        let holder = Holder {
+            shared: shared.clone(),
+            runtime: Handle::current(),
+            tasks,
+            publisher,
+            engine: Engine::default(),
+        };
+        std::thread::Builder::new()
+            .name("network".into())
+            .stack_size(8 << 20)
+            .spawn(move || holder.run())?;
+        Ok(Arc::new(Self {
+            shared,
+            queue,
+            committed,
+            spare_engines: Mutex::default(),
+        }))
     }
 
     /// Runs `change` under the lock, and answers once it is committed. If it fails it must change nothing.
@@ -74,13 +91,27 @@ impl StateLock {
                 let _ = reply.send(Err(internal()));
                 return None;
             };
-            Some(Box::new(move |committed| drop(reply.send(committed.and(outcome)))))
+            Some(Box::new(move |committed| {
+                drop(reply.send(committed.and(outcome)))
+            }))
         });
-        let gone =
-            || Error::new(Code::Unavailable, "network_closed", "the network was deleted or the service is stopping");
-        match self.queue.try_send(Task::Change { caller: caller.clone(), queued: Instant::now(), apply }) {
+        let gone = || {
+            Error::new(
+                Code::Unavailable,
+                "network_closed",
+                "the network was deleted or the service is stopping",
+            )
+        };
+        match self.queue.try_send(Task::Change {
+            caller: caller.clone(),
+            queued: Instant::now(),
+            apply,
+        }) {
             Ok(()) => answer.await.map_err(|_| gone())?,
-            Err(TrySendError::Full(_)) => Err(overloaded("queued changes", self.shared.settings.max_queued)),
+            Err(TrySendError::Full(_)) => Err(overloaded(
+                "queued changes",
+                self.shared.settings.max_queued,
+            )),
             Err(TrySendError::Disconnected(_)) => Err(gone()),
         }
     }
@@ -128,7 +159,9 @@ impl Holder {
             };
             let go_on = match first {
                 Ok(task) => self.serve_group(Some(task)),
-                Err(RecvTimeoutError::Timeout) => due > Some((self.shared.clock)()) || self.serve_group(None),
+                Err(RecvTimeoutError::Timeout) => {
+                    due > Some((self.shared.clock)()) || self.serve_group(None)
+                }
                 Err(RecvTimeoutError::Disconnected) => false,
             };
             if !go_on {
@@ -145,16 +178,26 @@ impl Holder {
         let mut changes = signed(&mut state, &Caller::service());
         let (mut answers, mut stop, mut deleted, mut sound) = (Vec::new(), false, false, true);
         while let Some(task) = next.take() {
-            let Task::Change { caller, queued, apply } = task else {
+            let Task::Change {
+                caller,
+                queued,
+                apply,
+            } = task
+            else {
                 stop = true;
                 break;
             };
-            self.shared.metrics.lock_wait.observe(queued.elapsed().as_secs_f64());
+            self.shared
+                .metrics
+                .lock_wait
+                .observe(queued.elapsed().as_secs_f64());
             let answer = apply(&mut state, &mut self.engine);
             sound = answer.is_some();
             answers.extend(answer);
             changes.extend(signed(&mut state, &caller));
-            deleted = changes.last().is_some_and(|last| last.event.kind() == EventKind::NetworkDeleted);
+            deleted = changes
+                .last()
+                .is_some_and(|last| last.event.kind() == EventKind::NetworkDeleted);
             if sound && !deleted && began.elapsed() < GROUP_TIME {
                 next = self.tasks.try_recv().ok();
             }
@@ -163,9 +206,15 @@ impl Holder {
             self.commit(state, &changes)
         } else {
             self.engine = Engine::default();
-            Err(Error::new(Code::Unavailable, "aborted", "another change in the same commit failed; try again"))
+            Err(Error::new(
+                Code::Unavailable,
+                "aborted",
+                "another change in the same commit failed; try again",
+            ))
         };
-        answers.into_iter().for_each(|answer| answer(outcome.clone()));
+        answers
+            .into_iter()
+            .for_each(|answer| answer(outcome.clone()));
         !(stop || deleted && outcome.is_ok())
     }
 
@@ -182,7 +231,8 @@ impl Shared {
     pub(super) async fn commit(&self, state: &State, changes: &[Change]) -> Result<()> {
         let began = Instant::now();
         let outcome = self.store.commit(state, changes).await;
-        self.metrics.committed(began.elapsed(), changes.len(), outcome.is_ok());
+        self.metrics
+            .committed(began.elapsed(), changes.len(), outcome.is_ok());
         outcome.map_err(|error| {
             tracing::error!(network = ?state.network().spec.id, %error, "a commit failed");
             storage_error(&error)
@@ -194,7 +244,8 @@ impl Shared {
 pub fn signed(state: &mut State, caller: &Caller) -> Vec<Change> {
     let mut changes = std::mem::take(state.changes());
     for change in &mut changes {
-        (change.event.actor, change.event.request_id) = (caller.actor.to_string(), caller.request_id.clone());
+        (change.event.actor, change.event.request_id) =
+            (caller.actor.to_string(), caller.request_id.clone());
     }
     changes
 }

@@ -19,11 +19,20 @@ pub struct Pool {
 
 impl Pool {
     /// At most `limit` jobs run or wait. On Linux the threads yield to others by `niceness`.
-    pub fn new(name: &'static str, threads: usize, limit: usize, niceness: i32) -> io::Result<Self> {
-        let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(move |_| name.into()).stack_size(8 << 20);
+    pub fn new(
+        name: &'static str,
+        threads: usize,
+        limit: usize,
+        niceness: i32,
+    ) -> io::Result<Self> {
+        let builder = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .thread_name(move |_| name.into())
+            .stack_size(8 << 20);
         // The panic has been logged by then, and its caller sees a dropped channel.
-        let builder = builder.panic_handler(drop).start_handler(move |_| yield_priority(niceness));
+        let builder = builder
+            .panic_handler(drop)
+            .start_handler(move |_| yield_priority(niceness));
         Ok(Self {
             name,
             threads: builder.build().map_err(io::Error::other)?,
@@ -32,7 +41,10 @@ impl Pool {
         })
     }
 
-    pub async fn run<T: Send + 'static>(&self, job: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        job: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
         let place = self
             .places
             .clone()

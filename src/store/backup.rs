@@ -21,24 +21,44 @@ const SEQUENCE_JUMP: u64 = 1_000_000_000;
 /// Writes a consistent copy, while a service may go on committing.
 pub async fn backup(database: &Path, to: &Path, now: Time) -> Result<(), StoreError> {
     if to.exists() {
-        return Err(io::Error::new(ErrorKind::AlreadyExists, format!("{} exists already", to.display())).into());
+        return Err(io::Error::new(
+            ErrorKind::AlreadyExists,
+            format!("{} exists already", to.display()),
+        )
+        .into());
     }
     copy(database, to, async |copy| check(copy, now, false).await).await
 }
 
 /// Replaces a database that is not in use. The old files are kept, under the name that this gives.
-pub async fn restore(from: &Path, database: &Path, now: Time) -> Result<Option<String>, StoreError> {
+pub async fn restore(
+    from: &Path,
+    database: &Path,
+    now: Time,
+) -> Result<Option<String>, StoreError> {
     let _lock = lock(database)?;
     let database = &beside(database, "");
     let free = |suffix: &String| !beside(database, suffix).exists();
-    let aside = (1..).map(|count| format!(".replaced-{count}")).find(free).unwrap_or_default();
-    let kept = database.exists().then(|| beside(database, &aside).display().to_string());
+    let aside = (1..)
+        .map(|count| format!(".replaced-{count}"))
+        .find(free)
+        .unwrap_or_default();
+    let kept = database
+        .exists()
+        .then(|| beside(database, &aside).display().to_string());
     copy(from, database, async |copy| {
         check(copy, now, true).await?;
         // A log that stayed behind would be replayed into the restored file.
-        let moves =
-            ["-shm", "-wal", ""].map(|part| (beside(database, part), beside(database, &format!("{aside}{part}"))));
-        Ok(moves.iter().filter(|(old, _)| old.exists()).try_for_each(|(old, new)| fs::rename(old, new))?)
+        let moves = ["-shm", "-wal", ""].map(|part| {
+            (
+                beside(database, part),
+                beside(database, &format!("{aside}{part}")),
+            )
+        });
+        Ok(moves
+            .iter()
+            .filter(|(old, _)| old.exists())
+            .try_for_each(|(old, new)| fs::rename(old, new))?)
     })
     .await?;
     Ok(kept)
@@ -57,7 +77,10 @@ async fn copy(
     let outcome = async {
         create_private(&partial)?;
         let mut source = reading(from).connect().await?;
-        sqlx::query("VACUUM INTO ?").bind(partial.to_string_lossy().into_owned()).execute(&mut source).await?;
+        sqlx::query("VACUUM INTO ?")
+            .bind(partial.to_string_lossy().into_owned())
+            .execute(&mut source)
+            .await?;
         source.close().await?;
         File::options().write(true).open(&partial)?.sync_all()?;
         before_rename(&partial).await?;
@@ -83,14 +106,29 @@ async fn check(copy: &Path, now: Time, restoring: bool) -> Result<(), StoreError
     if restoring {
         MIGRATOR.run(&mut connection).await?;
     }
-    for state in read::networks(&mut connection, now).await?.iter().filter(|_| restoring) {
+    for state in read::networks(&mut connection, now)
+        .await?
+        .iter()
+        .filter(|_| restoring)
+    {
         // The random part keeps two restores of one backup apart.
-        let (id, sequence) =
-            (&state.network().spec.id, state.sequence() + SEQUENCE_JUMP + 1_000_000 * rand::random_range(0..1_000));
+        let (id, sequence) = (
+            &state.network().spec.id,
+            state.sequence() + SEQUENCE_JUMP + 1_000_000 * rand::random_range(0..1_000),
+        );
         let (time, kind) = (Some(timestamp(now)), v1::EventKind::NetworkRestored.into());
-        let event =
-            v1::Event { sequence, time, kind, subject: id.clone(), actor: "corepath".into(), ..Default::default() };
-        sqlx::query("DELETE FROM events WHERE network_id = ?").bind(id).execute(&mut connection).await?;
+        let event = v1::Event {
+            sequence,
+            time,
+            kind,
+            subject: id.clone(),
+            actor: "corepath".into(),
+            ..Default::default()
+        };
+        sqlx::query("DELETE FROM events WHERE network_id = ?")
+            .bind(id)
+            .execute(&mut connection)
+            .await?;
         let insert = sqlx::query("INSERT INTO events VALUES (?, ?, ?)")
             .bind(id)
             .bind(sequence as i64)

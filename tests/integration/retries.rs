@@ -24,9 +24,16 @@ fn each_lightpath_ends_up_there_exactly_once() {
     } else {
         std::env::var("COREPATH_TEST_OUTAGES").map_or(0, |count| count.parse().unwrap())
     };
-    let (current, done, acknowledged, survived) =
-        (RwLock::new(api), AtomicBool::new(false), AtomicUsize::new(0), AtomicUsize::new(0));
-    let (runtime, deadline) = (tokio::runtime::Runtime::new().unwrap(), Instant::now() + Duration::from_secs(180));
+    let (current, done, acknowledged, survived) = (
+        RwLock::new(api),
+        AtomicBool::new(false),
+        AtomicUsize::new(0),
+        AtomicUsize::new(0),
+    );
+    let (runtime, deadline) = (
+        tokio::runtime::Runtime::new().unwrap(),
+        Instant::now() + Duration::from_secs(180),
+    );
     let attempt = |client: usize, id: &str| {
         let mut api: Api = current.read().unwrap().clone();
         api.patience = Duration::from_secs(1);
@@ -34,7 +41,13 @@ fn each_lightpath_ends_up_there_exactly_once() {
             0 => api
                 .try_rest("POST /retried/lightpaths", &request(id))
                 .is_ok_and(|(status, _)| [200, 201].contains(&status)),
-            _ => runtime.block_on(async { api.grpc().provision_lightpath(grpc_request("retried", id)).await }).is_ok(),
+            _ => runtime
+                .block_on(async {
+                    api.grpc()
+                        .provision_lightpath(grpc_request("retried", id))
+                        .await
+                })
+                .is_ok(),
         }
     };
     let client = |client: usize| {
@@ -54,7 +67,9 @@ fn each_lightpath_ends_up_there_exactly_once() {
         sent
     };
     let mut sent: Vec<String> = std::thread::scope(|scope| {
-        let clients: Vec<_> = (0..CLIENTS).map(|nth| scope.spawn(move || client(nth))).collect();
+        let clients: Vec<_> = (0..CLIENTS)
+            .map(|nth| scope.spawn(move || client(nth)))
+            .collect();
         for outage in 0..=outages {
             let before = acknowledged.load(SeqCst);
             eventually(|| (acknowledged.load(SeqCst) > before + 100).then_some(()));
@@ -72,7 +87,10 @@ fn each_lightpath_ends_up_there_exactly_once() {
             }
         }
         done.store(true, SeqCst);
-        clients.into_iter().flat_map(|client| client.join().unwrap()).collect()
+        clients
+            .into_iter()
+            .flat_map(|client| client.join().unwrap())
+            .collect()
     });
     let held = current.read().unwrap().audited("retried");
     let mut held = ids(&held);

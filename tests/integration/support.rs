@@ -55,7 +55,12 @@ impl Server {
     pub fn start_in(folder: TempDir, arguments: &[&str]) -> Self {
         let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
         let (process, api) = launch(&folder, &arguments);
-        Self { folder, process, api, arguments }
+        Self {
+            folder,
+            process,
+            api,
+            arguments,
+        }
     }
 
     /// With SIGKILL.
@@ -81,7 +86,10 @@ impl Server {
     /// A command that runs in the server's folder, and calls the server if it calls any.
     pub fn command(&self, line: &str) -> Command {
         let mut command = corepath();
-        command.args(line.split(' ')).env("COREPATH_SERVER", &self.api.url).current_dir(&self.folder);
+        command
+            .args(line.split(' '))
+            .env("COREPATH_SERVER", &self.api.url)
+            .current_dir(&self.folder);
         command
     }
 
@@ -107,8 +115,17 @@ fn launch(folder: &TempDir, arguments: &[String]) -> (Child, Api) {
     let mut process = command.spawn().unwrap();
     let url = eventually(|| {
         let text = fs::read_to_string(&log).unwrap();
-        assert!(process.try_wait().unwrap().is_none(), "the server ended: {text}");
-        text.lines().find_map(|line| Some(serde_json::from_str::<Value>(line).ok()?["url"].as_str()?.to_owned()))
+        assert!(
+            process.try_wait().unwrap().is_none(),
+            "the server ended: {text}"
+        );
+        text.lines().find_map(|line| {
+            Some(
+                serde_json::from_str::<Value>(line).ok()?["url"]
+                    .as_str()?
+                    .to_owned(),
+            )
+        })
     });
     (process, Api::new(url, None))
 }
@@ -118,7 +135,11 @@ pub fn service() -> (Api, Option<Server>) {
     match std::env::var("COREPATH_TEST_URL") {
         Ok(url) => {
             let api = Api::new(url, std::env::var("COREPATH_TOKEN").ok());
-            eventually(|| api.try_send("GET", "/readyz", &[], b"").ok().filter(|reply| reply.0 == 200));
+            eventually(|| {
+                api.try_send("GET", "/readyz", &[], b"")
+                    .ok()
+                    .filter(|reply| reply.0 == 200)
+            });
             (api, None)
         }
         Err(_) => {
@@ -139,7 +160,9 @@ pub struct Api {
 impl Interceptor for Api {
     fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
         if let Some(token) = &self.token {
-            request.metadata_mut().insert("authorization", format!("Bearer {token}").parse().unwrap());
+            request
+                .metadata_mut()
+                .insert("authorization", format!("Bearer {token}").parse().unwrap());
         }
         Ok(request)
     }
@@ -149,8 +172,17 @@ pub type Grpc = CorepathServiceClient<InterceptedService<Channel, Api>>;
 
 impl Api {
     pub fn new(url: String, token: Option<String>) -> Self {
-        let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        Self { url, token, patience: Duration::from_secs(120), agent }
+        let agent = ureq::Agent::config_builder()
+            .http_status_as_error(false)
+            .proxy(None)
+            .build()
+            .into();
+        Self {
+            url,
+            token,
+            patience: Duration::from_secs(120),
+            agent,
+        }
     }
 
     pub fn try_send(
@@ -160,22 +192,43 @@ impl Api {
         headers: &[(&str, &str)],
         body: &[u8],
     ) -> Result<(u16, String), ureq::Error> {
-        let mut request = ureq::http::Request::builder().method(method).uri(format!("{}{path}", self.url));
+        let mut request = ureq::http::Request::builder()
+            .method(method)
+            .uri(format!("{}{path}", self.url));
         let bearer = self.token.as_ref().map(|token| format!("Bearer {token}"));
-        for (name, value) in headers.iter().copied().chain(bearer.as_deref().map(|value| ("authorization", value))) {
+        for (name, value) in headers
+            .iter()
+            .copied()
+            .chain(bearer.as_deref().map(|value| ("authorization", value)))
+        {
             request = request.header(name, value);
         }
-        let request =
-            self.agent.configure_request(request.body(body).unwrap()).timeout_global(Some(self.patience)).build();
+        let request = self
+            .agent
+            .configure_request(request.body(body).unwrap())
+            .timeout_global(Some(self.patience))
+            .build();
         let mut response = self.agent.run(request)?;
-        Ok((response.status().as_u16(), response.body_mut().with_config().limit(u64::MAX).read_to_string()?))
+        Ok((
+            response.status().as_u16(),
+            response
+                .body_mut()
+                .with_config()
+                .limit(u64::MAX)
+                .read_to_string()?,
+        ))
     }
 
     /// `line` is a method and a path under /v1/networks. A null body is none.
     pub fn try_rest(&self, line: &str, body: &Value) -> Result<(u16, Value), ureq::Error> {
         let (method, path) = line.split_once(' ').unwrap_or((line, ""));
-        let body = if body.is_null() { String::new() } else { body.to_string() };
-        let (status, answer) = self.try_send(method, &format!("/v1/networks{path}"), &[], body.as_bytes())?;
+        let body = if body.is_null() {
+            String::new()
+        } else {
+            body.to_string()
+        };
+        let (status, answer) =
+            self.try_send(method, &format!("/v1/networks{path}"), &[], body.as_bytes())?;
         Ok((status, serde_json::from_str(&answer).unwrap_or(Value::Null)))
     }
 
@@ -193,14 +246,24 @@ impl Api {
 
     /// Makes a network afresh.
     pub fn create(&self, spec: Value) {
-        self.try_rest(&format!("DELETE /{}?force=true", spec["id"].as_str().unwrap()), &Value::Null).unwrap();
+        self.try_rest(
+            &format!("DELETE /{}?force=true", spec["id"].as_str().unwrap()),
+            &Value::Null,
+        )
+        .unwrap();
         self.expect(201, "POST", spec);
     }
 
     /// All of a network's lightpaths, after checking that its audit is clean.
     pub fn audited(&self, network: &str) -> Vec<Value> {
-        assert_eq!(self.expect(200, &format!("POST /{network}:audit"), Value::Null), json!({"violations": []}));
-        self.get(&format!("/{network}:export"))["lightpaths"].as_array().unwrap().clone()
+        assert_eq!(
+            self.expect(200, &format!("POST /{network}:audit"), Value::Null),
+            json!({"violations": []})
+        );
+        self.get(&format!("/{network}:export"))["lightpaths"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     pub fn channel(&self) -> Channel {
@@ -220,8 +283,14 @@ impl Api {
         let address = self.url.trim_start_matches("http://");
         let mut stream = TcpStream::connect(address).unwrap();
         stream.set_read_timeout(Some(self.patience)).unwrap();
-        let bearer = self.token.as_ref().map(|token| format!("authorization: Bearer {token}\r\n")).unwrap_or_default();
-        stream.write_all(format!("{line} HTTP/1.1\r\nhost: {address}\r\n{bearer}{rest}").as_bytes()).unwrap();
+        let bearer = self
+            .token
+            .as_ref()
+            .map(|token| format!("authorization: Bearer {token}\r\n"))
+            .unwrap_or_default();
+        stream
+            .write_all(format!("{line} HTTP/1.1\r\nhost: {address}\r\n{bearer}{rest}").as_bytes())
+            .unwrap();
         stream
     }
 }
@@ -255,9 +324,15 @@ pub fn grpc_request(network: &str, id: &str) -> crate::v1::ProvisionLightpathReq
         gbps: Some(50.0),
         ..Default::default()
     };
-    crate::v1::ProvisionLightpathRequest { network_id: network.into(), lightpath: Some(lightpath) }
+    crate::v1::ProvisionLightpathRequest {
+        network_id: network.into(),
+        lightpath: Some(lightpath),
+    }
 }
 
 pub fn ids(lightpaths: &[Value]) -> Vec<&str> {
-    lightpaths.iter().map(|lightpath| lightpath["id"].as_str().unwrap()).collect()
+    lightpaths
+        .iter()
+        .map(|lightpath| lightpath["id"].as_str().unwrap())
+        .collect()
 }

@@ -35,11 +35,16 @@ pub enum Conflict {
 
 impl Ledger {
     /// Reserves all of the channels if every rule still holds, else none.
-    pub fn admit<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) -> Result<(), Conflict> {
+    pub fn admit<'a>(
+        &mut self,
+        channels: impl IntoIterator<Item = &'a Arc<Channel>>,
+    ) -> Result<(), Conflict> {
         let mut admitted = Vec::new();
         let outcome = channels.into_iter().try_for_each(|channel| {
-            if let Some(taken) =
-                channel.hops.iter().find_map(|&hop| Some(Conflict::Taken(hop, self.blocker(hop, channel)?)))
+            if let Some(taken) = channel
+                .hops
+                .iter()
+                .find_map(|&hop| Some(Conflict::Taken(hop, self.blocker(hop, channel)?)))
             {
                 return Err(taken);
             }
@@ -55,18 +60,28 @@ impl Ledger {
 
     fn blocker(&self, hop: Hop, channel: &Channel) -> Option<Blocker> {
         let during = |way: Way| self.timeline(way).during(channel.span).iter();
-        let closed = channel.slots.clone().find(|&slot| !self.network.link(hop.way).is_open(slot)).map(Blocker::Closed);
+        let closed = channel
+            .slots
+            .clone()
+            .find(|&slot| !self.network.link(hop.way).is_open(slot))
+            .map(Blocker::Closed);
         let held = || {
             during(hop.way).find_map(|epoch| {
-                let slot = channel.slots.clone().filter(|&slot| bits::test(epoch.lit(hop.lane), slot)).find(|&slot| {
-                    let mut holders = epoch.holds_in(hop.lane, slot..slot + 1).peekable();
-                    holders.peek().is_none() || holders.any(|hold| !hold.channel.may_share(channel))
-                });
+                let slot = channel
+                    .slots
+                    .clone()
+                    .filter(|&slot| bits::test(epoch.lit(hop.lane), slot))
+                    .find(|&slot| {
+                        let mut holders = epoch.holds_in(hop.lane, slot..slot + 1).peekable();
+                        holders.peek().is_none()
+                            || holders.any(|hold| !hold.channel.may_share(channel))
+                    });
                 Some(Blocker::Held(slot?, epoch.start))
             })
         };
         let opposed = || {
-            let lit = during(hop.way.opposite()).find(|epoch| self.network.counter && bits::any(epoch.lit(hop.lane)));
+            let lit = during(hop.way.opposite())
+                .find(|epoch| self.network.counter && bits::any(epoch.lit(hop.lane)));
             lit.map(|epoch| Blocker::Opposed(epoch.start))
         };
         closed.or_else(held).or_else(opposed)
@@ -75,16 +90,29 @@ impl Ledger {
     fn check_crosstalk(&self, channel: &Channel) -> Result<(), Conflict> {
         let suffers = self.crosstalk(channel);
         if suffers > channel.limit {
-            let alone =
-                |hop: &&Hop| self.crosstalk(&Channel { hops: [**hop].into_iter().collect(), ..channel.clone() });
-            let way = channel.hops.iter().max_by_key(alone).map_or(channel.hops[0].way, |hop| hop.way);
-            return Err(Conflict::Noisy { way, suffers, limit: channel.limit });
+            let alone = |hop: &&Hop| {
+                self.crosstalk(&Channel {
+                    hops: [**hop].into_iter().collect(),
+                    ..channel.clone()
+                })
+            };
+            let way = channel
+                .hops
+                .iter()
+                .max_by_key(alone)
+                .map_or(channel.hops[0].way, |hop| hop.way);
+            return Err(Conflict::Noisy {
+                way,
+                suffers,
+                limit: channel.limit,
+            });
         }
         let mut checked: Vec<&Arc<Channel>> = Vec::new();
         for hop in &channel.hops {
             for epoch in self.timeline(hop.way).during(channel.span) {
                 let lanes = self.network.link(hop.way).neighbors(hop.lane);
-                for hold in lanes.flat_map(|(lane, _)| epoch.holds_in(lane, channel.slots.clone())) {
+                for hold in lanes.flat_map(|(lane, _)| epoch.holds_in(lane, channel.slots.clone()))
+                {
                     let victim = &hold.channel;
                     if !hold.fragile || checked.iter().any(|other| Arc::ptr_eq(other, victim)) {
                         continue;

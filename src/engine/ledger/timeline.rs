@@ -59,7 +59,10 @@ impl Epoch {
 
     #[inline(always)]
     pub fn holds_in(&self, lane: Lane, slots: Range<usize>) -> impl Iterator<Item = &Hold> {
-        let before_end = self.holds(lane).iter().take_while(move |hold| usize::from(hold.first) < slots.end);
+        let before_end = self
+            .holds(lane)
+            .iter()
+            .take_while(move |hold| usize::from(hold.first) < slots.end);
         before_end.filter(move |hold| usize::from(hold.end) > slots.start)
     }
 
@@ -72,7 +75,16 @@ impl Epoch {
             let at = holds.partition_point(|hold| {
                 hold.first < first || hold.first == first && hold.channel.owner < channel.owner
             });
-            holds.insert(at, Hold { first, end, fragile, signature, channel: channel.clone() });
+            holds.insert(
+                at,
+                Hold {
+                    first,
+                    end,
+                    fragile,
+                    signature,
+                    channel: channel.clone(),
+                },
+            );
             self.fragile_holds += u32::from(fragile);
         }
     }
@@ -80,13 +92,20 @@ impl Epoch {
     fn remove(&mut self, lane: usize, channel: &Arc<Channel>) {
         let (lit, holds) = (&mut self.lit[lane * self.words..], &mut self.holds[lane]);
         bits::clear(lit, channel.slots.clone());
-        if let Some(at) = holds.iter().position(|hold| Arc::ptr_eq(&hold.channel, channel)) {
+        if let Some(at) = holds
+            .iter()
+            .position(|hold| Arc::ptr_eq(&hold.channel, channel))
+        {
             self.fragile_holds -= u32::from(holds.remove(at).fragile);
         }
         if channel.shares.is_some() {
-            let overlapping =
-                |hold: &&Hold| hold.slots().start < channel.slots.end && channel.slots.start < hold.slots().end;
-            holds.iter().filter(overlapping).for_each(|hold| bits::set(lit, hold.slots()));
+            let overlapping = |hold: &&Hold| {
+                hold.slots().start < channel.slots.end && channel.slots.start < hold.slots().end
+            };
+            holds
+                .iter()
+                .filter(overlapping)
+                .for_each(|hold| bits::set(lit, hold.slots()));
         }
     }
 }
@@ -103,8 +122,19 @@ pub struct Timeline {
 impl Timeline {
     pub fn new(lanes: usize, words: usize) -> Self {
         let (lit, holds) = (vec![0; lanes * words], vec![Vec::new(); lanes]);
-        let epoch = Epoch { start: ALWAYS, edges: 0, words, lit, holds, fragile_holds: 0 };
-        Self { epochs: vec![Arc::new(epoch)], reservations: vec![0; lanes], total_reservations: 0 }
+        let epoch = Epoch {
+            start: ALWAYS,
+            edges: 0,
+            words,
+            lit,
+            holds,
+            fragile_holds: 0,
+        };
+        Self {
+            epochs: vec![Arc::new(epoch)],
+            reservations: vec![0; lanes],
+            total_reservations: 0,
+        }
     }
 
     /// The epochs that overlap `span`: at least one.
@@ -118,29 +148,44 @@ impl Timeline {
         if self.epochs.len() == 1 {
             return 0..1;
         }
-        let first = self.epochs.partition_point(|epoch| epoch.start <= span.start) - 1;
-        first..self.epochs.partition_point(|epoch| epoch.start < span.end).max(first + 1)
+        let first = self
+            .epochs
+            .partition_point(|epoch| epoch.start <= span.start)
+            - 1;
+        first
+            ..self
+                .epochs
+                .partition_point(|epoch| epoch.start < span.end)
+                .max(first + 1)
     }
 
     pub(super) fn insert(&mut self, lane: Lane, channel: &Arc<Channel>, fragile: bool) {
         for time in edges(channel.span) {
             let mut at = self.epochs.partition_point(|epoch| epoch.start <= time) - 1;
             if self.epochs[at].start != time {
-                let later = Epoch { start: time, edges: 0, ..Epoch::clone(&self.epochs[at]) };
+                let later = Epoch {
+                    start: time,
+                    edges: 0,
+                    ..Epoch::clone(&self.epochs[at])
+                };
                 at += 1;
                 self.epochs.insert(at, Arc::new(later));
             }
             Arc::make_mut(&mut self.epochs[at]).edges += 1;
         }
         let range = self.range(channel.span);
-        self.epochs[range].iter_mut().for_each(|epoch| Arc::make_mut(epoch).insert(lane.into(), channel, fragile));
+        self.epochs[range]
+            .iter_mut()
+            .for_each(|epoch| Arc::make_mut(epoch).insert(lane.into(), channel, fragile));
         self.reservations[usize::from(lane)] += 1;
         self.total_reservations += 1;
     }
 
     pub(super) fn remove(&mut self, lane: Lane, channel: &Arc<Channel>) {
         let range = self.range(channel.span);
-        self.epochs[range].iter_mut().for_each(|epoch| Arc::make_mut(epoch).remove(lane.into(), channel));
+        self.epochs[range]
+            .iter_mut()
+            .for_each(|epoch| Arc::make_mut(epoch).remove(lane.into(), channel));
         for time in edges(channel.span) {
             let at = self.epochs.partition_point(|epoch| epoch.start < time);
             if self.epochs[at].edges == 1 {
@@ -155,7 +200,9 @@ impl Timeline {
 }
 
 fn edges(span: Span) -> impl Iterator<Item = Time> {
-    [span.start, span.end].into_iter().filter(|&time| time != ALWAYS && time != FOREVER)
+    [span.start, span.end]
+        .into_iter()
+        .filter(|&time| time != ALWAYS && time != FOREVER)
 }
 
 /// Walks several timelines' epochs in step. `visit` gets each piece of `span` in which none of them changes,
@@ -170,10 +217,16 @@ pub fn each_instant<'a>(
     if timelines.iter().all(|epochs| epochs.len() == 1) {
         return visit(span, &current);
     }
-    let mut rest: SmallVec<[&[Arc<Epoch>]; 8]> = timelines.iter().map(|epochs| &epochs[1..]).collect();
+    let mut rest: SmallVec<[&[Arc<Epoch>]; 8]> =
+        timelines.iter().map(|epochs| &epochs[1..]).collect();
     let mut start = span.start;
     while start < span.end {
-        let end = rest.iter().filter_map(|epochs| epochs.first()).map(|next| next.start).min().unwrap_or(span.end);
+        let end = rest
+            .iter()
+            .filter_map(|epochs| epochs.first())
+            .map(|next| next.start)
+            .min()
+            .unwrap_or(span.end);
         if !visit(Span { start, end }, &current) {
             return false;
         }

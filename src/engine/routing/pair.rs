@@ -16,20 +16,36 @@ struct FlowArc {
 
 impl FlowArc {
     fn residual(&self) -> (u32, u32, f64) {
-        if self.used { (self.to, self.from, -self.length) } else { (self.from, self.to, self.length) }
+        if self.used {
+            (self.to, self.from, -self.length)
+        } else {
+            (self.from, self.to, self.length)
+        }
     }
 }
 
 /// Heeds only what the query avoids; the caller checks SRLGs and limits. The shorter route comes first.
 pub fn shortest_pair(network: &Network, query: &RouteQuery, by_node: bool) -> Option<[Route; 2]> {
-    let arc = |from: u32, to: u32, length: f64, link: Option<LinkId>| FlowArc { from, to, length, link, used: false };
+    let arc = |from: u32, to: u32, length: f64, link: Option<LinkId>| FlowArc {
+        from,
+        to,
+        length,
+        link,
+        used: false,
+    };
     let mut arcs = Vec::new();
     for node in 0..network.nodes.len() as u32 {
-        arcs.extend((0..if by_node { 1 } else { 2 }).map(|_| arc(2 * node, 2 * node + 1, 0.0, None)));
-    }
-    for (id, link) in (0..).zip(&network.links).filter(|(id, _)| query.avoid.on_link(network, *id).is_none()) {
         arcs.extend(
-            [(link.a, link.b), (link.b, link.a)].map(|(a, b)| arc(2 * a + 1, 2 * b, link.length as f64, Some(id))),
+            (0..if by_node { 1 } else { 2 }).map(|_| arc(2 * node, 2 * node + 1, 0.0, None)),
+        );
+    }
+    for (id, link) in (0..)
+        .zip(&network.links)
+        .filter(|(id, _)| query.avoid.on_link(network, *id).is_none())
+    {
+        arcs.extend(
+            [(link.a, link.b), (link.b, link.a)]
+                .map(|(a, b)| arc(2 * a + 1, 2 * b, link.length as f64, Some(id))),
         );
     }
     let (source, sink) = (2 * query.source + 1, 2 * query.destination);
@@ -39,8 +55,11 @@ pub fn shortest_pair(network: &Network, query: &RouteQuery, by_node: bool) -> Op
         let mut at = sink;
         while at != source {
             let before = paths.predecessors[at as usize]?.index() as u32;
-            let joining = arcs.iter_mut().filter(|arc| (arc.residual().0, arc.residual().1) == (before, at));
-            let taken = joining.min_by(|one, other| one.residual().2.total_cmp(&other.residual().2))?;
+            let joining = arcs
+                .iter_mut()
+                .filter(|arc| (arc.residual().0, arc.residual().1) == (before, at));
+            let taken =
+                joining.min_by(|one, other| one.residual().2.total_cmp(&other.residual().2))?;
             taken.used = !taken.used;
             at = before;
         }

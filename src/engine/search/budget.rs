@@ -117,10 +117,19 @@ impl Budgets {
         self.harmful.clear();
         self.ruled_out.clear();
         self.ruled_out.resize(edges.all.len(), false);
-        let ceilings = graph.layers.iter().zip(&edges.layers).map(|(layer, range)| {
-            edges.all[range.clone()].iter().map(|edge| layer.link.core(edge.lane).ceiling).max().unwrap_or(0)
-        });
-        let own = graph.ask.checks >= Checks::OwnCrosstalk && ceilings.fold(0, Power::saturating_add) > limit;
+        let ceilings = graph
+            .layers
+            .iter()
+            .zip(&edges.layers)
+            .map(|(layer, range)| {
+                edges.all[range.clone()]
+                    .iter()
+                    .map(|edge| layer.link.core(edge.lane).ceiling)
+                    .max()
+                    .unwrap_or(0)
+            });
+        let own = graph.ask.checks >= Checks::OwnCrosstalk
+            && ceilings.fold(0, Power::saturating_add) > limit;
         let others = graph.ask.checks == Checks::All;
         each_instant(&graph.epochs, graph.span, |piece, epochs| {
             (!own || self.own(graph, edges, epochs, slots, limit))
@@ -142,7 +151,11 @@ impl Budgets {
             self.neighbors.clear();
             for (hop, at, lane) in edges.numbered() {
                 for (other, leak) in graph.layers[hop].link.neighbors(lane) {
-                    let lit = bits::extract(&epochs[hop].all_lit::<W>()[usize::from(other)], first, count);
+                    let lit = bits::extract(
+                        &epochs[hop].all_lit::<W>()[usize::from(other)],
+                        first,
+                        count,
+                    );
                     if lit != 0 {
                         peaks |= lit & !(lit << 1);
                         self.neighbors.push((at, lit, leak));
@@ -153,9 +166,13 @@ impl Budgets {
                 self.row.clear();
                 self.row.resize(edges.all.len(), 0);
                 if graph.ledger.network().worst_case {
-                    edges.numbered().for_each(|(hop, at, lane)| self.row[at] = graph.layers[hop].link.core(lane).floor);
+                    edges.numbered().for_each(|(hop, at, lane)| {
+                        self.row[at] = graph.layers[hop].link.core(lane).floor
+                    });
                 }
-                self.neighbors.iter().for_each(|&(at, lit, leak)| self.row[at] += (lit >> bit & 1) * leak);
+                self.neighbors
+                    .iter()
+                    .for_each(|&(at, lit, leak)| self.row[at] += (lit >> bit & 1) * leak);
                 self.add_row(edges, limit)
             })
         })
@@ -170,50 +187,84 @@ impl Budgets {
         piece: Span,
     ) -> bool {
         let mut touches: SmallVec<[Touch; 32]> = SmallVec::new();
-        for (hop, edge, lane) in edges.numbered().filter(|edge| epochs[edge.0].fragile_holds > 0) {
+        for (hop, edge, lane) in edges
+            .numbered()
+            .filter(|edge| epochs[edge.0].fragile_holds > 0)
+        {
             for (other, leak) in graph.layers[hop].link.neighbors(lane) {
-                for hold in epochs[hop].holds_in(other, slots.clone()).filter(|hold| hold.fragile) {
-                    touches.push(Touch { victim: &hold.channel, hop, edge, leak });
+                for hold in epochs[hop]
+                    .holds_in(other, slots.clone())
+                    .filter(|hold| hold.fragile)
+                {
+                    touches.push(Touch {
+                        victim: &hold.channel,
+                        hop,
+                        edge,
+                        leak,
+                    });
                 }
             }
         }
         // By owner, not by address, so that the work done does not depend on the allocator.
-        touches.sort_unstable_by_key(|touch| (touch.victim.owner, touch.victim.hops[0], touch.victim.slots.start));
-        touches.chunk_by(|one, other| Arc::ptr_eq(one.victim, other.victim)).all(|touches| {
-            let victim = touches[0].victim;
-            let overlap = slots.start.max(victim.slots.start)..slots.end.min(victim.slots.end);
-            let from = self.look_up(graph.ledger, victim, piece);
-            let suffered = |budgets: &Self, slot: usize| budgets.suffered[from + slot - victim.slots.start];
-            let worst = overlap.clone().max_by_key(|&slot| suffered(self, slot)).unwrap_or(overlap.start);
-            let harmless = touches.iter().map(|touch| touch.leak).fold(suffered(self, worst), Power::saturating_add)
-                <= victim.limit;
-            // A shared cell is lit already and adds nothing, so then each slot is a budget of its own.
-            let mut at_stake = if graph.ask.shares.is_some() { overlap } else { worst..worst + 1 };
-            harmless
-                || at_stake.all(|slot| {
-                    let headroom = victim.limit.saturating_sub(suffered(self, slot));
-                    self.row.clear();
-                    self.row.resize(edges.all.len(), 0);
-                    for touch in touches {
-                        let lane = edges.all[touch.edge].lane;
-                        if !bits::test(epochs[touch.hop].lit(lane), slot) {
-                            self.row[touch.edge] = touch.leak;
-                            if touch.leak > headroom {
-                                self.harmful.push((touch.hop, lane, slot));
+        touches.sort_unstable_by_key(|touch| {
+            (
+                touch.victim.owner,
+                touch.victim.hops[0],
+                touch.victim.slots.start,
+            )
+        });
+        touches
+            .chunk_by(|one, other| Arc::ptr_eq(one.victim, other.victim))
+            .all(|touches| {
+                let victim = touches[0].victim;
+                let overlap = slots.start.max(victim.slots.start)..slots.end.min(victim.slots.end);
+                let from = self.look_up(graph.ledger, victim, piece);
+                let suffered = |budgets: &Self, slot: usize| {
+                    budgets.suffered[from + slot - victim.slots.start]
+                };
+                let worst = overlap
+                    .clone()
+                    .max_by_key(|&slot| suffered(self, slot))
+                    .unwrap_or(overlap.start);
+                let harmless = touches
+                    .iter()
+                    .map(|touch| touch.leak)
+                    .fold(suffered(self, worst), Power::saturating_add)
+                    <= victim.limit;
+                // A shared cell is lit already and adds nothing, so then each slot is a budget of its own.
+                let mut at_stake = if graph.ask.shares.is_some() {
+                    overlap
+                } else {
+                    worst..worst + 1
+                };
+                harmless
+                    || at_stake.all(|slot| {
+                        let headroom = victim.limit.saturating_sub(suffered(self, slot));
+                        self.row.clear();
+                        self.row.resize(edges.all.len(), 0);
+                        for touch in touches {
+                            let lane = edges.all[touch.edge].lane;
+                            if !bits::test(epochs[touch.hop].lit(lane), slot) {
+                                self.row[touch.edge] = touch.leak;
+                                if touch.leak > headroom {
+                                    self.harmful.push((touch.hop, lane, slot));
+                                }
                             }
                         }
-                    }
-                    self.add_row(edges, headroom)
-                })
-        })
+                        self.add_row(edges, headroom)
+                    })
+            })
     }
 
     fn look_up(&mut self, ledger: &Ledger, victim: &Arc<Channel>, piece: Span) -> usize {
-        *self.known.entry((Arc::as_ptr(victim) as usize, piece.start)).or_insert_with(|| {
-            let from = self.suffered.len();
-            ledger.suffered(victim, piece, &mut self.suffered);
-            from
-        })
+        *self
+            .known
+            .entry((Arc::as_ptr(victim) as usize, piece.start))
+            .or_insert_with(|| {
+                let from = self.suffered.len();
+                ledger.suffered(victim, piece, &mut self.suffered);
+                from
+            })
     }
 
     /// Takes `self.row` as what each edge spends of a budget. Gives false if every way overspends it.
@@ -225,11 +276,18 @@ impl Budgets {
                 (low, high) = (low.min(self.row[at]), high.max(self.row[at]));
             }
             (least, most) = (least.saturating_add(low), most.saturating_add(high));
-            self.row[layer.clone()].iter_mut().for_each(|amount| *amount = amount.saturating_sub(low));
+            self.row[layer.clone()]
+                .iter_mut()
+                .for_each(|amount| *amount = amount.saturating_sub(low));
         }
-        let Some(left) = budget.checked_sub(least) else { return false };
+        let Some(left) = budget.checked_sub(least) else {
+            return false;
+        };
         if most > budget {
-            self.ruled_out.iter_mut().zip(&self.row).for_each(|(out, &amount)| *out |= amount > left);
+            self.ruled_out
+                .iter_mut()
+                .zip(&self.row)
+                .for_each(|(out, &amount)| *out |= amount > left);
             match self.left.last_mut() {
                 Some(last) if self.spending.ends_with(&self.row) => *last = left.min(*last),
                 _ => {

@@ -18,7 +18,9 @@ struct Choice {
 
 impl Choice {
     fn fits(&self, left: &[Power]) -> bool {
-        self.spends.iter().all(|&(budget, amount)| amount <= left[budget])
+        self.spends
+            .iter()
+            .all(|&(budget, amount)| amount <= left[budget])
     }
 }
 
@@ -29,22 +31,44 @@ pub fn cheapest_way(
     beaten: &dyn Fn(Cost) -> bool,
     work: &mut Work,
 ) -> Option<(Cost, Lanes)> {
-    let spending = |at: usize| budgets.spending.iter().skip(at).step_by(edges.all.len()).copied();
+    let spending = |at: usize| {
+        budgets
+            .spending
+            .iter()
+            .skip(at)
+            .step_by(edges.all.len())
+            .copied()
+    };
     let choices = |layer: &std::ops::Range<usize>| {
         let mut kept: SmallVec<[usize; 8]> = SmallVec::new();
         for at in layer.clone().filter(|&at| !budgets.ruled_out[at]) {
             // An edge is of no use beside a cheaper one that spends no more of any budget.
-            if !kept.iter().any(|&cheaper| spending(cheaper).zip(spending(at)).all(|(less, more)| less <= more)) {
+            if !kept.iter().any(|&cheaper| {
+                spending(cheaper)
+                    .zip(spending(at))
+                    .all(|(less, more)| less <= more)
+            }) {
                 kept.push(at);
             }
         }
-        let choice =
-            |at| Choice { edge: edges.all[at], spends: spending(at).enumerate().filter(|spend| spend.1 > 0).collect() };
+        let choice = |at| Choice {
+            edge: edges.all[at],
+            spends: spending(at)
+                .enumerate()
+                .filter(|spend| spend.1 > 0)
+                .collect(),
+        };
         kept.into_iter().map(choice).collect()
     };
     let layers: Vec<Vec<Choice>> = edges.layers.iter().map(choices).collect();
-    let mut descent =
-        Descent { layers: &layers, left: &mut budgets.left, beaten, work, lanes: Lanes::new(), best: None };
+    let mut descent = Descent {
+        layers: &layers,
+        left: &mut budgets.left,
+        beaten,
+        work,
+        lanes: Lanes::new(),
+        best: None,
+    };
     descent.extend(Cost::default());
     descent.best
 }
@@ -67,10 +91,15 @@ impl Descent<'_> {
         }
         let mut bound = cost;
         for layer in rest {
-            let Some(cheapest) = layer.iter().find(|choice| choice.fits(self.left)) else { return };
+            let Some(cheapest) = layer.iter().find(|choice| choice.fits(self.left)) else {
+                return;
+            };
             bound += cheapest.edge.cost;
         }
-        let outdone = self.best.as_ref().is_some_and(|best| (bound, &self.lanes[..]) > (best.0, &best.1[..depth]));
+        let outdone = self
+            .best
+            .as_ref()
+            .is_some_and(|best| (bound, &self.lanes[..]) > (best.0, &best.1[..depth]));
         if outdone || (self.beaten)(bound) {
             return;
         }
@@ -80,11 +109,17 @@ impl Descent<'_> {
         };
         for choice in layer {
             if choice.fits(self.left) {
-                choice.spends.iter().for_each(|&(budget, amount)| self.left[budget] -= amount);
+                choice
+                    .spends
+                    .iter()
+                    .for_each(|&(budget, amount)| self.left[budget] -= amount);
                 self.lanes.push(choice.edge.lane);
                 self.extend(cost + choice.edge.cost);
                 self.lanes.pop();
-                choice.spends.iter().for_each(|&(budget, amount)| self.left[budget] += amount);
+                choice
+                    .spends
+                    .iter()
+                    .for_each(|&(budget, amount)| self.left[budget] += amount);
             }
         }
     }

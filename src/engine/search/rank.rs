@@ -19,7 +19,11 @@ impl Add for Cost {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self { price: self.price + other.price, lit: self.lit + other.lit, crosstalk: self.crosstalk + other.crosstalk }
+        Self {
+            price: self.price + other.price,
+            lit: self.lit + other.lit,
+            crosstalk: self.crosstalk + other.crosstalk,
+        }
     }
 }
 
@@ -101,8 +105,18 @@ impl Ranking {
     pub fn weights(self) -> Weights {
         match self {
             Self::Weighted(weights) => weights,
-            Self::LeastBlocking => Weights { fiber: 0, core: 0, cell: 0, slot: super::room::SLOT },
-            _ => Weights { fiber: 1 << FIBER_SHIFT, core: 1, cell: 0, slot: 0 },
+            Self::LeastBlocking => Weights {
+                fiber: 0,
+                core: 0,
+                cell: 0,
+                slot: super::room::SLOT,
+            },
+            _ => Weights {
+                fiber: 1 << FIBER_SHIFT,
+                core: 1,
+                cell: 0,
+                slot: 0,
+            },
         }
     }
 
@@ -122,6 +136,10 @@ impl Ranking {
             Self::Unaware => (0, position.0),
             Self::LeastBlocking | Self::Weighted(_) => (0, cost.price + self.weights().slot * end),
         };
-        Key { lead, cost, position }
+        Key {
+            lead,
+            cost,
+            position,
+        }
     }
 }

@@ -37,12 +37,24 @@ pub struct Room {
 impl Room {
     /// `free` has each lane's free slots. Appends those of them that have no held neighbour to `quiet`.
     #[inline(always)]
-    pub fn of<const W: usize>(link: &Link, free: &[[u64; W]], tolerated: Power, quiet: &mut Vec<u64>) -> Self {
-        let ones = |words: &[u64]| words.iter().map(|word| f64::from(word.count_ones())).sum::<f64>();
+    pub fn of<const W: usize>(
+        link: &Link,
+        free: &[[u64; W]],
+        tolerated: Power,
+        quiet: &mut Vec<u64>,
+    ) -> Self {
+        let ones = |words: &[u64]| {
+            words
+                .iter()
+                .map(|word| f64::from(word.count_ones()))
+                .sum::<f64>()
+        };
         let (strongest, from) = (link.strongest_leak(), quiet.len());
         for (lane, &own) in (0..).zip(free) {
             let near = link.neighbors(lane).filter(|near| 2 * near.1 > strongest);
-            quiet.extend(near.fold(own, |calm, (other, _)| bits::and(calm, free[usize::from(other)])));
+            quiet.extend(near.fold(own, |calm, (other, _)| {
+                bits::and(calm, free[usize::from(other)])
+            }));
         }
         // Where neighbours leak much, a free cell beside a held one is of less use.
         let spoilt = (SPOILAGE * strongest as f64 / tolerated.max(1) as f64).min(1.0);
@@ -73,9 +85,11 @@ impl Room {
             + u64::from(slots.end < W * 64 && bits::test(own, slots.end));
         let mut price = self.cell * (width + LOOSE_END * loose_ends);
         for (other, _) in link.neighbors(lane) {
-            let count = |all: &[[u64; W]]| u64::from(bits::count(&all[usize::from(other)], slots.clone()));
-            price +=
-                self.neighbor * width + self.held_neighbor * (width - count(free)) + self.quiet_neighbor * count(quiet);
+            let count =
+                |all: &[[u64; W]]| u64::from(bits::count(&all[usize::from(other)], slots.clone()));
+            price += self.neighbor * width
+                + self.held_neighbor * (width - count(free))
+                + self.quiet_neighbor * count(quiet);
         }
         price
     }

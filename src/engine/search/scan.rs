@@ -47,7 +47,10 @@ pub fn best<const W: usize>(
     for site in sites {
         if shapes_for.replace(site.length) != Some(site.length) {
             shapes.clear();
-            for shape in ask.shapes(network, site.length).filter(|shape| shape.width <= network.slots) {
+            for shape in ask
+                .shapes(network, site.length)
+                .filter(|shape| shape.width <= network.slots)
+            {
                 if keep_all || shapes.iter().all(|earlier| earlier.limit < shape.limit) {
                     shapes.push(shape);
                 }
@@ -56,13 +59,21 @@ pub fn best<const W: usize>(
         let position = |shape: &Shape| Position::new(site.route, shape.format, site.start, 0);
         let could_win = |shape: &Shape, best: &Option<Candidate>| {
             best.as_ref().is_none_or(|best| {
-                ask.ranking.key(position(shape), shape.width, route_floor(ledger, ask, site, shape.width)) < best.key
+                ask.ranking.key(
+                    position(shape),
+                    shape.width,
+                    route_floor(ledger, ask, site, shape.width),
+                ) < best.key
             })
         };
         if !shapes.iter().any(|shape| could_win(shape, &best)) {
             continue;
         }
-        let changes = site.ways.iter().map(|&way| ledger.timeline(way).during(site.span).len() as u64 - 1).sum();
+        let changes = site
+            .ways
+            .iter()
+            .map(|&way| ledger.timeline(way).during(site.span).len() as u64 - 1)
+            .sum();
         if changes > 0 && !search.work.spend(changes) {
             break;
         }
@@ -73,10 +84,22 @@ pub fn best<const W: usize>(
                 continue;
             }
             let (buffers, work) = (&mut search.scan, &mut search.work);
-            let mut scan =
-                Scan { graph: &mut graph, shape: *shape, origin: position(shape), buffers, work, best: &mut best };
-            let by_core = network.spec.core_continuity && ask.core.is_none() && ask.ranking != Ranking::Unaware;
-            for core in 0..if by_core { network.link(site.ways[0]).cores.len() } else { 1 } {
+            let mut scan = Scan {
+                graph: &mut graph,
+                shape: *shape,
+                origin: position(shape),
+                buffers,
+                work,
+                best: &mut best,
+            };
+            let by_core = network.spec.core_continuity
+                && ask.core.is_none()
+                && ask.ranking != Ranking::Unaware;
+            for core in 0..if by_core {
+                network.link(site.ways[0]).cores.len()
+            } else {
+                1
+            } {
                 scan.run(if by_core { Some(core) } else { ask.core }, barred);
             }
         }
@@ -89,8 +112,14 @@ pub fn best<const W: usize>(
 fn route_floor(ledger: &Ledger, ask: &Ask, site: &Site, width: usize) -> Cost {
     let weights = ask.ranking.weights();
     let unused = |way| ledger.timeline(way).total_reservations == 0;
-    let empty = site.ways.iter().filter(|&&way| unused(way) && (!ledger.network().counter || unused(way.opposite())));
-    let opening = Cost { price: empty.count() as u64 * (weights.fiber + weights.core), ..Cost::default() };
+    let empty = site
+        .ways
+        .iter()
+        .filter(|&&way| unused(way) && (!ledger.network().counter || unused(way.opposite())));
+    let opening = Cost {
+        price: empty.count() as u64 * (weights.fiber + weights.core),
+        ..Cost::default()
+    };
     opening + cells_floor(ask, site.span, width * site.ways.len())
 }
 
@@ -106,7 +135,10 @@ struct Scan<'s, 'a, const W: usize> {
 impl<const W: usize> Scan<'_, '_, W> {
     #[inline(always)]
     fn key(&self, first: usize, cost: Cost) -> Key {
-        self.graph.ask.ranking.key(self.origin.with_slot(first), self.shape.width, cost)
+        self.graph
+            .ask
+            .ranking
+            .key(self.origin.with_slot(first), self.shape.width, cost)
     }
 
     /// An equal key is the same window on another core number, where the lower lanes win.
@@ -117,23 +149,35 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     #[inline(always)]
     fn run(&mut self, core: Option<usize>, barred: &[Position]) {
-        let Some((mut windows, floor)) = self.graph.open_windows(self.shape, core) else { return };
-        for position in barred.iter().filter(|position| position.with_slot(0) == self.origin) {
+        let Some((mut windows, floor)) = self.graph.open_windows(self.shape, core) else {
+            return;
+        };
+        for position in barred
+            .iter()
+            .filter(|position| position.with_slot(0) == self.origin)
+        {
             bits::clear(&mut windows, position.slot()..position.slot() + 1);
         }
         if let Some(slot) = self.graph.ask.first_slot {
             bits::clear(&mut windows, 0..slot);
             bits::clear(&mut windows, slot + 1..W * 64);
         }
-        let (positional, surveyable) =
-            (self.graph.ask.ranking.is_positional(), Survey::applies(self.graph, self.shape.width));
+        let (positional, surveyable) = (
+            self.graph.ask.ranking.is_positional(),
+            Survey::applies(self.graph, self.shape.width),
+        );
         let mut deferred = std::mem::take(&mut self.buffers.deferred);
         let mut left = bits::count(&windows, 0..W * 64);
         let mut all = bits::members(&windows);
-        while let Some(first) = all.next().filter(|&first| !self.beaten(&self.key(first, floor))) {
+        while let Some(first) = all
+            .next()
+            .filter(|&first| !self.beaten(&self.key(first, floor)))
+        {
             // The first window comes by itself, since on an empty route nothing can beat it.
-            let bound =
-                self.cheapest_edges(first).map(|cost| self.key(first, cost)).filter(|bound| !self.beaten(bound));
+            let bound = self
+                .cheapest_edges(first)
+                .map(|cost| self.key(first, cost))
+                .filter(|bound| !self.beaten(bound));
             match bound {
                 Some(bound) if positional || bound.cost == floor => self.solve(first, bound.cost),
                 _ => deferred.extend(bound.map(Reverse)),
@@ -154,14 +198,23 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     /// Bounds the windows together, solves the most promising, and defers those that could still beat it.
     #[inline(always)]
-    fn survey(&mut self, windows: impl Iterator<Item = usize> + Clone, deferred: &mut Vec<Reverse<Key>>) {
+    fn survey(
+        &mut self,
+        windows: impl Iterator<Item = usize> + Clone,
+        deferred: &mut Vec<Reverse<Key>>,
+    ) {
         self.buffers.survey.take(self.graph, self.shape.width);
         let (weights, seconds) = (self.graph.ask.ranking.weights(), self.graph.seconds);
         let bound = |scan: &Self, first: usize| scan.buffers.survey.bound(first, weights, seconds);
         // Keys of one route and shape order as this does, and it is quicker to compare.
         let merit = |scan: &Self, first: usize| {
             let cost = bound(scan, first);
-            (cost.price + weights.slot * first as u64, cost.price, cost.lit, cost.crosstalk)
+            (
+                cost.price + weights.slot * first as u64,
+                cost.price,
+                cost.lit,
+                cost.crosstalk,
+            )
         };
         let mut promising = None;
         for first in windows.clone() {
@@ -170,8 +223,9 @@ impl<const W: usize> Scan<'_, '_, W> {
                 promising = Some((merit, first));
             }
         }
-        let Some(promising) =
-            promising.map(|(_, first)| self.key(first, bound(self, first))).filter(|key| !self.beaten(key))
+        let Some(promising) = promising
+            .map(|(_, first)| self.key(first, bound(self, first)))
+            .filter(|key| !self.beaten(key))
         else {
             return;
         };
@@ -186,7 +240,10 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     #[inline(always)]
     fn price_and_solve(&mut self, first: usize) {
-        if let Some(cost) = self.cheapest_edges(first).filter(|&cost| !self.beaten(&self.key(first, cost))) {
+        if let Some(cost) = self
+            .cheapest_edges(first)
+            .filter(|&cost| !self.beaten(&self.key(first, cost)))
+        {
             self.solve(first, cost);
         }
     }
@@ -230,7 +287,12 @@ impl<const W: usize> Scan<'_, '_, W> {
     #[inline(never)]
     fn solve(&mut self, first: usize, cheapest: Cost) {
         let (slots, limit) = (self.slots(first), self.shape.limit);
-        let changes = self.graph.epochs.iter().map(|epochs| epochs.len() as u64 - 1).sum();
+        let changes = self
+            .graph
+            .epochs
+            .iter()
+            .map(|epochs| epochs.len() as u64 - 1)
+            .sum();
         if changes > 0 && !self.work.spend(changes) {
             return;
         }
@@ -249,23 +311,34 @@ impl<const W: usize> Scan<'_, '_, W> {
         if baseline {
             return;
         }
-        budgets.harmful().for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+        budgets
+            .harmful()
+            .for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
 
         edges.clear();
         for layer in &self.graph.layers {
-            for lane in (0..layer.lanes.len() as Lane).filter(|&lane| self.graph.has_window(layer, lane, first)) {
-                edges.push(Edge { cost: self.graph.cost(layer, lane, &slots), lane });
+            for lane in (0..layer.lanes.len() as Lane)
+                .filter(|&lane| self.graph.has_window(layer, lane, first))
+            {
+                edges.push(Edge {
+                    cost: self.graph.cost(layer, lane, &slots),
+                    lane,
+                });
             }
             if edges.end_layer() == 0 {
                 return;
             }
         }
         let possible = budgets.draw_up(self.graph, edges, &slots, limit);
-        budgets.harmful().for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+        budgets
+            .harmful()
+            .for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
         if possible {
             let (ranking, position) = (self.graph.ask.ranking, self.origin.with_slot(first));
             let best = self.best.as_ref().map(|best| best.key);
-            let beaten = |cost: Cost| best.is_some_and(|best| ranking.key(position, slots.len(), cost) > best);
+            let beaten = |cost: Cost| {
+                best.is_some_and(|best| ranking.key(position, slots.len(), cost) > best)
+            };
             if let Some((cost, lanes)) = descent::cheapest_way(edges, budgets, &beaten, self.work) {
                 self.offer(first, cost, lanes);
             }
@@ -274,8 +347,17 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     fn offer(&mut self, first: usize, cost: Cost, lanes: SmallVec<[Lane; 12]>) {
         let key = self.key(first, cost);
-        if self.best.as_ref().is_none_or(|best| (&key, &lanes) < (&best.key, &best.lanes)) {
-            *self.best = Some(Candidate { key, shape: self.shape, span: self.graph.span, lanes });
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| (&key, &lanes) < (&best.key, &best.lanes))
+        {
+            *self.best = Some(Candidate {
+                key,
+                shape: self.shape,
+                span: self.graph.span,
+                lanes,
+            });
         }
     }
 }

@@ -25,7 +25,11 @@ const RUNNING_SUMS: [u64; 256] = {
 const UNSET: [[u32; 8]; 256] = {
     let (mut table, mut entry) = ([[0; 8]; 256], 0);
     while entry < 256 * 8 {
-        table[entry / 8][entry % 8] = if (entry / 8) >> (entry % 8) & 1 == 0 { u32::MAX } else { 0 };
+        table[entry / 8][entry % 8] = if (entry / 8) >> (entry % 8) & 1 == 0 {
+            u32::MAX
+        } else {
+            0
+        };
         entry += 1;
     }
     table
@@ -52,7 +56,9 @@ impl Survey {
     /// Whether counts fit in a byte, and costs order as the packed edges do.
     #[inline(always)]
     pub fn applies<const W: usize>(graph: &Graph<W>, width: usize) -> bool {
-        let Weights { fiber, core, cell, .. } = graph.ask.ranking.weights();
+        let Weights {
+            fiber, core, cell, ..
+        } = graph.ask.ranking.weights();
         let outweighs_cells = |weight: u64| weight == 0 || weight > cell * width as u64;
         matches!(graph.ask.ranking, Ranking::LeastCost | Ranking::Weighted(_))
             && width < 240
@@ -80,17 +86,23 @@ impl Survey {
             let (beside, cheapest) = (&mut self.beside[..slots], &mut self.cheapest[..slots]);
             let counts = |lane: Lane| &self.counts[usize::from(lane) * slots..][..slots];
             cheapest.fill(u32::MAX);
-            for lane in (0..lit.len() as Lane).filter(|&lane| bits::any(graph.windows(layer, lane))) {
+            for lane in (0..lit.len() as Lane).filter(|&lane| bits::any(graph.windows(layer, lane)))
+            {
                 beside.fill(0);
-                for (other, _) in
-                    link.neighbors(lane).filter(|near| near.1 == strongest && bits::any(&lit[usize::from(near.0)]))
+                for (other, _) in link
+                    .neighbors(lane)
+                    .filter(|near| near.1 == strongest && bits::any(&lit[usize::from(near.0)]))
                 {
-                    beside.iter_mut().zip(counts(other)).for_each(|(sum, &count)| *sum += u16::from(count));
+                    beside
+                        .iter_mut()
+                        .zip(counts(other))
+                        .for_each(|(sum, &count)| *sum += u16::from(count));
                 }
                 let opening = graph.opening(layer, lane);
                 let new_fiber = weights.fiber > 0 && opening == weights.fiber + weights.core;
-                let unlit =
-                    u32::from(new_fiber) << NEW_FIBER | u32::from(opening > 0) << NEW_CORE | (width as u32) << LIT;
+                let unlit = u32::from(new_fiber) << NEW_FIBER
+                    | u32::from(opening > 0) << NEW_CORE
+                    | (width as u32) << LIT;
                 let bytes = graph.windows(layer, lane).map(u64::to_le_bytes);
                 let eights = cheapest
                     .as_chunks_mut::<8>()
@@ -101,17 +113,26 @@ impl Survey {
                 for (((cheapest, beside), own), &usable) in eights.zip(bytes.as_flattened()) {
                     let unusable = &UNSET[usize::from(usable)];
                     *cheapest = std::array::from_fn(|at| {
-                        cheapest[at]
-                            .min(unlit.wrapping_sub(u32::from(own[at]) << LIT) | u32::from(beside[at]) | unusable[at])
+                        cheapest[at].min(
+                            unlit.wrapping_sub(u32::from(own[at]) << LIT)
+                                | u32::from(beside[at])
+                                | unusable[at],
+                        )
                     });
                 }
             }
             // Capped, so that sums over any route fit.
             let leak = strongest.min(1 << 36);
-            for ((opened, crosstalk), &edge) in self.opened.iter_mut().zip(&mut self.crosstalk).zip(cheapest.iter()) {
+            for ((opened, crosstalk), &edge) in self
+                .opened
+                .iter_mut()
+                .zip(&mut self.crosstalk)
+                .zip(cheapest.iter())
+            {
                 let edge = u64::from(edge);
-                *opened = opened
-                    .wrapping_add((edge >> NEW_FIBER) << 48 | (edge >> NEW_CORE & 1) << 32 | (edge >> LIT & 0xff));
+                *opened = opened.wrapping_add(
+                    (edge >> NEW_FIBER) << 48 | (edge >> NEW_CORE & 1) << 32 | (edge >> LIT & 0xff),
+                );
                 *crosstalk = crosstalk.wrapping_add((edge & 0xffff) * leak);
             }
         }
@@ -128,12 +149,17 @@ impl Survey {
             // Sums wrap round, but their differences are still right. They are kept below 128 by clearing the
             // top bit, which is put back apart, so that no byte carries into the next.
             let mut total = 0u8;
-            for (sums, byte) in
-                self.sums.as_chunks_mut::<8>().0.iter_mut().zip(lane.map(u64::to_le_bytes).as_flattened())
+            for (sums, byte) in self
+                .sums
+                .as_chunks_mut::<8>()
+                .0
+                .iter_mut()
+                .zip(lane.map(u64::to_le_bytes).as_flattened())
             {
                 const EACH: u64 = 0x0101_0101_0101_0101;
                 let before = u64::from(total) * EACH;
-                *sums = (((before & (0x7f * EACH)) + RUNNING_SUMS[usize::from(*byte)]) ^ (before & (0x80 * EACH)))
+                *sums = (((before & (0x7f * EACH)) + RUNNING_SUMS[usize::from(*byte)])
+                    ^ (before & (0x80 * EACH)))
                     .to_le_bytes();
                 total = total.wrapping_add(byte.count_ones() as u8);
             }
@@ -151,7 +177,13 @@ impl Survey {
     pub fn bound(&self, first: usize, weights: Weights, seconds: u64) -> Cost {
         let opened = self.opened[first];
         let cells = opened & 0xffff_ffff;
-        let price = (opened >> 48) * weights.fiber + (opened >> 32 & 0xffff) * weights.core + cells * weights.cell;
-        Cost { price, lit: cells * seconds, crosstalk: u128::from(self.crosstalk[first]) * u128::from(seconds) }
+        let price = (opened >> 48) * weights.fiber
+            + (opened >> 32 & 0xffff) * weights.core
+            + cells * weights.cell;
+        Cost {
+            price,
+            lit: cells * seconds,
+            crosstalk: u128::from(self.crosstalk[first]) * u128::from(seconds),
+        }
     }
 }

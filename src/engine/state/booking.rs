@@ -24,7 +24,13 @@ impl State {
                 self.discard(EventKind::Ended, &lightpath);
             }
             if !self.outage.is_empty() {
-                affected.extend(lightpath.placement.backup.iter().flat_map(|backup| self.sharers(backup)));
+                affected.extend(
+                    lightpath
+                        .placement
+                        .backup
+                        .iter()
+                        .flat_map(|backup| self.sharers(backup)),
+                );
                 // Others take over what was freed only once all that is due this second has happened.
                 if self.next_due().is_none_or(|next| next > due.time) {
                     affected.retain(|ordinal| self.lightpaths.contains_key(ordinal));

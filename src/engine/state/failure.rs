@@ -63,11 +63,19 @@ impl State {
         if self.outage.contains(risk) == failed {
             return Ok(Vec::new());
         }
-        self.outage = self.outage.iter().filter(|&other| other != risk).chain(failed.then_some(risk)).collect();
+        self.outage = self
+            .outage
+            .iter()
+            .filter(|&other| other != risk)
+            .chain(failed.then_some(risk))
+            .collect();
         self.note(element.event(failed), name);
         let first = self.changes.len();
         self.settle_all(engine);
-        Ok(self.changes[first..].iter().filter_map(|change| change.event.lightpath.clone()).collect())
+        Ok(self.changes[first..]
+            .iter()
+            .filter_map(|change| change.event.lightpath.clone())
+            .collect())
     }
 
     /// What each single link or SRLG failure would do, on top of the present ones.
@@ -76,7 +84,10 @@ impl State {
         let mut exposed: BTreeMap<Risk, Vec<u64>> = BTreeMap::new();
         exposed.extend((0..network.links.len() as u32).map(|link| (Risk::Link(link), Vec::new())));
         exposed.extend((0..network.srlgs.len() as u32).map(|srlg| (Risk::Srlg(srlg), Vec::new())));
-        for (lightpath, carrier) in self.lightpaths().filter_map(|lightpath| Some((lightpath, lightpath.carrier()?))) {
+        for (lightpath, carrier) in self
+            .lightpaths()
+            .filter_map(|lightpath| Some((lightpath, lightpath.carrier()?)))
+        {
             for risk in crate::engine::Risks::of(network, &carrier.route, false).iter() {
                 exposed.entry(risk).or_default().push(lightpath.ordinal);
             }
@@ -88,7 +99,9 @@ impl State {
             let mut impact = v1::FailureImpact::default();
             match risk {
                 Risk::Srlg(srlg) => impact.srlg = Some(network.srlgs.name(srlg).into()),
-                Risk::Link(link) | Risk::Node(link) => impact.link = Some(network.link_names.name(link).into()),
+                Risk::Link(link) | Risk::Node(link) => {
+                    impact.link = Some(network.link_names.name(link).into())
+                }
             }
             for after in ordinals.iter().map(|ordinal| &trial.lightpaths[ordinal]) {
                 let list = match after.status.state {
@@ -110,7 +123,13 @@ impl State {
         }
         let mut waiting: Vec<u64> = self.down.iter().copied().collect();
         if before.status.state == v1::LightpathState::OnBackup {
-            waiting.extend(before.placement.backup.iter().flat_map(|backup| self.sharers(backup)));
+            waiting.extend(
+                before
+                    .placement
+                    .backup
+                    .iter()
+                    .flat_map(|backup| self.sharers(backup)),
+            );
         }
         self.settle(engine, waiting);
     }
@@ -124,7 +143,9 @@ impl State {
         ordinals.sort_unstable();
         ordinals.dedup();
         let mut before = self.choose_carriers(engine, &ordinals);
-        let moved = before.keys().filter_map(|ordinal| self.lightpaths[ordinal].placement.backup.as_ref());
+        let moved = before
+            .keys()
+            .filter_map(|ordinal| self.lightpaths[ordinal].placement.backup.as_ref());
         let sharers: Vec<u64> = moved.flat_map(|backup| self.sharers(backup)).collect();
         for ordinal in ordinals.into_iter().chain(sharers) {
             let lightpath = self.lightpaths[&ordinal].clone();
@@ -138,29 +159,49 @@ impl State {
         }
         for (ordinal, was) in before {
             let now = self.lightpaths[&ordinal].clone();
-            if (&now.status, &now.placement.restoration) != (&was.status, &was.placement.restoration) {
+            if (&now.status, &now.placement.restoration)
+                != (&was.status, &was.placement.restoration)
+            {
                 self.record(EventKind::StateChanged, &now);
             }
         }
     }
 
     /// Gives the lightpaths that it touched, as they were.
-    fn choose_carriers(&mut self, engine: &mut Engine, ordinals: &[u64]) -> BTreeMap<u64, Arc<Lightpath>> {
+    fn choose_carriers(
+        &mut self,
+        engine: &mut Engine,
+        ordinals: &[u64],
+    ) -> BTreeMap<u64, Arc<Lightpath>> {
         let mut before = BTreeMap::new();
         // First all that leave a backup do so, which frees shared cells. One that stays keeps them.
         for ordinal in ordinals {
             let lightpath = self.lightpaths[ordinal].clone();
-            let stays = match (lightpath.status.state, self.fault(&lightpath.placement.working)) {
+            let stays = match (
+                lightpath.status.state,
+                self.fault(&lightpath.placement.working),
+            ) {
                 (v1::LightpathState::Scheduled, _) | (v1::LightpathState::Working, None) => true,
-                (v1::LightpathState::OnBackup, Some(_)) => {
-                    lightpath.carrier().is_some_and(|path| self.fault(path).is_none())
-                }
+                (v1::LightpathState::OnBackup, Some(_)) => lightpath
+                    .carrier()
+                    .is_some_and(|path| self.fault(path).is_none()),
                 _ => false,
             };
             if !stays {
                 let mut edited = Lightpath::clone(&lightpath);
-                self.ledger.remove_all(edited.placement.restoration.take().iter().flat_map(Path::channels));
-                edited.status = Status { state: v1::LightpathState::Working, down_reason: None, ..edited.status };
+                self.ledger.remove_all(
+                    edited
+                        .placement
+                        .restoration
+                        .take()
+                        .iter()
+                        .flat_map(Path::channels),
+                );
+                edited.status = Status {
+                    state: v1::LightpathState::Working,
+                    down_reason: None,
+                    ..edited.status
+                };
                 self.put(edited);
                 before.insert(*ordinal, lightpath);
             }
@@ -175,7 +216,9 @@ impl State {
 
     /// If the working path has failed, moves a `working` lightpath to its backup, to a fresh route, or down.
     pub(super) fn recover(&mut self, engine: &mut Engine, lightpath: &mut Lightpath) {
-        let Some(mut reason) = self.fault(&lightpath.placement.working) else { return };
+        let Some(mut reason) = self.fault(&lightpath.placement.working) else {
+            return;
+        };
         lightpath.status.state = v1::LightpathState::OnBackup;
         match self.backup_fault(lightpath) {
             None if lightpath.placement.backup.is_some() => return,
@@ -189,14 +232,20 @@ impl State {
             }
             reason += "; no fresh route has room";
         }
-        (lightpath.status.state, lightpath.status.down_reason) = (v1::LightpathState::Down, Some(reason));
+        (lightpath.status.state, lightpath.status.down_reason) =
+            (v1::LightpathState::Down, Some(reason));
     }
 
     fn restoration(&mut self, engine: &mut Engine, lightpath: &Lightpath) -> Option<Path> {
         let mut demand = self.demand_of(lightpath).ok()?;
         (demand.working, demand.protection) = (demand.working.general(), v1::Protection::None);
-        let window = Window::fixed(Span { start: self.now, end: lightpath.placement.span.end });
-        engine.place(self.job(&demand, lightpath.ordinal), window).map(|placement| placement.working)
+        let window = Window::fixed(Span {
+            start: self.now,
+            end: lightpath.placement.span.end,
+        });
+        engine
+            .place(self.job(&demand, lightpath.ordinal), window)
+            .map(|placement| placement.working)
     }
 
     pub(super) fn fault(&self, path: &Path) -> Option<String> {
@@ -205,17 +254,30 @@ impl State {
     }
 
     pub(super) fn sharers<'a>(&'a self, backup: &'a Path) -> impl Iterator<Item = u64> {
-        backup.channels().filter(|channel| channel.shares.is_some()).flat_map(|channel| self.ledger.sharers(channel))
+        backup
+            .channels()
+            .filter(|channel| channel.shares.is_some())
+            .flat_map(|channel| self.ledger.sharers(channel))
     }
 
     /// Why the backup could not carry traffic now.
     pub(super) fn backup_fault(&self, lightpath: &Lightpath) -> Option<String> {
-        let backup = lightpath.placement.backup.as_ref().filter(|_| !self.outage.is_empty())?;
+        let backup = lightpath
+            .placement
+            .backup
+            .as_ref()
+            .filter(|_| !self.outage.is_empty())?;
         self.fault(backup).or_else(|| {
-            let others = self.sharers(backup).filter_map(|ordinal| self.lightpaths.get(&ordinal));
-            let mut others = others.filter(|_| lightpath.status.state != v1::LightpathState::Scheduled);
+            let others = self
+                .sharers(backup)
+                .filter_map(|ordinal| self.lightpaths.get(&ordinal));
+            let mut others =
+                others.filter(|_| lightpath.status.state != v1::LightpathState::Scheduled);
             let user = others.find(|other| other.is_on_backup())?;
-            Some(format!("its shared cells carry lightpath {}", quoted(user.id())))
+            Some(format!(
+                "its shared cells carry lightpath {}",
+                quoted(user.id())
+            ))
         })
     }
 }

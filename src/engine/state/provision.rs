@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use super::{Lightpath, State, Status};
 use crate::{
-    engine::{Demand, Engine, FOREVER, Placement, Span, Window, adopt::Given, explain::Blocked, time::show},
+    engine::{
+        Demand, Engine, FOREVER, Placement, Span, Window, adopt::Given, explain::Blocked,
+        time::show,
+    },
     error::{Code, Error, Result, quoted, suggestion},
     network::check_id,
     proto::{
@@ -24,7 +27,11 @@ pub struct Provisioned {
 
 impl State {
     /// Searches for a place, or checks the one that the request gives, and reserves it.
-    pub fn provision(&mut self, engine: &mut Engine, mut request: v1::Lightpath) -> Result<Provisioned> {
+    pub fn provision(
+        &mut self,
+        engine: &mut Engine,
+        mut request: v1::Lightpath,
+    ) -> Result<Provisioned> {
         let given = Given::take(&mut request);
         if !request.id.is_empty() {
             check_id("id", &request.id)?;
@@ -43,7 +50,10 @@ impl State {
         };
         let mut lightpath = self.enter(request, placement);
         lightpath.search_limited = (!placed && engine.limited()).then_some(true);
-        Ok(Provisioned { lightpath, created: true })
+        Ok(Provisioned {
+            lightpath,
+            created: true,
+        })
     }
 
     pub fn release(&mut self, engine: &mut Engine, id: &str) -> Result<()> {
@@ -58,9 +68,16 @@ impl State {
         for id in names {
             let other = self.get(id).ok_or_else(|| {
                 let hint = suggestion(id, self.lightpaths().take(10_000).map(Lightpath::id));
-                Error::invalid("disjoint_from", format!("unknown lightpath {}{hint}", quoted(id)))
+                Error::invalid(
+                    "disjoint_from",
+                    format!("unknown lightpath {}{hint}", quoted(id)),
+                )
             })?;
-            demand.avoid(&demand.avoidable(self.network(), &other.placement.working.route, demand.node_disjoint));
+            demand.avoid(&demand.avoidable(
+                self.network(),
+                &other.placement.working.route,
+                demand.node_disjoint,
+            ));
         }
         Ok(())
     }
@@ -74,22 +91,50 @@ impl State {
         Ok(())
     }
 
-    fn retry(&self, existing: &Lightpath, request: &v1::Lightpath, given: Option<&Given>) -> Result<Provisioned> {
-        let (held, demand) = (&existing.placement, &Demand::admitted(self.network(), request)?);
+    fn retry(
+        &self,
+        existing: &Lightpath,
+        request: &v1::Lightpath,
+        given: Option<&Given>,
+    ) -> Result<Provisioned> {
+        let (held, demand) = (
+            &existing.placement,
+            &Demand::admitted(self.network(), request)?,
+        );
         let same_place = |given: &Given| {
-            let read = given.placement(self.network(), demand, existing.ordinal, held.span, held.working.forward.span);
-            let same_start = request.schedule.is_none() || given.start.is_none_or(|start| start <= held.span.start);
-            same_start && read.is_ok_and(|read| (&read.working, &read.backup) == (&held.working, &held.backup))
+            let read = given.placement(
+                self.network(),
+                demand,
+                existing.ordinal,
+                held.span,
+                held.working.forward.span,
+            );
+            let same_start = request.schedule.is_none()
+                || given.start.is_none_or(|start| start <= held.span.start);
+            same_start
+                && read.is_ok_and(|read| {
+                    (&read.working, &read.backup) == (&held.working, &held.backup)
+                })
         };
         // An export does not have the request as it first came, only with its schedule filled in.
-        let mut completed = Lightpath { request: Arc::new(request.clone()), ..existing.clone() };
+        let mut completed = Lightpath {
+            request: Arc::new(request.clone()),
+            ..existing.clone()
+        };
         completed.complete_schedule();
-        let same_request = existing.request == completed.request && given_span_fits(request, held.span)
+        let same_request = existing.request == completed.request
+            && given_span_fits(request, held.span)
             || existing.original.as_deref() == Some(request);
         if same_request && given.is_none_or(same_place) {
-            return Ok(Provisioned { lightpath: self.describe(existing), created: false });
+            return Ok(Provisioned {
+                lightpath: self.describe(existing),
+                created: false,
+            });
         }
-        let message = format!("lightpath {} exists already, from another request", quoted(&request.id));
+        let message = format!(
+            "lightpath {} exists already, from another request",
+            quoted(&request.id)
+        );
         Err(Error::new(Code::AlreadyExists, "already_exists", message).within("id"))
     }
 
@@ -106,7 +151,9 @@ impl State {
         }
         let blocked = engine.explain(self.job(demand, owner), window);
         let mut error = self.refusal(&blocked);
-        if let Some(start) = schedule.and_then(|_| engine.earliest_start(self.job(demand, owner), window)) {
+        if let Some(start) =
+            schedule.and_then(|_| engine.earliest_start(self.job(demand, owner), window))
+        {
             error.detail.message += &format!("; it would fit from {}", show(start));
             error.detail.earliest_start = Some(timestamp(start));
         }
@@ -121,7 +168,10 @@ impl State {
         owner: u64,
     ) -> Result<Placement> {
         if given.restoration.is_some() {
-            return Err(Error::invalid("restoration", "cannot be asked for; the service sets it after a failure"));
+            return Err(Error::invalid(
+                "restoration",
+                "cannot be asked for; the service sets it after a failure",
+            ));
         }
         let mut span = given.span(schedule, self.now)?;
         if span.end <= self.now {
@@ -134,14 +184,24 @@ impl State {
                 Err(_) => {
                     return Err(Error::invalid(
                         "start",
-                        format!("{} is past, and the schedule allows no later start", show(span.start)),
+                        format!(
+                            "{} is past, and the schedule allows no later start",
+                            show(span.start)
+                        ),
                     ));
                 }
             }
         }
-        let placement = given.placement(self.network(), demand, owner, span, span.held(self.now))?;
-        if let Some(risk) = placement.paths().find_map(|(_, path)| self.outage.on_route(self.network(), &path.route)) {
-            return Err(Error::refused("no_route", format!("blocked: {} has failed", risk.describe(self.network()))));
+        let placement =
+            given.placement(self.network(), demand, owner, span, span.held(self.now))?;
+        if let Some(risk) = placement
+            .paths()
+            .find_map(|(_, path)| self.outage.on_route(self.network(), &path.route))
+        {
+            return Err(Error::refused(
+                "no_route",
+                format!("blocked: {} has failed", risk.describe(self.network())),
+            ));
         }
         self.admit(&placement).map(|()| placement)
     }
@@ -150,7 +210,12 @@ impl State {
     pub(super) fn admit(&mut self, placement: &Placement) -> Result<()> {
         for (index, (_, path)) in placement.paths().enumerate() {
             if let Err(conflict) = self.ledger.admit(path.channels()) {
-                self.ledger.remove_all(placement.paths().take(index).flat_map(|(_, path)| path.channels()));
+                self.ledger.remove_all(
+                    placement
+                        .paths()
+                        .take(index)
+                        .flat_map(|(_, path)| path.channels()),
+                );
                 return Err(self.refusal(&Blocked::by(&path.route, conflict)));
             }
         }
@@ -165,11 +230,22 @@ impl State {
                 request.id.push('b');
             }
         }
-        let state =
-            if placement.span.start > self.now { v1::LightpathState::Scheduled } else { v1::LightpathState::Working };
-        let status = Status { state, ..Status::default() };
-        let mut lightpath =
-            Lightpath { ordinal: self.sequence + 1, request: Arc::new(request), original: None, placement, status };
+        let state = if placement.span.start > self.now {
+            v1::LightpathState::Scheduled
+        } else {
+            v1::LightpathState::Working
+        };
+        let status = Status {
+            state,
+            ..Status::default()
+        };
+        let mut lightpath = Lightpath {
+            ordinal: self.sequence + 1,
+            request: Arc::new(request),
+            original: None,
+            placement,
+            status,
+        };
         lightpath.complete_schedule();
         lightpath.status.backup_unavailable_reason = self.backup_fault(&lightpath);
         let lightpath = self.put(lightpath);
@@ -178,14 +254,22 @@ impl State {
 }
 
 fn given_span_fits(request: &v1::Lightpath, span: Span) -> bool {
-    let given = Given { start: Some(span.start), ..Given::default() };
-    given.span(request.schedule.as_ref(), span.start).is_ok_and(|allowed| allowed == span)
+    let given = Given {
+        start: Some(span.start),
+        ..Given::default()
+    };
+    given
+        .span(request.schedule.as_ref(), span.start)
+        .is_ok_and(|allowed| allowed == span)
 }
 
 impl Lightpath {
     /// Fills in what a schedule left open, so that the answer means the same whenever it is read.
     pub(super) fn complete_schedule(&mut self) {
-        let (Some(given), Span { start, end }) = (self.request.schedule, self.placement.span) else { return };
+        let (Some(given), Span { start, end }) = (self.request.schedule, self.placement.span)
+        else {
+            return;
+        };
         let bounded = end != FOREVER;
         let schedule = v1::Schedule {
             earliest: given.earliest.or(Some(timestamp(start))),

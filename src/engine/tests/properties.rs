@@ -20,7 +20,10 @@ use crate::{
 };
 
 fn ids(lab: &Lab) -> Vec<String> {
-    lab.state.lightpaths().map(|lightpath| lightpath.id().to_owned()).collect()
+    lab.state
+        .lightpaths()
+        .map(|lightpath| lightpath.id().to_owned())
+        .collect()
 }
 
 fn loaded(dice: &mut Dice, requests: usize, extra: &Value) -> Lab {
@@ -33,7 +36,13 @@ fn loaded(dice: &mut Dice, requests: usize, extra: &Value) -> Lab {
 }
 
 fn same_place(fast: &Channel, plain: &Channel) -> bool {
-    (&fast.hops, fast.format, &fast.slots, fast.span) == (&plain.hops, plain.format, &plain.slots, plain.span.held(NOW))
+    (&fast.hops, fast.format, &fast.slots, fast.span)
+        == (
+            &plain.hops,
+            plain.format,
+            &plain.slots,
+            plain.span.held(NOW),
+        )
 }
 
 /// Places a one-way request on a copy of the ledger, and compares each channel with the plain search's.
@@ -42,29 +51,68 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
     let demand = Demand::new(&network, &mut request).unwrap();
     let window = Window::new(request.schedule.as_ref(), NOW).unwrap();
     let (mut ledger, outage) = (lab.state.ledger().clone(), Risks::default());
-    let routes =
-        lab.engine.candidate_routes(Job { ledger: &mut ledger, demand: &demand, outage: &outage, owner: 0, now: NOW });
-    let placed =
-        lab.engine.place(Job { ledger: &mut ledger, demand: &demand, outage: &outage, owner: 0, now: NOW }, window);
-    let existing = || lab.state.lightpaths().flat_map(|lightpath| lightpath.placement.channels());
+    let routes = lab.engine.candidate_routes(Job {
+        ledger: &mut ledger,
+        demand: &demand,
+        outage: &outage,
+        owner: 0,
+        now: NOW,
+    });
+    let placed = lab.engine.place(
+        Job {
+            ledger: &mut ledger,
+            demand: &demand,
+            outage: &outage,
+            owner: 0,
+            now: NOW,
+        },
+        window,
+    );
+    let existing = || {
+        lab.state
+            .lightpaths()
+            .flat_map(|lightpath| lightpath.placement.channels())
+    };
     match placed {
         Some(placed) if demand.is_protected() => {
-            let backups = &routes.iter().find(|(route, _)| *route == placed.working.route).unwrap().1;
+            let backups = &routes
+                .iter()
+                .find(|(route, _)| *route == placed.working.route)
+                .unwrap()
+                .1;
             let backup = &placed.backup.as_ref().unwrap().forward;
             let compete = demand.routes_compete || demand.ranking == Ranking::LeastCost;
-            let demand = Demand { working: demand.backup.clone(), ..demand };
+            let demand = Demand {
+                working: demand.backup.clone(),
+                ..demand
+            };
             let plain = Plain::new(&network, existing().chain([&placed.working.forward]));
-            let expected =
-                plain.best(&demand, backup.shares.as_ref(), backups, compete, Window::fixed(placed.span)).unwrap();
+            let expected = plain
+                .best(
+                    &demand,
+                    backup.shares.as_ref(),
+                    backups,
+                    compete,
+                    Window::fixed(placed.span),
+                )
+                .unwrap();
             assert!(same_place(backup, &expected), "{backup:?}\n{expected:?}");
         }
         _ if demand.is_protected() => {}
         placed => {
             let working: Vec<_> = routes.into_iter().map(|(route, _)| route).collect();
-            let expected =
-                Plain::new(&network, existing()).best(&demand, None, &working, demand.routes_compete, window);
+            let expected = Plain::new(&network, existing()).best(
+                &demand,
+                None,
+                &working,
+                demand.routes_compete,
+                window,
+            );
             match (placed, expected) {
-                (Some(fast), Some(plain)) => assert!(same_place(&fast.working.forward, &plain), "{fast:?}\n{plain:?}"),
+                (Some(fast), Some(plain)) => assert!(
+                    same_place(&fast.working.forward, &plain),
+                    "{fast:?}\n{plain:?}"
+                ),
                 (fast, plain) => assert!(fast.is_none() && plain.is_none(), "{fast:?}\n{plain:?}"),
             }
         }
@@ -74,11 +122,24 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
 fn assert_one_signal_a_cell(state: &State) {
     let mut carrying = HashSet::new();
     for lightpath in state.lightpaths() {
-        let Some(carrier) = lightpath.carrier() else { continue };
-        assert_eq!(state.outage().on_route(state.network(), &carrier.route), None);
+        let Some(carrier) = lightpath.carrier() else {
+            continue;
+        };
+        assert_eq!(
+            state.outage().on_route(state.network(), &carrier.route),
+            None
+        );
         for channel in carrier.channels() {
-            for cell in channel.hops.iter().flat_map(|hop| channel.slots.clone().map(move |slot| (*hop, slot))) {
-                assert!(carrying.insert(cell), "{} carries a second signal in {cell:?}", lightpath.id());
+            for cell in channel
+                .hops
+                .iter()
+                .flat_map(|hop| channel.slots.clone().map(move |slot| (*hop, slot)))
+            {
+                assert!(
+                    carrying.insert(cell),
+                    "{} carries a second signal in {cell:?}",
+                    lightpath.id()
+                );
             }
         }
     }
@@ -90,11 +151,20 @@ fn reloaded(state: &State) -> State {
         lightpath: state.describe(held),
         original: None,
     });
-    State::load(state.network().clone(), &state.failures(), records, state.sequence(), state.now()).unwrap()
+    State::load(
+        state.network().clone(),
+        &state.failures(),
+        records,
+        state.sequence(),
+        state.now(),
+    )
+    .unwrap()
 }
 
 fn every_route(network: &Network, links: Vec<u32>, source: u32, found: &mut Vec<Route>) {
-    let Ok(route) = Route::along(network, source, links.iter().copied()) else { return };
+    let Ok(route) = Route::along(network, source, links.iter().copied()) else {
+        return;
+    };
     found.push(route);
     for link in 0..network.links.len() as u32 {
         every_route(network, [&links[..], &[link]].concat(), source, found);
@@ -106,7 +176,10 @@ fn the_fast_search_answers_as_the_plain_one_on_wide_bands() {
     for (seed, slots, widest) in [(1, 320, 40), (2, 700, 150), (3, 800, 300), (4, 128, 70)] {
         let mut dice = Dice::new(seed);
         let fiber = json!({"layout": "square4", "coupling_per_m": [1.5e-9, 1e-10]});
-        let mut lab = Lab::new("A-B:200 B-C:300 C-A:400", json!({"slots": slots, "fiber_types": [fiber]}));
+        let mut lab = Lab::new(
+            "A-B:200 B-C:300 C-A:400",
+            json!({"slots": slots, "fiber_types": [fiber]}),
+        );
         for turn in 0..50 {
             let (ends, width) = (dice.ends(&lab), 1 + dice.below(widest));
             let options = json!({"slots": width, "protection": dice.pick(&["none", "shared"]), "source": ends[..1], "destination": ends[1..]});

@@ -15,31 +15,56 @@ fn sharers() -> Lab {
 
 #[test]
 fn a_backup_has_its_own_format_and_width() {
-    let answer =
-        Lab::new("A-B:400 A-C:700 C-B:700", json!({})).add("p", "AB", json!({"gbps": 100, "protection": "dedicated"}));
+    let answer = Lab::new("A-B:400 A-C:700 C-B:700", json!({})).add(
+        "p",
+        "AB",
+        json!({"gbps": 100, "protection": "dedicated"}),
+    );
     let shape = |path| (forward(path).modulation.as_str(), forward(path).slots);
-    assert_eq!((shape(&answer.working), shape(&answer.backup)), (("16QAM", 2), ("QPSK", 4)));
+    assert_eq!(
+        (shape(&answer.working), shape(&answer.backup)),
+        (("16QAM", 2), ("QPSK", 4))
+    );
 }
 
 #[test]
 fn a_trap_topology_finds_its_disjoint_pair() {
     for disjointness in ["link", "node"] {
         let mut lab = Lab::new("S-A:1 A-B:1 B-T:1 S-B:10 A-T:11", json!({}));
-        let answer =
-            lab.add("p", "ST", json!({"protection": "dedicated", "max_routes": 1, "disjointness": disjointness}));
-        assert_eq!((route(&answer.working), route(&answer.backup)), ("SBT".into(), "SAT".into()));
+        let answer = lab.add(
+            "p",
+            "ST",
+            json!({"protection": "dedicated", "max_routes": 1, "disjointness": disjointness}),
+        );
+        assert_eq!(
+            (route(&answer.working), route(&answer.backup)),
+            ("SBT".into(), "SAT".into())
+        );
     }
     let mut lab = Lab::new("S-T:1:x:y S-A:5:x A-T:5 S-B:6:y B-T:6", json!({}));
     let answer = lab.add("p", "ST", json!({"protection": "shared", "max_routes": 1}));
-    assert_eq!((route(&answer.working), route(&answer.backup)), ("SAT".into(), "SBT".into()));
+    assert_eq!(
+        (route(&answer.working), route(&answer.backup)),
+        ("SAT".into(), "SBT".into())
+    );
 }
 
 #[test]
 fn without_a_backup_nothing_is_reserved() {
     let mut lab = Lab::new("A-B:100:duct A-C:100:duct C-B:100", json!({}));
-    assert_eq!(lab.refuse("AB", json!({"protection": "shared"})).reason(), "no_backup");
+    assert_eq!(
+        lab.refuse("AB", json!({"protection": "shared"})).reason(),
+        "no_backup"
+    );
     let mut lab = Lab::new("A-B:1 A-B:2 B-C:1 B-C:2", json!({}));
-    assert_eq!(lab.refuse("AC", json!({"protection": "shared", "disjointness": "node"})).reason(), "no_backup");
+    assert_eq!(
+        lab.refuse(
+            "AC",
+            json!({"protection": "shared", "disjointness": "node"})
+        )
+        .reason(),
+        "no_backup"
+    );
     lab.add("p", "AC", json!({"protection": "shared"}));
 }
 
@@ -48,22 +73,47 @@ fn releasing_a_sharer_frees_only_what_no_other_holds() {
     let mut lab = sharers();
     assert_eq!(lab.statistics(0).spare_cells, 5);
     lab.release("one");
-    assert_eq!((lab.statistics(0).spare_cells, lab.statistics(0).links[2].used_cells), (3, 1));
+    assert_eq!(
+        (
+            lab.statistics(0).spare_cells,
+            lab.statistics(0).links[2].used_cells
+        ),
+        (3, 1)
+    );
 }
 
 #[test]
 fn on_a_second_failure_the_loser_is_down_and_says_why() {
     let mut lab = sharers();
     lab.cut("E-F");
-    assert_eq!(lab.get("one").backup_unavailable_reason(), "its shared cells carry lightpath \"two\"");
+    assert_eq!(
+        lab.get("one").backup_unavailable_reason(),
+        "its shared cells carry lightpath \"two\""
+    );
     lab.cut("A-B");
-    assert_eq!((lab.get("one").state(), lab.get("two").state()), (State::Down, State::OnBackup));
-    assert!(lab.get("one").down_reason().contains("carry lightpath \"two\""));
+    assert_eq!(
+        (lab.get("one").state(), lab.get("two").state()),
+        (State::Down, State::OnBackup)
+    );
+    assert!(
+        lab.get("one")
+            .down_reason()
+            .contains("carry lightpath \"two\"")
+    );
     lab.repair("E-F");
-    assert_eq!((lab.get("one").state(), lab.get("two").state()), (State::OnBackup, State::Working));
+    assert_eq!(
+        (lab.get("one").state(), lab.get("two").state()),
+        (State::OnBackup, State::Working)
+    );
     lab.cut("E-F");
     lab.release("one");
-    assert_eq!((lab.get("two").state(), lab.get("two").backup_unavailable_reason), (State::OnBackup, None));
+    assert_eq!(
+        (
+            lab.get("two").state(),
+            lab.get("two").backup_unavailable_reason
+        ),
+        (State::OnBackup, None)
+    );
 }
 
 #[test]
@@ -75,8 +125,14 @@ fn a_link_stays_down_while_any_cause_remains() {
     assert_eq!(route(&lab.add("new", "AC", json!({})).working), "AC");
     assert_eq!(lab.refuse("AB", json!({})).reason(), "no_route");
     lab.set_failed(Element::Node, "B", false);
-    assert_eq!(lab.get("p").down_reason(), "SRLG \"duct\" has failed, and there is no backup");
-    assert_eq!(lab.set_failed(Element::Srlg, "duct", false)[0].state(), State::Working);
+    assert_eq!(
+        lab.get("p").down_reason(),
+        "SRLG \"duct\" has failed, and there is no backup"
+    );
+    assert_eq!(
+        lab.set_failed(Element::Srlg, "duct", false)[0].state(),
+        State::Working
+    );
 }
 
 #[test]
@@ -85,12 +141,23 @@ fn restoration_takes_a_fresh_route_when_there_is_room_and_reverts() {
     lab.add("p", "AB", json!({"auto_restore": true}));
     lab.add("in the way", "CB", json!({}));
     lab.cut("A-B");
-    assert!(lab.get("p").down_reason().ends_with("no fresh route has room"));
+    assert!(
+        lab.get("p")
+            .down_reason()
+            .ends_with("no fresh route has room")
+    );
     lab.release("in the way");
-    assert_eq!((lab.get("p").state(), route(&lab.get("p").restoration)), (State::OnBackup, "ACB".into()));
+    assert_eq!(
+        (lab.get("p").state(), route(&lab.get("p").restoration)),
+        (State::OnBackup, "ACB".into())
+    );
     lab.repair("A-B");
     assert_eq!(
-        (lab.get("p").state(), lab.get("p").restoration, lab.statistics(0).used_cells),
+        (
+            lab.get("p").state(),
+            lab.get("p").restoration,
+            lab.statistics(0).used_cells
+        ),
         (State::Working, None, 1)
     );
 }
@@ -101,22 +168,60 @@ fn protection_changes_without_moving_the_working_path() {
     let plain = lab.add("one", "AB", json!({}));
     lab.add("two", "EF", json!({"protection": "shared"}));
     let shared = lab.protect("one", json!({"protection": "shared"})).unwrap();
-    assert_eq!((&shared.working, route(&shared.backup)), (&plain.working, "ACDB".into()));
-    assert_eq!(lab.protect("one", json!({"protection": "dedicated"})).unwrap_err().reason(), "no_backup");
-    assert_eq!(lab.add("one", "AB", json!({})), shared, "a late retry of the first request");
+    assert_eq!(
+        (&shared.working, route(&shared.backup)),
+        (&plain.working, "ACDB".into())
+    );
+    assert_eq!(
+        lab.protect("one", json!({"protection": "dedicated"}))
+            .unwrap_err()
+            .reason(),
+        "no_backup"
+    );
+    assert_eq!(
+        lab.add("one", "AB", json!({})),
+        shared,
+        "a late retry of the first request"
+    );
     lab.cut("A-B");
-    assert_eq!(lab.protect("one", json!({"protection": "none"})).unwrap_err().reason(), "backup_in_use");
+    assert_eq!(
+        lab.protect("one", json!({"protection": "none"}))
+            .unwrap_err()
+            .reason(),
+        "backup_in_use"
+    );
     lab.repair("A-B");
-    assert_eq!(lab.protect("one", json!({"protection": "none"})).unwrap(), plain);
+    assert_eq!(
+        lab.protect("one", json!({"protection": "none"})).unwrap(),
+        plain
+    );
 }
 
 #[test]
 fn named_lightpaths_stay_disjoint_when_either_moves() {
     let mut lab = Lab::new("A-B:100 A-C:100 C-B:100 A-D:200 D-B:200", json!({}));
     lab.add("first", "AB", json!({}));
-    assert_eq!(route(&lab.add("second", "AB", json!({"disjoint_from": ["first"]})).working), "ACB");
-    assert_eq!(route(&lab.reroute("first", json!({"avoid_links": ["A-B"]})).unwrap().working), "ADB");
-    assert_eq!(lab.reroute("second", json!({"avoid_links": ["A-B", "A-C"]})).unwrap_err().reason(), "no_route");
+    assert_eq!(
+        route(
+            &lab.add("second", "AB", json!({"disjoint_from": ["first"]}))
+                .working
+        ),
+        "ACB"
+    );
+    assert_eq!(
+        route(
+            &lab.reroute("first", json!({"avoid_links": ["A-B"]}))
+                .unwrap()
+                .working
+        ),
+        "ADB"
+    );
+    assert_eq!(
+        lab.reroute("second", json!({"avoid_links": ["A-B", "A-C"]}))
+            .unwrap_err()
+            .reason(),
+        "no_route"
+    );
 }
 
 #[test]
@@ -125,12 +230,31 @@ fn a_reroute_needs_room_beside_the_old_place() {
     lab.add("low", "AB", json!({}));
     lab.add("p", "AB", json!({"slots": 2}));
     lab.release("low");
-    assert_eq!(lab.reroute("p", json!({})).unwrap_err().reason(), "no_spectrum");
+    assert_eq!(
+        lab.reroute("p", json!({})).unwrap_err().reason(),
+        "no_spectrum"
+    );
     lab.release("p");
     lab.add("q", "AB", json!({}));
-    assert_eq!(lab.reroute("q", json!({"only_if_better": true})).unwrap_err().reason(), "not_better");
-    assert_eq!(forward(&lab.reroute("q", json!({})).unwrap().working).first_slot, 1);
-    assert_eq!(forward(&lab.reroute("q", json!({"only_if_better": true})).unwrap().working).first_slot, 0);
+    assert_eq!(
+        lab.reroute("q", json!({"only_if_better": true}))
+            .unwrap_err()
+            .reason(),
+        "not_better"
+    );
+    assert_eq!(
+        forward(&lab.reroute("q", json!({})).unwrap().working).first_slot,
+        1
+    );
+    assert_eq!(
+        forward(
+            &lab.reroute("q", json!({"only_if_better": true}))
+                .unwrap()
+                .working
+        )
+        .first_slot,
+        0
+    );
 }
 
 #[test]
@@ -141,7 +265,12 @@ fn a_new_backup_keeps_off_cells_that_carry_traffic_if_it_can() {
         lab.add("two", "EF", json!({}));
         lab.cut("A-B");
         lab.cut("E-F");
-        assert_eq!(lab.protect("two", json!({"protection": "shared"})).unwrap().state(), expected);
+        assert_eq!(
+            lab.protect("two", json!({"protection": "shared"}))
+                .unwrap()
+                .state(),
+            expected
+        );
     }
 }
 
@@ -150,14 +279,26 @@ fn any_place_is_better_than_a_failed_one() {
     let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", json!({}));
     lab.add("p", "AB", json!({}));
     lab.cut("A-B");
-    assert_eq!(lab.reroute("p", json!({"only_if_better": true})).unwrap().state(), State::Working);
+    assert_eq!(
+        lab.reroute("p", json!({"only_if_better": true}))
+            .unwrap()
+            .state(),
+        State::Working
+    );
 }
 
 #[test]
 fn a_bidirectional_request_is_blocked_for_the_true_reason() {
     let mut lab = Lab::new("A-B:100", json!({"slots": 2}));
     lab.add("back", "BA", json!({}));
-    assert_eq!(lab.refuse("AB", json!({"bidirectional": true, "protection": "dedicated"})).reason(), "no_backup");
+    assert_eq!(
+        lab.refuse(
+            "AB",
+            json!({"bidirectional": true, "protection": "dedicated"})
+        )
+        .reason(),
+        "no_backup"
+    );
     lab.add("forth", "AB", json!({"constraints": {"first_slot": 1}}));
     assert!(
         lab.refuse("AB", json!({"bidirectional": true}))

@@ -43,7 +43,8 @@ impl Dice {
 
     pub fn lab(&mut self) -> Lab {
         let nodes = self.pick(&[4, 5]);
-        let mut ends: Vec<(usize, usize)> = (0..nodes).map(|node| (node, (node + 1) % nodes)).collect();
+        let mut ends: Vec<(usize, usize)> =
+            (0..nodes).map(|node| (node, (node + 1) % nodes)).collect();
         ends.extend((0..2).map(|_| self.two_of(nodes)));
         let counter = self.chance(0.4);
         let layout = self.pick(&["single", "square4", "square4", "hex7"]);
@@ -58,8 +59,11 @@ impl Dice {
             .collect();
         let h = self.pick(&[3e-10, 1e-9, 2e-9]);
         // A band that is open only around slot 64 puts windows across two words.
-        let (slots, closed) =
-            self.pick(&[(5, json!([])), (7, json!([])), (67, json!([{"first_slot": 0, "slots": 61}]))]);
+        let (slots, closed) = self.pick(&[
+            (5, json!([])),
+            (7, json!([])),
+            (67, json!([{"first_slot": 0, "slots": 61}])),
+        ]);
         Lab::of(json!({
             "links": links, "slots": slots, "closed_slots": closed, "guard_slots": u8::from(self.chance(0.2)),
             "fiber_types": [{"layout": layout, "coupling_per_m": self.pick(&[vec![h], vec![h, h / 10.0]])}],

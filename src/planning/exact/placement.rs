@@ -55,13 +55,29 @@ impl<'a> Model<'a> {
         any_cores: bool,
     ) -> Result<Self, TooLarge> {
         let routing = Routing::new(problem, candidates, served)?;
-        let mut model = Self { problem, routing, signals: Vec::new(), lit: BTreeMap::new() };
+        let mut model = Self {
+            problem,
+            routing,
+            signals: Vec::new(),
+            lit: BTreeMap::new(),
+        };
         model.add_signals()?;
         model.keep_apart()?;
         model.count_amounts()?;
         let binds = model.limit_crosstalk()?;
-        let pinned = problem.items.iter().any(|item| item.demand.working.core.or(item.demand.backup.core).is_some());
-        if any_cores && !binds && !pinned && problem.state.count() == 0 && !problem.network().spec.core_continuity {
+        let pinned = problem.items.iter().any(|item| {
+            item.demand
+                .working
+                .core
+                .or(item.demand.backup.core)
+                .is_some()
+        });
+        if any_cores
+            && !binds
+            && !pinned
+            && problem.state.count() == 0
+            && !problem.network().spec.core_continuity
+        {
             model.number_cores_by_first_use()?;
         }
         Ok(model)
@@ -70,11 +86,23 @@ impl<'a> Model<'a> {
     fn add_signals(&mut self) -> Result<(), TooLarge> {
         let (problem, program) = (self.problem, &mut self.routing.program);
         let mut spans = Vec::new();
-        for ((item, starts), is_served) in problem.items.iter().zip(starts(problem)?).zip(&self.routing.is_served) {
+        for ((item, starts), is_served) in problem
+            .items
+            .iter()
+            .zip(starts(problem)?)
+            .zip(&self.routing.is_served)
+        {
             let slides = starts.len() > 1;
-            let each = starts
-                .into_iter()
-                .map(|start| (item.window.span(start), if slides { program.binary("start") } else { 1.into() }));
+            let each = starts.into_iter().map(|start| {
+                (
+                    item.window.span(start),
+                    if slides {
+                        program.binary("start")
+                    } else {
+                        1.into()
+                    },
+                )
+            });
             let each: Vec<(Span, Expr)> = each.collect();
             if slides {
                 program.equal(each.iter().map(|start| &start.1).sum(), is_served)?;
@@ -82,15 +110,26 @@ impl<'a> Model<'a> {
             spans.push(each);
         }
         for leg in &self.routing.legs {
-            let mirrored = leg.is_reverse && problem.items[leg.item].demand.reverse == Reverse::Symmetric;
+            let mirrored =
+                leg.is_reverse && problem.items[leg.item].demand.reverse == Reverse::Symmetric;
             let (firsts, covers) = match self.signals.last().filter(|_| mirrored) {
                 Some(forward) => (forward.firsts.clone(), forward.covers.clone()),
                 None => add_slots(problem, program, leg, &self.routing.max_slot)?,
             };
             let ceiling = |choice: &Choice| -> Power {
-                let links = choice.route.ways.iter().map(|&way| problem.network().link(way));
+                let links = choice
+                    .route
+                    .ways
+                    .iter()
+                    .map(|&way| problem.network().link(way));
                 links
-                    .map(|link| link.cores.iter().map(|core| core.ceiling).max().unwrap_or(0))
+                    .map(|link| {
+                        link.cores
+                            .iter()
+                            .map(|core| core.ceiling)
+                            .max()
+                            .unwrap_or(0)
+                    })
                     .fold(0, Power::saturating_add)
             };
             self.signals.push(Signal {
@@ -123,14 +162,35 @@ impl<'a> Model<'a> {
 
     /// Rule 2, and one direction a core.
     fn keep_apart(&mut self) -> Result<(), TooLarge> {
-        let (program, counter, never) = (&mut self.routing.program, self.problem.network().counter, Expr::default());
-        for (index, one) in self.signals.iter().enumerate().filter(|(_, signal)| signal.is_planned) {
+        let (program, counter, never) = (
+            &mut self.routing.program,
+            self.problem.network().counter,
+            Expr::default(),
+        );
+        for (index, one) in self
+            .signals
+            .iter()
+            .enumerate()
+            .filter(|(_, signal)| signal.is_planned)
+        {
             for other in &self.signals[index + 1..] {
                 let beside = |opposite: bool| -> Vec<(&Expr, &Expr)> {
-                    let theirs = |way: &Way| other.lanes.get(&if opposite { way.opposite() } else { *way });
-                    one.lanes.iter().filter_map(|(way, lanes)| Some(lanes.iter().zip(theirs(way)?))).flatten().collect()
+                    let theirs = |way: &Way| {
+                        other
+                            .lanes
+                            .get(&if opposite { way.opposite() } else { *way })
+                    };
+                    one.lanes
+                        .iter()
+                        .filter_map(|(way, lanes)| Some(lanes.iter().zip(theirs(way)?)))
+                        .flatten()
+                        .collect()
                 };
-                let along = if one.owner == other.owner { Vec::new() } else { beside(false) };
+                let along = if one.owner == other.owner {
+                    Vec::new()
+                } else {
+                    beside(false)
+                };
                 let against = if counter { beside(true) } else { Vec::new() };
                 if along.is_empty() && against.is_empty() {
                     continue;
@@ -138,12 +198,18 @@ impl<'a> Model<'a> {
                 let meet = if one.owner == other.owner {
                     1.into()
                 } else {
-                    any_pair(program, "meet", &one.spans, &other.spans, |a, b| a.overlaps(*b))?
+                    any_pair(program, "meet", &one.spans, &other.spans, |a, b| {
+                        a.overlaps(*b)
+                    })?
                 };
-                against.into_iter().try_for_each(|(mine, theirs)| program.implies(&[mine, theirs, &meet], &never))?;
+                against.into_iter().try_for_each(|(mine, theirs)| {
+                    program.implies(&[mine, theirs, &meet], &never)
+                })?;
                 let may_share = !one.shares.is_empty() && !other.shares.is_empty();
                 let clash = if may_share {
-                    any_pair(program, "risk", &one.shares, &other.shares, |a, b| a.common(b).is_some())?
+                    any_pair(program, "risk", &one.shares, &other.shares, |a, b| {
+                        a.common(b).is_some()
+                    })?
                 } else {
                     1.into()
                 };
@@ -155,9 +221,9 @@ impl<'a> Model<'a> {
                     .iter()
                     .zip(&other.covers)
                     .try_for_each(|(mine, theirs)| program.implies(&[mine, theirs], &overlap))?;
-                along
-                    .into_iter()
-                    .try_for_each(|(mine, theirs)| program.implies(&[mine, theirs, &overlap, &meet, &clash], &never))?;
+                along.into_iter().try_for_each(|(mine, theirs)| {
+                    program.implies(&[mine, theirs, &overlap, &meet, &clash], &never)
+                })?;
             }
         }
         Ok(())
@@ -165,16 +231,22 @@ impl<'a> Model<'a> {
 
     /// Ties each pool's amount to the cores, fibres or cells that are really taken.
     fn count_amounts(&mut self) -> Result<(), TooLarge> {
-        let (network, objective, program) = (self.problem.network(), self.problem.objective, &mut self.routing.program);
+        let (network, objective, program) = (
+            self.problem.network(),
+            self.problem.objective,
+            &mut self.routing.program,
+        );
         let mut taken: BTreeMap<Pool, BTreeMap<(usize, usize), Expr>> = BTreeMap::new();
-        for signal in self
-            .signals
-            .iter()
-            .filter(|signal| objective != Objective::MaxSlot && (objective != Objective::Spare || signal.is_backup))
-        {
+        for signal in self.signals.iter().filter(|signal| {
+            objective != Objective::MaxSlot && (objective != Objective::Spare || signal.is_backup)
+        }) {
             for (&way, lanes) in &signal.lanes {
                 let units = taken.entry(pool(network, way)).or_default();
-                for (lane, inside) in lanes.iter().enumerate().filter(|(_, inside)| !inside.is_zero()) {
+                for (lane, inside) in lanes
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, inside)| !inside.is_zero())
+                {
                     let mut take = |unit: (usize, usize), also: &Expr| {
                         let used = units.entry(unit).or_insert_with(|| program.binary("used"));
                         program.implies(&[inside, also], used)
@@ -185,7 +257,9 @@ impl<'a> Model<'a> {
                             .iter()
                             .enumerate()
                             .try_for_each(|(slot, covers)| take((lane, slot), covers))?,
-                        Objective::Fibers => take((lane / network.link(way).cores.len(), 0), &1.into())?,
+                        Objective::Fibers => {
+                            take((lane / network.link(way).cores.len(), 0), &1.into())?
+                        }
                         _ => take((lane, 0), &1.into())?,
                     }
                 }
@@ -197,7 +271,11 @@ impl<'a> Model<'a> {
                 // Counted slot by slot, so that what the solver learns of a slot holds whichever cores it uses.
                 total = Expr::default();
                 for slot in 0..network.slots {
-                    let cells: Expr = units.iter().filter(|(unit, _)| unit.1 == slot).map(|(_, used)| used).sum();
+                    let cells: Expr = units
+                        .iter()
+                        .filter(|(unit, _)| unit.1 == slot)
+                        .map(|(_, used)| used)
+                        .sum();
                     let count = program.integer("spare_in_slot", cells.terms.len() as i64);
                     program.at_most(cells, count.clone())?;
                     total = total + &count;
@@ -212,15 +290,20 @@ impl<'a> Model<'a> {
     fn number_cores_by_first_use(&mut self) -> Result<(), TooLarge> {
         let mut earlier: BTreeMap<Pool, Vec<&Vec<Expr>>> = BTreeMap::new();
         // Backups first, so that their numbers do not depend on where working channels go.
-        let in_order = [true, false]
-            .into_iter()
-            .flat_map(|backups| self.signals.iter().filter(move |signal| signal.is_backup == backups));
+        let in_order = [true, false].into_iter().flat_map(|backups| {
+            self.signals
+                .iter()
+                .filter(move |signal| signal.is_backup == backups)
+        });
         for (&way, lanes) in in_order.flat_map(|signal| &signal.lanes) {
-            let before = earlier.entry(pool(self.problem.network(), way)).or_default();
+            let before = earlier
+                .entry(pool(self.problem.network(), way))
+                .or_default();
             for lane in 1..lanes.len() {
-                self.routing
-                    .program
-                    .at_most(lanes[lane].clone(), before.iter().map(|theirs| &theirs[lane - 1]).sum::<Expr>())?;
+                self.routing.program.at_most(
+                    lanes[lane].clone(),
+                    before.iter().map(|theirs| &theirs[lane - 1]).sum::<Expr>(),
+                )?;
             }
             before.push(lanes);
         }
@@ -230,10 +313,16 @@ impl<'a> Model<'a> {
     /// The variables that are 1 and that together fix a plan.
     pub fn decisions(&self, values: &[i64]) -> Vec<Expr> {
         let own = self.signals.iter().flat_map(|signal| {
-            let (spans, firsts) = (signal.spans.iter().map(|span| &span.1), signal.firsts.iter().map(|first| &first.1));
+            let (spans, firsts) = (
+                signal.spans.iter().map(|span| &span.1),
+                signal.firsts.iter().map(|first| &first.1),
+            );
             spans.chain(firsts).chain(signal.lanes.values().flatten())
         });
-        own.chain(self.routing.choices()).filter(|decision| decision.value(values) == 1).cloned().collect()
+        own.chain(self.routing.choices())
+            .filter(|decision| decision.value(values) == 1)
+            .cloned()
+            .collect()
     }
 
     /// The plan that these values stand for, if it passes the strict check.
@@ -241,13 +330,19 @@ impl<'a> Model<'a> {
         let on = |expr: &Expr| expr.value(values) == 1;
         let mut placements: BTreeMap<usize, Placement> = BTreeMap::new();
         for (leg, signal) in self.routing.legs.iter().zip(&self.signals) {
-            let Some(choice) = leg.choices.iter().find(|choice| on(&choice.chosen)) else { continue };
-            let (span, first) =
-                (signal.spans.iter().find(|span| on(&span.1))?.0, signal.firsts.iter().find(|first| on(&first.1))?.0);
-            let hops = leg
-                .ways(choice)
-                .iter()
-                .map(|&way| Some(Hop { way, lane: signal.lanes[&way].iter().position(on)? as Lane }));
+            let Some(choice) = leg.choices.iter().find(|choice| on(&choice.chosen)) else {
+                continue;
+            };
+            let (span, first) = (
+                signal.spans.iter().find(|span| on(&span.1))?.0,
+                signal.firsts.iter().find(|first| on(&first.1))?.0,
+            );
+            let hops = leg.ways(choice).iter().map(|&way| {
+                Some(Hop {
+                    way,
+                    lane: signal.lanes[&way].iter().position(on)? as Lane,
+                })
+            });
             let channel = Arc::new(Channel {
                 owner: signal.owner,
                 hops: hops.collect::<Option<_>>()?,
@@ -257,14 +352,22 @@ impl<'a> Model<'a> {
                 limit: choice.shape.limit,
                 shares: choice.shares.clone(),
             });
-            let path = Path { route: choice.route.clone(), forward: channel.clone(), reverse: None };
+            let path = Path {
+                route: choice.route.clone(),
+                forward: channel.clone(),
+                reverse: None,
+            };
             let placement = placements.entry(leg.item).or_insert_with(|| Placement {
                 span,
                 working: path.clone(),
                 backup: None,
                 restoration: None,
             });
-            let path = if leg.is_backup { placement.backup.get_or_insert(path) } else { &mut placement.working };
+            let path = if leg.is_backup {
+                placement.backup.get_or_insert(path)
+            } else {
+                &mut placement.working
+            };
             path.reverse = leg.is_reverse.then_some(channel);
         }
         let mut solution = Solution::empty(self.problem);
@@ -277,25 +380,50 @@ impl<'a> Model<'a> {
 
 type Slots = (Vec<(usize, Expr)>, Vec<Expr>);
 
-pub fn add_slots(problem: &Problem, program: &mut Program, leg: &Leg, max_slot: &Expr) -> Result<Slots, TooLarge> {
+pub fn add_slots(
+    problem: &Problem,
+    program: &mut Program,
+    leg: &Leg,
+    max_slot: &Expr,
+) -> Result<Slots, TooLarge> {
     let (band, demand) = (problem.network().slots, &problem.items[leg.item].demand);
-    let pinned = if leg.is_backup { demand.backup.first_slot } else { demand.working.first_slot };
+    let pinned = if leg.is_backup {
+        demand.backup.first_slot
+    } else {
+        demand.working.first_slot
+    };
     let (mut firsts, mut covering) = (Vec::new(), vec![Expr::default(); band]);
-    for width in leg.choices.iter().map(|choice| choice.shape.width).collect::<BTreeSet<_>>() {
+    for width in leg
+        .choices
+        .iter()
+        .map(|choice| choice.shape.width)
+        .collect::<BTreeSet<_>>()
+    {
         let from = firsts.len();
-        for first in (0..=band - width).filter(|&first| pinned.is_none_or(|pinned| pinned == first)) {
+        for first in (0..=band - width).filter(|&first| pinned.is_none_or(|pinned| pinned == first))
+        {
             let starts_here = program.binary("first_slot");
-            covering[first..first + width].iter_mut().for_each(|sum| *sum = std::mem::take(sum) + &starts_here);
+            covering[first..first + width]
+                .iter_mut()
+                .for_each(|sum| *sum = std::mem::take(sum) + &starts_here);
             firsts.push((first, starts_here));
         }
         program.equal(
             firsts[from..].iter().map(|first| &first.1).sum(),
-            &chosen(leg.choices.iter().filter(|choice| choice.shape.width == width)),
+            &chosen(
+                leg.choices
+                    .iter()
+                    .filter(|choice| choice.shape.width == width),
+            ),
         )?;
     }
     let mut covers = Vec::new();
     for (slot, sum) in covering.into_iter().enumerate() {
-        let covered = if sum.is_zero() { Expr::default() } else { program.binary("covers") };
+        let covered = if sum.is_zero() {
+            Expr::default()
+        } else {
+            program.binary("covers")
+        };
         program.equal(sum, &covered)?;
         if matches!(problem.objective, Objective::MaxSlot | Objective::Spare) {
             program.at_most(&covered * (slot as i64 + 1), max_slot.clone())?;
@@ -312,22 +440,40 @@ fn add_lanes(
     covers: &[Expr],
 ) -> Result<BTreeMap<Way, Vec<Expr>>, TooLarge> {
     let (network, demand) = (problem.network(), &problem.items[leg.item].demand);
-    let constraints = if leg.is_backup { &demand.backup } else { &demand.working };
-    let pinned = if leg.is_reverse { constraints.reverse_core(network) } else { constraints.core };
+    let constraints = if leg.is_backup {
+        &demand.backup
+    } else {
+        &demand.working
+    };
+    let pinned = if leg.is_reverse {
+        constraints.reverse_core(network)
+    } else {
+        constraints.core
+    };
     let mut kept_core: BTreeMap<usize, Expr> = BTreeMap::new();
     let mut all = BTreeMap::new();
     for (way, choices) in leg.by_way() {
         let (link, passes) = (network.link(way), chosen(choices));
         let lane = |lane: Lane| {
-            if pinned.is_none_or(|core| core == link.core_of(lane)) { program.binary("lane") } else { Expr::default() }
+            if pinned.is_none_or(|core| core == link.core_of(lane)) {
+                program.binary("lane")
+            } else {
+                Expr::default()
+            }
         };
         let lanes: Vec<Expr> = (0..link.lanes(way) as Lane).map(lane).collect();
         program.equal(lanes.iter().sum(), &passes)?;
-        for (_, covered) in covers.iter().enumerate().filter(|(slot, _)| !link.is_open(*slot)) {
+        for (_, covered) in covers
+            .iter()
+            .enumerate()
+            .filter(|(slot, _)| !link.is_open(*slot))
+        {
             program.implies(&[&passes, covered], &0.into())?;
         }
         for (lane, inside) in (0..).zip(&lanes).filter(|_| network.spec.core_continuity) {
-            let core = kept_core.entry(link.core_of(lane)).or_insert_with(|| program.binary("core"));
+            let core = kept_core
+                .entry(link.core_of(lane))
+                .or_insert_with(|| program.binary("core"));
             program.implies(&[inside], core)?;
         }
         all.insert(way, lanes);
@@ -337,20 +483,42 @@ fn add_lanes(
 
 fn in_service(problem: &Problem, channel: &Channel, is_backup: bool) -> Signal {
     let network = problem.network();
-    let lanes =
-        |hop: &Hop| (0..network.link(hop.way).lanes(hop.way) as Lane).map(|lane| (lane == hop.lane).into()).collect();
-    let ceiling =
-        channel.hops.iter().map(|hop| network.link(hop.way).core(hop.lane).ceiling).fold(0, Power::saturating_add);
+    let lanes = |hop: &Hop| {
+        (0..network.link(hop.way).lanes(hop.way) as Lane)
+            .map(|lane| (lane == hop.lane).into())
+            .collect()
+    };
+    let ceiling = channel
+        .hops
+        .iter()
+        .map(|hop| network.link(hop.way).core(hop.lane).ceiling)
+        .fold(0, Power::saturating_add);
     Signal {
         owner: channel.owner,
         is_backup,
         is_planned: false,
-        spans: vec![(Span { start: channel.span.start.max(problem.state.now()), ..channel.span }, 1.into())],
+        spans: vec![(
+            Span {
+                start: channel.span.start.max(problem.state.now()),
+                ..channel.span
+            },
+            1.into(),
+        )],
         firsts: Vec::new(),
-        covers: (0..network.slots).map(|slot| channel.slots.contains(&slot).into()).collect(),
-        lanes: channel.hops.iter().map(|hop| (hop.way, lanes(hop))).collect(),
+        covers: (0..network.slots)
+            .map(|slot| channel.slots.contains(&slot).into())
+            .collect(),
+        lanes: channel
+            .hops
+            .iter()
+            .map(|hop| (hop.way, lanes(hop)))
+            .collect(),
         limits: vec![(channel.limit, ceiling, 1.into())],
-        shares: channel.shares.iter().map(|risks| (risks.clone(), 1.into())).collect(),
+        shares: channel
+            .shares
+            .iter()
+            .map(|risks| (risks.clone(), 1.into()))
+            .collect(),
     }
 }
 
@@ -362,13 +530,20 @@ fn any_pair<T>(
     other: &[(T, Expr)],
     related: impl Fn(&T, &T) -> bool,
 ) -> Result<Expr, TooLarge> {
-    let pairs = || one.iter().flat_map(|mine| other.iter().map(|theirs| related(&mine.0, &theirs.0)));
+    let pairs = || {
+        one.iter()
+            .flat_map(|mine| other.iter().map(|theirs| related(&mine.0, &theirs.0)))
+    };
     if pairs().all(|is| is) || !pairs().any(|is| is) {
         return Ok(pairs().any(|is| is).into());
     }
     let holds = program.binary(name);
     for (mine, taken) in one {
-        let theirs: Expr = other.iter().filter(|theirs| related(mine, &theirs.0)).map(|theirs| &theirs.1).sum();
+        let theirs: Expr = other
+            .iter()
+            .filter(|theirs| related(mine, &theirs.0))
+            .map(|theirs| &theirs.1)
+            .sum();
         program.implies(&[taken, &theirs], &holds)?;
     }
     Ok(holds)

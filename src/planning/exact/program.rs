@@ -24,7 +24,12 @@ pub struct Expr {
 
 impl Expr {
     pub fn value(&self, values: &[i64]) -> i64 {
-        self.constant + self.terms.iter().map(|&(variable, factor)| factor * values[variable]).sum::<i64>()
+        self.constant
+            + self
+                .terms
+                .iter()
+                .map(|&(variable, factor)| factor * values[variable])
+                .sum::<i64>()
     }
 
     pub fn is_constant(&self) -> bool {
@@ -42,13 +47,19 @@ impl Expr {
             .terms
             .chunk_by(|one, other| one.0 == other.0)
             .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
-        Self { terms: sums.filter(|term| term.1 != 0).collect(), constant: self.constant }
+        Self {
+            terms: sums.filter(|term| term.1 != 0).collect(),
+            constant: self.constant,
+        }
     }
 }
 
 impl From<i64> for Expr {
     fn from(constant: i64) -> Self {
-        Self { terms: SmallVec::new(), constant }
+        Self {
+            terms: SmallVec::new(),
+            constant,
+        }
     }
 }
 
@@ -63,7 +74,10 @@ impl Add<&Expr> for Expr {
 
     fn add(mut self, other: &Self) -> Self {
         self.terms.extend_from_slice(&other.terms);
-        Self { constant: self.constant + other.constant, ..self }
+        Self {
+            constant: self.constant + other.constant,
+            ..self
+        }
     }
 }
 
@@ -80,7 +94,11 @@ impl Mul<i64> for &Expr {
 
     fn mul(self, by: i64) -> Expr {
         Expr {
-            terms: self.terms.iter().map(|&(variable, factor)| (variable, factor * by)).collect(),
+            terms: self
+                .terms
+                .iter()
+                .map(|&(variable, factor)| (variable, factor * by))
+                .collect(),
             constant: self.constant * by,
         }
     }
@@ -111,7 +129,10 @@ pub struct Program {
 impl Program {
     pub fn integer(&mut self, name: &'static str, greatest: i64) -> Expr {
         self.variables.push((name, greatest));
-        Expr { terms: [(self.variables.len() - 1, 1)].into(), constant: 0 }
+        Expr {
+            terms: [(self.variables.len() - 1, 1)].into(),
+            constant: 0,
+        }
     }
 
     pub fn binary(&mut self, name: &'static str) -> Expr {
@@ -131,31 +152,60 @@ impl Program {
         if conditions.iter().any(|condition| condition.is_zero()) {
             return Ok(());
         }
-        self.at_most(conditions.iter().copied().sum::<Expr>() - consequence, conditions.len() as i64 - 1)
+        self.at_most(
+            conditions.iter().copied().sum::<Expr>() - consequence,
+            conditions.len() as i64 - 1,
+        )
     }
 
     fn add_row(&mut self, excess: Expr, equal: bool) -> Result<(), TooLarge> {
         let Expr { terms, constant } = excess.merged();
-        let greatest: i64 = terms.iter().map(|&(variable, factor)| factor.max(0) * self.variables[variable].1).sum();
-        let always_holds = if equal { terms.is_empty() && constant == 0 } else { greatest + constant <= 0 };
+        let greatest: i64 = terms
+            .iter()
+            .map(|&(variable, factor)| factor.max(0) * self.variables[variable].1)
+            .sum();
+        let always_holds = if equal {
+            terms.is_empty() && constant == 0
+        } else {
+            greatest + constant <= 0
+        };
         // Work counts even when it leaves no row.
         self.terms += if always_holds { 1 } else { terms.len() };
         if !always_holds {
-            self.rows.push(Row { terms: terms.into_vec(), bound: -constant, equal });
+            self.rows.push(Row {
+                terms: terms.into_vec(),
+                bound: -constant,
+                equal,
+            });
         }
-        if self.terms + self.variables.len() > MAX_TERMS { Err(TooLarge) } else { Ok(()) }
+        if self.terms + self.variables.len() > MAX_TERMS {
+            Err(TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     /// In CPLEX LP format, with the objective multiplied by `scale`.
     pub fn to_lp(&self, objective: &Expr, scale: f64) -> String {
         let name = |variable: Variable| format!("{}_{variable}", self.variables[variable].0);
         let sum = |terms: &[(Variable, i64)], scale: f64| {
-            let term =
-                |&(variable, factor): &(Variable, i64)| format!(" {:+} {}", factor as f64 * scale, name(variable));
-            let lines: Vec<String> = terms.chunks(8).map(|line| line.iter().map(term).collect()).collect();
-            if lines.is_empty() { format!(" 0 {}", name(0)) } else { lines.join("\n ") }
+            let term = |&(variable, factor): &(Variable, i64)| {
+                format!(" {:+} {}", factor as f64 * scale, name(variable))
+            };
+            let lines: Vec<String> = terms
+                .chunks(8)
+                .map(|line| line.iter().map(term).collect())
+                .collect();
+            if lines.is_empty() {
+                format!(" 0 {}", name(0))
+            } else {
+                lines.join("\n ")
+            }
         };
-        let mut text = format!("Minimize\n value:{}\nSubject To\n", sum(&objective.clone().merged().terms, scale));
+        let mut text = format!(
+            "Minimize\n value:{}\nSubject To\n",
+            sum(&objective.clone().merged().terms, scale)
+        );
         for (index, row) in self.rows.iter().enumerate() {
             let _ = writeln!(
                 text,
@@ -170,7 +220,9 @@ impl Program {
             self.variables
                 .iter()
                 .enumerate()
-                .map(|(variable, (_, greatest))| format!(" 0 <= {} <= {greatest}\n", name(variable))),
+                .map(|(variable, (_, greatest))| {
+                    format!(" 0 <= {} <= {greatest}\n", name(variable))
+                }),
         );
         text += "General\n";
         text.extend((0..self.variables.len()).map(|variable| format!(" {}\n", name(variable))));

@@ -39,14 +39,20 @@ pub struct Leg {
 
 impl Leg {
     pub fn ways<'c>(&self, choice: &'c Choice) -> &'c [Way] {
-        if self.is_reverse { &choice.route.back } else { &choice.route.ways }
+        if self.is_reverse {
+            &choice.route.back
+        } else {
+            &choice.route.ways
+        }
     }
 
     /// For each way that it may take, the choices that do.
     pub fn by_way(&self) -> BTreeMap<Way, Vec<&Choice>> {
         let mut found: BTreeMap<Way, Vec<&Choice>> = BTreeMap::new();
         for choice in &self.choices {
-            self.ways(choice).iter().for_each(|&way| found.entry(way).or_default().push(choice));
+            self.ways(choice)
+                .iter()
+                .for_each(|&way| found.entry(way).or_default().push(choice));
         }
         found
     }
@@ -57,7 +63,10 @@ pub fn chosen<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
 }
 
 fn slots<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
-    choices.into_iter().map(|choice| &choice.chosen * choice.shape.width as i64).sum()
+    choices
+        .into_iter()
+        .map(|choice| &choice.chosen * choice.shape.width as i64)
+        .sum()
 }
 
 /// The cores that some ways draw on: those of one direction, or of a whole link under counter-propagation.
@@ -79,31 +88,62 @@ pub struct Routing {
 }
 
 impl Routing {
-    pub fn new(problem: &Problem, candidates: &[Candidates], at_least: usize) -> Result<Self, TooLarge> {
+    pub fn new(
+        problem: &Problem,
+        candidates: &[Candidates],
+        at_least: usize,
+    ) -> Result<Self, TooLarge> {
         let mut program = Program::default();
         let max_slot = program.integer("max_slot", problem.network().slots as i64);
         let (legs, is_served, amounts) = (Vec::new(), Vec::new(), BTreeMap::new());
-        let mut routing = Self { program, legs, is_served, served: 0.into(), amounts, max_slot, objective: 0.into() };
+        let mut routing = Self {
+            program,
+            legs,
+            is_served,
+            served: 0.into(),
+            amounts,
+            max_slot,
+            objective: 0.into(),
+        };
         for (index, routes) in candidates.iter().enumerate() {
             routing.add_demand(problem, index, routes)?;
         }
         routing.served = routing.is_served.iter().sum();
-        routing.program.at_most((at_least as i64).into(), routing.served.clone())?;
+        routing
+            .program
+            .at_most((at_least as i64).into(), routing.served.clone())?;
         routing.keep_disjoint(problem)?;
         routing.add_capacity(problem)?;
         Ok(routing)
     }
 
     pub fn choices(&self) -> impl Iterator<Item = &Expr> {
-        self.legs.iter().flat_map(|leg| &leg.choices).map(|choice| &choice.chosen)
+        self.legs
+            .iter()
+            .flat_map(|leg| &leg.choices)
+            .map(|choice| &choice.chosen)
     }
 
-    fn add_demand(&mut self, problem: &Problem, item: usize, routes: &Candidates) -> Result<(), TooLarge> {
+    fn add_demand(
+        &mut self,
+        problem: &Problem,
+        item: usize,
+        routes: &Candidates,
+    ) -> Result<(), TooLarge> {
         let (network, demand) = (problem.network(), &problem.items[item].demand);
-        let mut legs = [(false, false), (false, true), (true, false), (true, true)]
-            .map(|(is_backup, is_reverse)| Leg { item, is_backup, is_reverse, choices: Vec::new() });
+        let mut legs = [(false, false), (false, true), (true, false), (true, true)].map(
+            |(is_backup, is_reverse)| Leg {
+                item,
+                is_backup,
+                is_reverse,
+                choices: Vec::new(),
+            },
+        );
         // Adds a path's channels on one route, and gives whether that route is taken.
-        let mut add_path = |program: &mut Program, first: usize, route: &Arc<Route>, shares: Option<Arc<Risks>>| {
+        let mut add_path = |program: &mut Program,
+                            first: usize,
+                            route: &Arc<Route>,
+                            shares: Option<Arc<Risks>>| {
             let mut choices = |name, reverse| -> Vec<Choice> {
                 let choice = |shape| Choice {
                     chosen: program.binary(name),
@@ -111,7 +151,11 @@ impl Routing {
                     shape,
                     shares: shares.clone(),
                 };
-                demand.shapes(network, route, reverse).into_iter().map(choice).collect()
+                demand
+                    .shapes(network, route, reverse)
+                    .into_iter()
+                    .map(choice)
+                    .collect()
             };
             let forward = choices("route", false);
             let reverse = match demand.reverse {
@@ -131,8 +175,11 @@ impl Routing {
         for (route, backups) in routes {
             let taken = add_path(&mut self.program, 0, route, None)?;
             if demand.is_protected() {
-                let shares = (demand.protection == Protection::Shared).then(|| Arc::new(demand.risks(network, route)));
-                let each = backups.iter().map(|backup| add_path(&mut self.program, 2, backup, shares.clone()));
+                let shares = (demand.protection == Protection::Shared)
+                    .then(|| Arc::new(demand.risks(network, route)));
+                let each = backups
+                    .iter()
+                    .map(|backup| add_path(&mut self.program, 2, backup, shares.clone()));
                 let backed = each.collect::<Result<Vec<Expr>, TooLarge>>()?;
                 self.program.equal(backed.iter().sum(), &taken)?;
             }
@@ -140,22 +187,32 @@ impl Routing {
         }
         self.program.at_most(is_served.clone(), 1)?;
         self.is_served.push(is_served);
-        self.legs.extend(legs.into_iter().filter(|leg| !leg.choices.is_empty()));
+        self.legs
+            .extend(legs.into_iter().filter(|leg| !leg.choices.is_empty()));
         Ok(())
     }
 
     fn keep_disjoint(&mut self, problem: &Problem) -> Result<(), TooLarge> {
         let network = problem.network();
-        for leg in self.legs.iter().filter(|leg| !leg.is_reverse && !problem.items[leg.item].names.is_empty()) {
+        for leg in self
+            .legs
+            .iter()
+            .filter(|leg| !leg.is_reverse && !problem.items[leg.item].names.is_empty())
+        {
             let item = &problem.items[leg.item];
-            let named = self
-                .legs
-                .iter()
-                .filter(|other| item.names.contains(&other.item) && !other.is_backup && !other.is_reverse);
+            let named = self.legs.iter().filter(|other| {
+                item.names.contains(&other.item) && !other.is_backup && !other.is_reverse
+            });
             for theirs in named.flat_map(|other| &other.choices) {
-                let risks = item.demand.avoidable(network, &theirs.route, item.demand.node_disjoint);
-                let clashing = leg.choices.iter().filter(|choice| risks.on_route(network, &choice.route).is_some());
-                self.program.implies(&[&theirs.chosen, &chosen(clashing)], &0.into())?;
+                let risks =
+                    item.demand
+                        .avoidable(network, &theirs.route, item.demand.node_disjoint);
+                let clashing = leg
+                    .choices
+                    .iter()
+                    .filter(|choice| risks.on_route(network, &choice.route).is_some());
+                self.program
+                    .implies(&[&theirs.chosen, &chosen(clashing)], &0.into())?;
             }
         }
         Ok(())
@@ -165,12 +222,18 @@ impl Routing {
         let (network, present) = (problem.network(), Solution::empty(problem).tally.metrics());
         let mut users: BTreeMap<Way, Vec<(&Leg, Vec<&Choice>)>> = BTreeMap::new();
         for leg in &self.legs {
-            leg.by_way().into_iter().for_each(|(way, choices)| users.entry(way).or_default().push((leg, choices)));
-            self.program.at_most(slots(&leg.choices), self.max_slot.clone())?;
+            leg.by_way()
+                .into_iter()
+                .for_each(|(way, choices)| users.entry(way).or_default().push((leg, choices)));
+            self.program
+                .at_most(slots(&leg.choices), self.max_slot.clone())?;
         }
-        self.program.at_most(i64::from(present.max_slot).into(), self.max_slot.clone())?;
+        self.program
+            .at_most(i64::from(present.max_slot).into(), self.max_slot.clone())?;
         let mut pools: BTreeMap<Pool, Vec<Way>> = BTreeMap::new();
-        network.ways().for_each(|way| pools.entry(pool(network, way)).or_default().push(way));
+        network
+            .ways()
+            .for_each(|way| pools.entry(pool(network, way)).or_default().push(way));
         let mut held: BTreeMap<Pool, BTreeSet<(usize, usize)>> = BTreeMap::new();
         for (channel, is_backup) in problem.existing() {
             for hop in &channel.hops {
@@ -178,24 +241,37 @@ impl Routing {
                 let units = held.entry(pool(network, hop.way)).or_default();
                 match problem.objective {
                     Objective::Fibers => units.extend([(fiber, 0)]),
-                    Objective::Spare => {
-                        units.extend(channel.slots.clone().filter(|_| is_backup).map(|slot| (lane, slot)))
-                    }
+                    Objective::Spare => units.extend(
+                        channel
+                            .slots
+                            .clone()
+                            .filter(|_| is_backup)
+                            .map(|slot| (lane, slot)),
+                    ),
                     _ => units.extend([(lane, 0)]),
                 }
             }
         }
 
-        let (program, band, instants) = (&mut self.program, network.slots as i64, bound::instants(problem, INSTANTS));
+        let (program, band, instants) = (
+            &mut self.program,
+            network.slots as i64,
+            bound::instants(problem, INSTANTS),
+        );
         for (pool, ways) in pools {
-            let (lanes, cores) =
-                (network.link(ways[0]).lanes(ways[0]) as i64, network.link(ways[0]).cores.len() as i64);
+            let (lanes, cores) = (
+                network.link(ways[0]).lanes(ways[0]) as i64,
+                network.link(ways[0]).cores.len() as i64,
+            );
             let amount = match problem.objective {
                 Objective::Fibers => program.integer("fibers", lanes / cores),
                 Objective::Spare => program.integer("spare", lanes * band),
                 _ => program.integer("cores", lanes),
             };
-            program.at_most((held.get(&pool).map_or(0, BTreeSet::len) as i64).into(), amount.clone())?;
+            program.at_most(
+                (held.get(&pool).map_or(0, BTreeSet::len) as i64).into(),
+                amount.clone(),
+            )?;
             let on = |way: &Way| users.get(way).map_or(&[][..], Vec::as_slice);
             for (leg, choices) in ways.iter().flat_map(on) {
                 let needed = if problem.objective != Objective::Spare {
@@ -211,12 +287,20 @@ impl Routing {
                 for way in &ways {
                     let lit: Vec<_> = on(way)
                         .iter()
-                        .filter(|(leg, _)| problem.items[leg.item].window.unavoidable().contains(time))
+                        .filter(|(leg, _)| {
+                            problem.items[leg.item].window.unavoidable().contains(time)
+                        })
                         .collect();
                     let (cells, in_use) = (
                         program.integer("cells", lanes * band),
-                        program
-                            .integer(if problem.minimises_crosstalk() { "lit_cores" } else { "filled_cores" }, lanes),
+                        program.integer(
+                            if problem.minimises_crosstalk() {
+                                "lit_cores"
+                            } else {
+                                "filled_cores"
+                            },
+                            lanes,
+                        ),
                     );
                     let in_service = Expr::from(exclusive_cells(problem, *way, time));
                     for load in loads(lit.iter().flat_map(|(_, choices)| choices.iter().copied())) {
@@ -233,7 +317,9 @@ impl Routing {
                             .iter()
                             .filter(|(leg, _)| leg.is_backup)
                             .flat_map(|(_, choices)| choices.iter().copied());
-                        loads(backups).into_iter().try_for_each(|load| program.at_most(load, spare.clone()))?;
+                        loads(backups)
+                            .into_iter()
+                            .try_for_each(|load| program.at_most(load, spare.clone()))?;
                     }
                     totals
                         .iter_mut()
@@ -254,7 +340,9 @@ impl Routing {
         let total: Expr = self.amounts.values().sum();
         self.objective = match problem.objective {
             Objective::MaxSlot => self.max_slot.clone(),
-            Objective::Spare => &total * problem.cell_cost as i64 + &(&self.max_slot * problem.slot_cost as i64),
+            Objective::Spare => {
+                &total * problem.cell_cost as i64 + &(&self.max_slot * problem.slot_cost as i64)
+            }
             _ => total,
         };
         Ok(())
@@ -276,22 +364,34 @@ pub fn clashing_groups(choices: &[&Choice]) -> Vec<Vec<usize>> {
         kinds.iter().for_each(|_| _ = graph.add_node(()));
         let pairs = (0..kinds.len() as u32).flat_map(|one| (0..one).map(move |other| (one, other)));
         graph.extend_with_edges(
-            pairs.filter(|&(one, other)| kinds[one as usize].common(kinds[other as usize]).is_some()),
+            pairs.filter(|&(one, other)| {
+                kinds[one as usize].common(kinds[other as usize]).is_some()
+            }),
         );
         groups.extend(
-            maximal_cliques(&graph).into_iter().map(|clique| clique.into_iter().map(|node| node.index()).collect()),
+            maximal_cliques(&graph)
+                .into_iter()
+                .map(|clique| clique.into_iter().map(|node| node.index()).collect()),
         );
     } else {
         let risks: BTreeSet<_> = kinds.iter().flat_map(|kind| kind.iter()).collect();
-        groups.extend(
-            risks.into_iter().map(|risk| (0..kinds.len()).filter(|&kind| kinds[kind].contains(risk)).collect()),
-        );
+        groups.extend(risks.into_iter().map(|risk| {
+            (0..kinds.len())
+                .filter(|&kind| kinds[kind].contains(risk))
+                .collect()
+        }));
     }
-    let largest =
-        groups.iter().filter(|group| !groups.iter().any(|other| other.len() > group.len() && other.is_superset(group)));
+    let largest = groups.iter().filter(|group| {
+        !groups
+            .iter()
+            .any(|other| other.len() > group.len() && other.is_superset(group))
+    });
     let members = |group: &BTreeSet<usize>| {
         let belongs = |index: &usize| {
-            choices[*index].shares.as_deref().is_none_or(|risks| group.iter().any(|&kind| kinds[kind] == risks))
+            choices[*index]
+                .shares
+                .as_deref()
+                .is_none_or(|risks| group.iter().any(|&kind| kinds[kind] == risks))
         };
         (0..choices.len()).filter(belongs).collect()
     };
@@ -301,13 +401,21 @@ pub fn clashing_groups(choices: &[&Choice]) -> Vec<Vec<usize>> {
 /// The slots that these choices need at once, for each group that may not share.
 fn loads<'c>(choices: impl Iterator<Item = &'c Choice>) -> Vec<Expr> {
     let choices: Vec<&Choice> = choices.collect();
-    clashing_groups(&choices).into_iter().map(|group| slots(group.into_iter().map(|index| choices[index]))).collect()
+    clashing_groups(&choices)
+        .into_iter()
+        .map(|group| slots(group.into_iter().map(|index| choices[index])))
+        .collect()
 }
 
 /// The cells of a way that lightpaths in service hold at an instant, and would not share.
 fn exclusive_cells(problem: &Problem, way: Way, time: Time) -> i64 {
-    let instant = Span { start: time, end: time + 1 };
-    let holders = problem.existing().filter(|(channel, _)| channel.shares.is_none() && channel.span.overlaps(instant));
+    let instant = Span {
+        start: time,
+        end: time + 1,
+    };
+    let holders = problem
+        .existing()
+        .filter(|(channel, _)| channel.shares.is_none() && channel.span.overlaps(instant));
     holders
         .filter(|(channel, _)| channel.hops.iter().any(|hop| hop.way == way))
         .map(|(channel, _)| channel.slots.len() as i64)

@@ -19,19 +19,29 @@ use crate::{
 /// The variables for the first slots of some legs, by the leg's place.
 pub type FirstSlots = Vec<(usize, Vec<(usize, Expr)>)>;
 
-pub fn model(problem: &Problem, candidates: &[Candidates], served: usize) -> Result<(Routing, FirstSlots), TooLarge> {
-    let (mut routing, network) = (Routing::new(problem, candidates, served)?, problem.network());
-    let (program, time) = (&mut routing.program, bound::instants(problem, 1).pop().unwrap_or_default());
+pub fn model(
+    problem: &Problem,
+    candidates: &[Candidates],
+    served: usize,
+) -> Result<(Routing, FirstSlots), TooLarge> {
+    let (mut routing, network) = (
+        Routing::new(problem, candidates, served)?,
+        problem.network(),
+    );
+    let (program, time) = (
+        &mut routing.program,
+        bound::instants(problem, 1).pop().unwrap_or_default(),
+    );
     let (mut covers, mut first_slots) = (Vec::new(), Vec::new());
     let mut users: BTreeMap<Way, Vec<(usize, &Choice)>> = BTreeMap::new();
-    for (index, leg) in routing
-        .legs
-        .iter()
-        .enumerate()
-        .filter(|(_, leg)| leg.is_backup && problem.items[leg.item].window.unavoidable().contains(time))
-    {
+    for (index, leg) in routing.legs.iter().enumerate().filter(|(_, leg)| {
+        leg.is_backup && problem.items[leg.item].window.unavoidable().contains(time)
+    }) {
         for (way, choices) in leg.by_way() {
-            users.entry(way).or_default().extend(choices.into_iter().map(|choice| (covers.len(), choice)));
+            users
+                .entry(way)
+                .or_default()
+                .extend(choices.into_iter().map(|choice| (covers.len(), choice)));
         }
         let (firsts, covered) = add_slots(problem, program, leg, &routing.max_slot)?;
         first_slots.push((index, firsts));
@@ -39,8 +49,9 @@ pub fn model(problem: &Problem, candidates: &[Candidates], served: usize) -> Res
     }
     let mut cells: BTreeMap<_, Expr> = BTreeMap::new();
     for (way, users) in users {
-        let counts: Vec<Expr> =
-            (0..network.slots).map(|_| program.integer("spare_in_slot", covers.len() as i64)).collect();
+        let counts: Vec<Expr> = (0..network.slots)
+            .map(|_| program.integer("spare_in_slot", covers.len() as i64))
+            .collect();
         for group in clashing_groups(&users.iter().map(|user| user.1).collect::<Vec<_>>()) {
             let mut called = vec![Expr::default(); network.slots];
             for of_leg in group.chunk_by(|&one, &other| users[one].0 == users[other].0) {
@@ -51,11 +62,16 @@ pub fn model(problem: &Problem, candidates: &[Candidates], served: usize) -> Res
                     *sum = std::mem::take(sum) + &holds;
                 }
             }
-            called.into_iter().zip(&counts).try_for_each(|(sum, count)| program.at_most(sum, count.clone()))?;
+            called
+                .into_iter()
+                .zip(&counts)
+                .try_for_each(|(sum, count)| program.at_most(sum, count.clone()))?;
         }
         let total = cells.entry(pool(network, way)).or_default();
         *total = std::mem::take(total) + &counts.iter().sum();
     }
-    cells.into_iter().try_for_each(|(pool, total)| program.at_most(total, routing.amounts[&pool].clone()))?;
+    cells
+        .into_iter()
+        .try_for_each(|(pool, total)| program.at_most(total, routing.amounts[&pool].clone()))?;
     Ok((routing, first_slots))
 }

@@ -15,24 +15,39 @@ use crate::{
 const MAX_STARTS: usize = 20_000;
 
 pub fn starts(problem: &Problem) -> Result<Vec<Vec<Time>>, TooLarge> {
-    let mut starts: Vec<BTreeSet<Time>> =
-        problem.items.iter().map(|item| [item.window.first_start, item.window.last_start].into()).collect();
-    let fixed: BTreeSet<Time> =
-        problem.existing().flat_map(|(channel, _)| [channel.span.start, channel.span.end]).collect();
-    let sliding: Vec<usize> = (0..starts.len()).filter(|&index| starts[index].len() > 1).collect();
+    let mut starts: Vec<BTreeSet<Time>> = problem
+        .items
+        .iter()
+        .map(|item| [item.window.first_start, item.window.last_start].into())
+        .collect();
+    let fixed: BTreeSet<Time> = problem
+        .existing()
+        .flat_map(|(channel, _)| [channel.span.start, channel.span.end])
+        .collect();
+    let sliding: Vec<usize> = (0..starts.len())
+        .filter(|&index| starts[index].len() > 1)
+        .collect();
     // A chain passes through each sliding booking at most once.
     for _ in 0..sliding.len() {
         let before = starts.clone();
         for &index in &sliding {
             let window = problem.items[index].window;
-            let others = before.iter().zip(&problem.items).enumerate().filter(|other| other.0 != index);
-            let spans = others.flat_map(|(_, (theirs, item))| theirs.iter().map(|&start| item.window.span(start)));
+            let others = before
+                .iter()
+                .zip(&problem.items)
+                .enumerate()
+                .filter(|other| other.0 != index);
+            let spans = others.flat_map(|(_, (theirs, item))| {
+                theirs.iter().map(|&start| item.window.span(start))
+            });
             let edges = spans
                 .flat_map(|span| [span.start, span.end])
                 .chain(fixed.iter().copied())
                 .filter(|&time| time != ALWAYS && time != FOREVER);
             let meeting = edges.flat_map(|time| [time, time - window.duration.unwrap_or(0)]);
-            starts[index].extend(meeting.filter(|start| (window.first_start..window.last_start).contains(start)));
+            starts[index].extend(
+                meeting.filter(|start| (window.first_start..window.last_start).contains(start)),
+            );
             if starts.iter().map(BTreeSet::len).sum::<usize>() > MAX_STARTS {
                 return Err(TooLarge);
             }

@@ -19,27 +19,55 @@ use crate::{
     proto::v1,
 };
 
-fn channels(problem: &Problem, index: usize, route: &Route, ways: &[Way], span: Span) -> Vec<Channel> {
+fn channels(
+    problem: &Problem,
+    index: usize,
+    route: &Route,
+    ways: &[Way],
+    span: Span,
+) -> Vec<Channel> {
     let (network, demand) = (problem.network(), &problem.items[index].demand);
     let mut lanes: Vec<Vec<Hop>> = vec![Vec::new()];
     for &way in ways {
         let each = 0..network.link(way).lanes(way) as u16;
         lanes = lanes
             .iter()
-            .flat_map(|hops| each.clone().map(move |lane| [&hops[..], &[Hop { way, lane }]].concat()))
+            .flat_map(|hops| {
+                each.clone()
+                    .map(move |lane| [&hops[..], &[Hop { way, lane }]].concat())
+            })
             .collect();
     }
     lanes.retain(|hops| {
         !network.spec.core_continuity
-            || hops.iter().all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
+            || hops
+                .iter()
+                .all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
     });
     let mut all = Vec::new();
-    for Shape { format, width, limit } in Shape::all(network, demand.size, demand.limit, None, route.length) {
-        for (first, hops) in
-            (0..(network.slots + 1).saturating_sub(width)).flat_map(|first| lanes.iter().map(move |hops| (first, hops)))
+    for Shape {
+        format,
+        width,
+        limit,
+    } in Shape::all(network, demand.size, demand.limit, None, route.length)
+    {
+        for (first, hops) in (0..(network.slots + 1).saturating_sub(width))
+            .flat_map(|first| lanes.iter().map(move |hops| (first, hops)))
         {
-            let (owner, hops, slots) = (problem.owner(index), hops.iter().copied().collect(), first..first + width);
-            all.push(Channel { owner, hops, format, slots, span: span.held(NOW), limit, shares: None });
+            let (owner, hops, slots) = (
+                problem.owner(index),
+                hops.iter().copied().collect(),
+                first..first + width,
+            );
+            all.push(Channel {
+                owner,
+                hops,
+                format,
+                slots,
+                span: span.held(NOW),
+                limit,
+                shares: None,
+            });
         }
     }
     all
@@ -47,9 +75,13 @@ fn channels(problem: &Problem, index: usize, route: &Route, ways: &[Way], span: 
 
 fn paths(problem: &Problem, index: usize, route: &Arc<Route>, span: Span) -> Vec<Path> {
     let mut all = Vec::new();
-    for forward in channels(problem, index, route, &route.ways, span).into_iter().map(Arc::new) {
-        let back =
-            channels(problem, index, route, &route.back, span).into_iter().filter(|back| back.slots == forward.slots);
+    for forward in channels(problem, index, route, &route.ways, span)
+        .into_iter()
+        .map(Arc::new)
+    {
+        let back = channels(problem, index, route, &route.back, span)
+            .into_iter()
+            .filter(|back| back.slots == forward.slots);
         let reverses: Vec<_> = if problem.items[index].demand.reverse == Reverse::None {
             vec![None]
         } else {
@@ -69,9 +101,14 @@ fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
     for (route, backups) in &problem.candidates().0[index] {
         let shares = (item.demand.protection == v1::Protection::Shared)
             .then(|| Arc::new(item.demand.risks(problem.network(), route)));
-        for span in (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start)) {
-            let backups = backups.iter().flat_map(|backup| paths(problem, index, backup, span));
-            let backups = backups.map(|path| Some(path.map(|channel| channel.shares = shares.clone())));
+        for span in
+            (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start))
+        {
+            let backups = backups
+                .iter()
+                .flat_map(|backup| paths(problem, index, backup, span));
+            let backups =
+                backups.map(|path| Some(path.map(|channel| channel.shares = shares.clone())));
             for backup in backups.chain((!item.demand.is_protected()).then_some(None)) {
                 let working = paths(problem, index, route, span).into_iter();
                 all.extend(working.map(|working| Placement {
@@ -87,12 +124,23 @@ fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
 }
 
 /// Placing a demand never lowers a term, so a partial plan that is no better than the best is dropped.
-fn best(problem: &Problem, options: &[Vec<Placement>], solution: &mut Solution, index: usize, found: &mut Score) {
-    let score = Score { blocked: solution.blocked - (options.len() - index), ..solution.score(problem) };
+fn best(
+    problem: &Problem,
+    options: &[Vec<Placement>],
+    solution: &mut Solution,
+    index: usize,
+    found: &mut Score,
+) {
+    let score = Score {
+        blocked: solution.blocked - (options.len() - index),
+        ..solution.score(problem)
+    };
     if score >= *found {
         return;
     }
-    let Some(own) = options.get(index) else { return *found = score };
+    let Some(own) = options.get(index) else {
+        return *found = score;
+    };
     for placement in own {
         if solution.admit(problem, index, placement.clone()) {
             best(problem, options, solution, index + 1, found);
@@ -114,9 +162,15 @@ fn tiny_case(dice: &mut Dice) -> (Lab, Vec<v1::Lightpath>) {
     });
     let mut lab = Lab::new("A-B:200 B-C:220 C-A:300", settings);
     let request = |dice: &mut Dice, lab: &Lab| {
-        let (ends, earliest) = (if dice.chance(0.5) { "AC".into() } else { dice.ends(lab) }, 1 + dice.below(2) as i64);
-        let schedule =
-            json!({"earliest": at(earliest), "latest": at(earliest + 2 + dice.below(2) as i64), "duration_s": 2});
+        let (ends, earliest) = (
+            if dice.chance(0.5) {
+                "AC".into()
+            } else {
+                dice.ends(lab)
+            },
+            1 + dice.below(2) as i64,
+        );
+        let schedule = json!({"earliest": at(earliest), "latest": at(earliest + 2 + dice.below(2) as i64), "duration_s": 2});
         let extra = dice.pick(&[
             json!({}),
             json!({"protection": "shared"}),
@@ -124,9 +178,16 @@ fn tiny_case(dice: &mut Dice) -> (Lab, Vec<v1::Lightpath>) {
             json!({"protection": "dedicated"}),
             json!({"bidirectional": true}),
         ]);
-        let timed = if dice.chance(0.4) { json!({"schedule": schedule}) } else { json!({}) };
+        let timed = if dice.chance(0.4) {
+            json!({"schedule": schedule})
+        } else {
+            json!({})
+        };
         merged(
-            merged(json!({"source": ends[..1], "destination": ends[1..], "gbps": dice.pick(&[50, 50, 100])}), extra),
+            merged(
+                json!({"source": ends[..1], "destination": ends[1..], "gbps": dice.pick(&[50, 50, 100])}),
+                extra,
+            ),
             timed,
         )
     };
