@@ -2,6 +2,7 @@
 
 mod backup;
 mod inspect;
+mod migrations;
 mod read;
 mod write;
 
@@ -13,14 +14,13 @@ use std::{
 
 use sqlx::{
     ConnectOptions, Connection, SqliteConnection, SqlitePool,
-    migrate::Migrator,
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous},
 };
 use tokio::sync::Mutex;
 
 pub use backup::{backup, restore};
 
-static MIGRATOR: Migrator = sqlx::migrate!();
+use self::migrations::MIGRATOR;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
