@@ -5,6 +5,7 @@ FROM ${RUST_IMAGE} AS build
 WORKDIR /src
 COPY Cargo.toml Cargo.lock build.rs ./
 COPY benches benches
+COPY console console
 COPY migrations migrations
 COPY proto proto
 COPY src src

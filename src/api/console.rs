@@ -12,7 +12,7 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
-        [$(($name, include_str!(concat!("console/", $name)))),*]
+        [$(($name, include_str!(concat!("../../console/", $name)))),*]
     };
 }
 
