@@ -44,7 +44,7 @@ pub fn run(binary: &str, parts: &[String]) {
 }
 
 fn parse<M: prost::Name + Default>(value: Value) -> M {
-    crate::proto::parse_json(value.to_string().as_bytes())
+    crate::codec::parse_json(value.to_string().as_bytes())
         .expect("the benchmark's own input is valid")
 }
 

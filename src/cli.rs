@@ -20,7 +20,7 @@ use std::{path::PathBuf, process::ExitCode};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::output::{Failure, Outcome, print};
-use crate::{proto::to_json_pretty, service::system_time, store};
+use crate::{codec::to_json_pretty, service::system_time, store};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -30,9 +30,10 @@ pub use text::decode_unicode;
 
 use self::draft::Draft;
 use crate::{
+    codec::{parse_json, parse_yaml},
     error::{Error, Result, at_most},
     limits,
-    proto::{parse_json, parse_yaml, v1},
+    proto::v1,
 };
 
 #[derive(Debug, Default)]

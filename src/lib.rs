@@ -8,6 +8,7 @@ mod api;
 #[doc(hidden)]
 pub mod bench;
 mod cli;
+mod codec;
 mod engine;
 mod error;
 mod formats;

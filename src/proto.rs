@@ -1,18 +1,10 @@
-//! The messages of `proto/`, and their JSON form.
-
-mod from_json;
-mod to_json;
-mod wire;
+//! The messages of `proto/`, and their descriptor.
 
 use std::sync::LazyLock;
 
 use prost::Name;
 use prost_reflect::{DescriptorPool, EnumDescriptor, MessageDescriptor};
 use prost_types::Timestamp;
-
-pub use from_json::{enum_number, json_to_wire, parse_json, parse_yaml, text_to_wire};
-pub use to_json::{Json, to_json, to_json_pretty};
-pub use wire::check_wire;
 
 #[allow(dead_code, clippy::all, reason = "generated")]
 pub mod v1 {
@@ -70,17 +62,4 @@ pub fn timestamp(seconds: i64) -> Timestamp {
 pub fn rfc3339(time: Timestamp) -> String {
     jiff::Timestamp::new(time.seconds, time.nanos)
         .map_or_else(|_| format!("{} s", time.seconds), |time| time.to_string())
-}
-
-pub fn parse_time(text: &str) -> Result<Timestamp, String> {
-    let time: jiff::Timestamp = text.parse().map_err(|_| {
-        format!(
-            "{} is not an RFC 3339 time with an offset, such as 2027-01-31T08:00:00Z",
-            crate::error::quoted(text)
-        )
-    })?;
-    Ok(Timestamp {
-        seconds: time.as_second(),
-        nanos: time.subsec_nanosecond(),
-    })
 }

@@ -8,9 +8,10 @@ use prost::Message;
 
 use super::{Api, methods::Method, sized};
 use crate::{
+    codec::check_wire,
     engine::Element,
     error::{Code, Error, Result},
-    proto::{check_wire, v1},
+    proto::v1,
     service::Caller,
 };
 

@@ -27,9 +27,10 @@ use super::{
     sized,
 };
 use crate::{
+    codec::{Json, json_to_wire, text_to_wire, to_json},
     error::{Code, Error, Result, quoted, suggestion},
     formats::decode_unicode,
-    proto::{Json, json_to_wire, text_to_wire, to_json, v1},
+    proto::v1,
 };
 
 const JSON: [(header::HeaderName, &str); 1] = [(header::CONTENT_TYPE, "application/json")];

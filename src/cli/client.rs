@@ -16,8 +16,9 @@ use super::{
     output::{BAD_INPUT, Failure, Outcome, print},
 };
 use crate::{
+    codec::{parse_time, to_json_pretty},
     error::listed,
-    proto::{parse_time, to_json_pretty, v1, v1::corepath_service_client::CorepathServiceClient},
+    proto::v1::{self, corepath_service_client::CorepathServiceClient},
 };
 
 #[derive(Args)]

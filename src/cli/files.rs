@@ -63,7 +63,7 @@ impl NetworkSettings {
     /// The upload of a built-in network or a file.
     pub fn request(&self, source: &str) -> Outcome<v1::ImportNetworkRequest> {
         let content = match builtin::NAMES.contains(&source) {
-            true => crate::proto::to_json(&builtin::spec(source)).into_bytes(),
+            true => crate::codec::to_json(&builtin::spec(source)).into_bytes(),
             false => read(Path::new(source)).map_err(|mut failure| {
                 failure.error.message += &suggestion(source, builtin::NAMES);
                 failure

@@ -15,7 +15,10 @@ use super::{
     output::{FAILED, Failure, Outcome, VIOLATIONS, note, print, warn},
     tables,
 };
-use crate::proto::{parse_time, to_json, to_json_pretty, v1};
+use crate::{
+    codec::{parse_time, to_json, to_json_pretty},
+    proto::v1,
+};
 
 #[derive(Subcommand)]
 pub enum Command {

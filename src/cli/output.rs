@@ -8,9 +8,10 @@ use std::{
 };
 
 use crate::{
+    codec::to_json,
     engine::Reason,
     error::{Code, Error},
-    proto::{to_json, v1},
+    proto::v1,
 };
 
 pub type Outcome<T = ()> = Result<T, Failure>;

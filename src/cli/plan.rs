@@ -12,11 +12,12 @@ use super::{
     values::{one_of, seconds},
 };
 use crate::{
+    codec::{parse_json, to_json_pretty},
     engine::{Engine, State},
     formats::{DemandOptions, read_demands},
     network::Network,
     planning,
-    proto::{enum_name, parse_json, to_json_pretty, v1},
+    proto::{enum_name, v1},
     service::system_time,
 };
 

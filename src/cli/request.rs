@@ -4,7 +4,7 @@ use clap::Args;
 use prost_types::Timestamp;
 
 use super::values::{one_of, whole_seconds};
-use crate::proto::{parse_time, v1};
+use crate::{codec::parse_time, proto::v1};
 
 #[derive(Args)]
 #[command(group = clap::ArgGroup::new("size").required(true).args(["gbps", "slots"]))]

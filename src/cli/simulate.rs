@@ -15,11 +15,12 @@ use super::{
     tables::table,
 };
 use crate::{
+    codec::to_json_pretty,
     error::Error,
     formats::read_matrix,
     network::{Network, builtin},
     planning::simulate::Simulation,
-    proto::{scenario, to_json_pretty, v1},
+    proto::{scenario, v1},
 };
 
 #[derive(Args)]

@@ -2,7 +2,10 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::proto::{enum_number, enum_values, enumeration};
+use crate::{
+    codec::enum_number,
+    proto::{enum_values, enumeration},
+};
 
 /// The values of one of the proto's enums, spelt as in JSON or with hyphens.
 pub fn one_of(kind: &'static str) -> impl TypedValueParser<Value = i32> {

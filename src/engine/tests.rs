@@ -14,9 +14,10 @@ use serde_json::{Value, json};
 
 use super::{Element, Engine, State, Time, audit::audit};
 use crate::{
+    codec::parse_json,
     error::{Error, Result},
     network::Network,
-    proto::{parse_json, rfc3339, timestamp, v1},
+    proto::{rfc3339, timestamp, v1},
 };
 
 /// 2030-01-01T00:00:00Z.

@@ -9,8 +9,9 @@ use super::{
     table::{Row, Table, check_columns, list},
 };
 use crate::{
+    codec::text_to_wire,
     error::{Error, Result, quoted, suggestion},
-    proto::{TIMESTAMP, descriptor, text_to_wire, v1},
+    proto::{TIMESTAMP, descriptor, v1},
 };
 
 /// Fields from this number on belong to answers.

@@ -8,11 +8,12 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::{check_size, gnpy, json_value, matrix, not_json, sndlib, table::Table, text, xml};
 use crate::{
+    codec::{check_wire, json_to_wire},
     engine::Demand,
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
-    proto::{check_wire, descriptor, json_to_wire, v1},
+    proto::{descriptor, v1},
 };
 
 #[derive(Default)]

@@ -255,7 +255,7 @@ fn parallel_links_stay_and_all_that_is_changed_is_said() {
 
 #[test]
 fn settings_given_with_a_file_replace_its_own() {
-    let filled = crate::proto::to_json(&network(&import(fixture("triangle.json")).unwrap()).spec);
+    let filled = crate::codec::to_json(&network(&import(fixture("triangle.json")).unwrap()).spec);
     let settings = json!({"id": "other", "layout": "hex19", "coupling_per_m": [1e-9], "slots": 64, "fibers": 4, "profile": "joint"});
     let spec = network(&import_with(filled, settings).unwrap()).spec;
     let (cores, levels) = (&spec.fiber_types[0].cores, spec.modulations[0].levels.len());

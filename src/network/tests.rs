@@ -1,7 +1,7 @@
 use serde_json::{Value, json};
 
 use super::{geometry::Mode, *};
-use crate::proto::parse_json;
+use crate::codec::parse_json;
 
 fn build(spec: Value) -> Result<Network> {
     Network::new(parse_json(spec.to_string().as_bytes())?)
@@ -65,7 +65,7 @@ fn a_filled_in_network_is_accepted_unchanged() {
     ] {
         let first = build(one_link(fiber)).unwrap().spec;
         let again =
-            Network::new(parse_json(crate::proto::to_json(&first).as_bytes()).unwrap()).unwrap();
+            Network::new(parse_json(crate::codec::to_json(&first).as_bytes()).unwrap()).unwrap();
         assert_eq!(again.spec, first);
     }
 }

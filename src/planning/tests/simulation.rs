@@ -3,10 +3,11 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use crate::{
+    codec::parse_json,
     engine::tests::{links, merged, parse},
     network::Network,
     planning::{Control, simulate::Simulation, traffic::mean_and_ci95},
-    proto::{parse_json, scenario},
+    proto::scenario,
 };
 
 fn simulate(

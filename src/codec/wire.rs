@@ -10,10 +10,10 @@ use prost::{
 use prost_reflect::{FieldDescriptor, Kind, MessageDescriptor};
 use smallvec::SmallVec;
 
-use super::{LAST_SECOND, TIMESTAMP};
 use crate::{
     error::{Error, Result, at_most},
     limits,
+    proto::{LAST_SECOND, TIMESTAMP},
 };
 
 /// Refuses unknown fields and enum values, numbers that are not finite, impossible times and outsize lists.

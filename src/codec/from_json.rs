@@ -5,13 +5,17 @@ use std::fmt;
 use base64::{Engine, prelude::BASE64_STANDARD};
 use prost::{Message, Name, encoding as encode};
 use prost_reflect::{EnumDescriptor, FieldDescriptor, Kind, MessageDescriptor};
+use prost_types::Timestamp;
 use serde::de::{
     self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Unexpected, Visitor,
 };
 use smallvec::SmallVec;
 
-use super::{TIMESTAMP, check_wire, descriptor, enum_values, parse_time};
-use crate::error::{Error, Result, quoted, suggestion};
+use super::check_wire;
+use crate::{
+    error::{Error, Result, quoted, suggestion},
+    proto::{TIMESTAMP, descriptor, enum_values},
+};
 
 pub fn parse_json<M: Name + Default>(text: &[u8]) -> Result<M> {
     decode(&json_to_wire(&descriptor::<M>(), text)?)
@@ -313,4 +317,17 @@ impl Visitor<'_> for Real {
     fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
         Ok(value)
     }
+}
+
+pub fn parse_time(text: &str) -> Result<Timestamp, String> {
+    let time: jiff::Timestamp = text.parse().map_err(|_| {
+        format!(
+            "{} is not an RFC 3339 time with an offset, such as 2027-01-31T08:00:00Z",
+            quoted(text)
+        )
+    })?;
+    Ok(Timestamp {
+        seconds: time.as_second(),
+        nanos: time.subsec_nanosecond(),
+    })
 }

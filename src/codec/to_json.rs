@@ -7,7 +7,7 @@ use prost::Name;
 use prost_reflect::{DynamicMessage, Kind, ReflectMessage, Value};
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 
-use super::{TIMESTAMP, descriptor, rfc3339};
+use crate::proto::{TIMESTAMP, descriptor, rfc3339};
 
 pub struct Json(pub DynamicMessage);
 
