@@ -16,7 +16,9 @@ mod limits;
 mod network;
 mod planning;
 mod proto;
+mod random;
 mod service;
+mod simulation;
 mod store;
 
 pub use cli::run;

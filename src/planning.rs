@@ -1,17 +1,14 @@
-//! Plans for whole demand sets, and simulation, on the engine that serves the API.
+//! Plans for whole demand sets, on the engine that serves the API.
 
 mod bound;
 mod exact;
 mod problem;
 mod search;
 mod shuffle;
-pub mod simulate;
 mod solution;
-pub mod study;
 mod tally;
 #[cfg(test)]
 mod tests;
-pub mod traffic;
 
 use std::{
     collections::HashSet,
@@ -58,7 +55,7 @@ impl Control {
         )
     }
 
-    fn advance(&self, fraction: f64) {
+    pub fn advance(&self, fraction: f64) {
         self.progress
             .fetch_max((fraction.min(1.0) * 1e3) as u64, Ordering::Relaxed);
     }

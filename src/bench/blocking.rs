@@ -5,10 +5,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::{header, merged, parse};
-use crate::{
-    network::Network,
-    planning::{Control, simulate::Simulation},
-};
+use crate::{network::Network, planning::Control, simulation::Simulation};
 
 /// 5 routes and 100 to 500 Gb/s, on nsfnet22 unless `network` says otherwise.
 pub fn workload(

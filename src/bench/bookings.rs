@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::{header, merged, parse, percentiles, timed};
 use crate::{
     engine::Engine,
-    planning::{self, Control, study::instance},
+    planning::{self, Control},
+    simulation::study::instance,
 };
 
 fn case(network: &str, layout: &str, demands: Value) -> Value {

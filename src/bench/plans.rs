@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::{header, merged, parse, timed};
 use crate::{
-    planning::{self, Control, study::instance},
+    planning::{self, Control},
     proto::v1,
+    simulation::study::instance,
 };
 
 fn plan(case: &Value, seed: u64, options: Value) -> (v1::Plan, Duration) {

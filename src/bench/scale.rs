@@ -10,10 +10,7 @@ use super::{
     server::{Server, block_on},
     timed,
 };
-use crate::{
-    planning::traffic::{generator, uniform_pair},
-    proto::v1,
-};
+use crate::{proto::v1, random::generator, simulation::traffic::uniform_pair};
 
 /// A grid that wraps round, so there are two links a node. They are 40 to 160 km long.
 fn torus(columns: usize, rows: usize) -> Value {

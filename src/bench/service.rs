@@ -12,10 +12,7 @@ use super::{
     header, parse, percentiles,
     server::{Client, Server, block_on},
 };
-use crate::{
-    planning::traffic::{generator, uniform_pair},
-    proto::v1,
-};
+use crate::{proto::v1, random::generator, simulation::traffic::uniform_pair};
 
 const WARM_UP: Duration = Duration::from_secs(2);
 const MEASURED: Duration = Duration::from_secs(10);

@@ -19,8 +19,8 @@ use crate::{
     error::Error,
     formats::read_matrix,
     network::{Network, builtin},
-    planning::simulate::Simulation,
     proto::{scenario, v1},
+    simulation::Simulation,
 };
 
 #[derive(Args)]

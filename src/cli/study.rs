@@ -12,11 +12,9 @@ use super::{
 };
 use crate::{
     error::Result,
-    planning::{
-        Control,
-        study::{self, Sample},
-    },
+    planning::Control,
     proto::scenario,
+    simulation::study::{self, Sample},
 };
 
 #[derive(Args)]

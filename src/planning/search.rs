@@ -17,12 +17,11 @@ use rand::{
 use rand_chacha::ChaCha8Rng;
 
 use self::group::choose_group;
-use super::{
-    Allowance, Outcome, Problem, Solution, bound, problem::Candidates, traffic::generator,
-};
+use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates};
 use crate::{
     engine::{Demand, Engine, Placement, Ranking, Weights},
     proto::v1::Objective,
+    random::generator,
 };
 
 /// Steps of each chain between two meetings.

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use parking_lot::Mutex;
 use rand::seq::SliceRandom;
 
-use super::{Allowance, Outcome, Problem, Solution, solution::Score, traffic::generator};
-use crate::engine::Engine;
+use super::{Allowance, Outcome, Problem, Solution, solution::Score};
+use crate::{engine::Engine, random::generator};
 
 /// Order 0 is the given one, so one order is the greedy method.
 pub(super) fn best_order(problem: &Problem, orders: u32, allowance: Allowance) -> Outcome {

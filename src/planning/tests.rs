@@ -1,15 +1,15 @@
 mod brute_force;
-mod simulation;
 
 use serde_json::{Value, json};
 
-use super::{Control, plan, study::instance};
+use super::{Control, plan};
 use crate::{
     engine::{
         State,
         tests::{Lab, merged, parse},
     },
     proto::v1,
+    simulation::study::instance,
 };
 
 fn planned(state: &State, demands: &[v1::Lightpath], options: Value) -> v1::Plan {

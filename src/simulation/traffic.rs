@@ -1,6 +1,6 @@
 //! Random draws that simulations and studies share.
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use crate::{
@@ -9,13 +9,6 @@ use crate::{
     network::NodeId,
     proto::{scenario, v1},
 };
-
-/// A generator that gives the same numbers on every machine, with independent streams for one seed.
-pub fn generator(seed: u64, stream: u64) -> ChaCha8Rng {
-    let mut generator = ChaCha8Rng::seed_from_u64(seed);
-    generator.set_stream(stream);
-    generator
-}
 
 pub fn exponential(random: &mut ChaCha8Rng, mean: f64) -> f64 {
     -mean * (1.0 - random.random::<f64>()).ln()

@@ -5,15 +5,14 @@ use std::sync::Arc;
 use prost::Message;
 use rand::{RngExt, seq::IndexedRandom};
 
-use super::{
-    Control, plan,
-    traffic::{self, generator, mean_and_ci95, uniform_pair},
-};
+use super::traffic::{self, mean_and_ci95, uniform_pair};
 use crate::{
     engine::{Size, State, Time},
     error::{Error, Result, in_range, quoted},
     network::{Network, builtin},
+    planning::{Control, plan},
     proto::{scenario, timestamp, v1},
+    random::generator,
 };
 
 const HOUR: Time = 3_600;

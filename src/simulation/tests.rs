@@ -2,11 +2,12 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::{Simulation, traffic::mean_and_ci95};
 use crate::{
     codec::parse_json,
     engine::tests::{links, merged, parse},
     network::Network,
-    planning::{Control, simulate::Simulation, traffic::mean_and_ci95},
+    planning::Control,
     proto::scenario,
 };
 
@@ -68,7 +69,7 @@ fn bookings_that_may_slide_block_less() {
 #[test]
 fn the_deeprmsa_benchmark_blocks_as_published() {
     let scenario: scenario::Scenario =
-        parse_json(include_bytes!("../../../examples/deeprmsa.json")).unwrap();
+        parse_json(include_bytes!("../../examples/deeprmsa.json")).unwrap();
     for (load, expected) in [(250.0, 0.133), (171.75, 0.050)] {
         let blocking = simulate(
             &scenario::Scenario {

@@ -14,17 +14,16 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::{
-    Control,
-    traffic::{self, exponential, generator, mean_and_ci95, uniform_pair},
-};
+use super::traffic::{self, exponential, mean_and_ci95, uniform_pair};
 use crate::{
     engine::{
         Demand, Engine, FOREVER, Job, Ledger, Placement, Reason, Risks, Size, Span, Time, Window,
     },
     error::{Error, Result, at_most, in_range},
     network::{Network, NodeId},
+    planning::Control,
     proto::{scenario, v1},
+    random::generator,
 };
 
 /// Ordered pairs of nodes, each with the sum of the weights up to it.
