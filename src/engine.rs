@@ -1,32 +1,24 @@
-//! Routes, the ledger, the auxiliary-graph search, protection and the audit. No I/O and no clock.
+//! Routes, the ledger, the auxiliary-graph search and protection. No protobuf, no I/O and no clock.
 
-mod adopt;
-pub mod audit;
-mod bits;
+pub mod bits;
 mod channel;
 mod demand;
-mod describe;
 mod explain;
 mod ledger;
 mod place;
 #[cfg(any(test, feature = "bench"))]
 pub mod plain;
-pub mod report;
 mod risk;
-mod routing;
+pub mod routing;
 mod search;
-mod state;
-#[cfg(test)]
-pub mod tests;
 mod time;
 
-pub use channel::{Channel, Hop, Path, Placement};
-pub use demand::{Demand, Reverse, Size};
-pub use explain::Reason;
-pub use ledger::Ledger;
+pub use channel::{Channel, Hop, Path, PathRole, Placement};
+pub use demand::{Demand, PathConstraints, Protection, Reverse, Size};
+pub use explain::{Blocked, Obstacle, Reason};
+pub use ledger::{Blocker, Conflict, Ledger};
 pub use place::{Engine, Job};
-pub use risk::Risks;
-pub use routing::Route;
+pub use risk::{Risk, Risks};
+pub use routing::{Objection, Route, RouteQuery};
 pub use search::{Ranking, Shape, Weights};
-pub use state::{Change, Element, Record, State};
 pub use time::{ALWAYS, FOREVER, Span, Time, Window};

@@ -19,6 +19,9 @@ mod proto;
 mod random;
 mod service;
 mod simulation;
+mod state;
 mod store;
+#[cfg(test)]
+mod testing;
 
 pub use cli::run;

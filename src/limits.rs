@@ -27,3 +27,5 @@ pub const MESSAGE_PARTS: usize = 6_000_000;
 /// A file in someone else's format.
 pub const FILE_BYTES: usize = 8 << 20;
 pub const NESTING: usize = 32;
+/// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.
+pub const LAST_SECOND: i64 = 253_370_764_800;

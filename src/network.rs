@@ -87,6 +87,8 @@ pub struct Network {
     /// Most efficient first.
     pub formats: Vec<Format>,
     pub slots: usize,
+    pub guard_slots: usize,
+    pub core_continuity: bool,
     pub counter: bool,
     pub worst_case: bool,
     /// The G.694.1 index of the band's lower edge.
@@ -118,6 +120,8 @@ impl Network {
         graph.extend_with_edges(links.iter().map(|link| (link.a, link.b)));
         Ok(Self {
             slots: spec.slots() as usize,
+            guard_slots: spec.guard_slots as usize,
+            core_continuity: spec.core_continuity,
             counter: spec.propagation() == v1::Propagation::Counter,
             worst_case: spec.crosstalk_model() == v1::CrosstalkModel::WorstCase,
             spec,

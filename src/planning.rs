@@ -18,10 +18,11 @@ use std::{
 
 use self::{problem::Problem, solution::Solution};
 use crate::{
-    engine::{Engine, State},
+    engine::Engine,
     error::{Result, in_range, quoted},
     network::power,
     proto::v1::{self, PlanMethod},
+    state::State,
 };
 
 /// Explaining takes a search each, so a cancelled plan explains only this many blocked demands.

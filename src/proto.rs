@@ -23,8 +23,6 @@ mod generated {
 
 pub const DESCRIPTOR: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptor.bin"));
 pub const TIMESTAMP: &str = "google.protobuf.Timestamp";
-/// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.
-pub const LAST_SECOND: i64 = 253_370_764_800;
 
 pub static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| {
     DescriptorPool::decode(DESCRIPTOR).expect("build.rs wrote a valid descriptor")

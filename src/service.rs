@@ -19,10 +19,11 @@ pub use metrics::Metrics;
 
 use self::{lock::StateLock, offload::Pool};
 use crate::{
-    engine::{Engine, State, Time},
+    engine::{Engine, Time},
     error::{Code, Error, Result, quoted, suggestion},
     network::builtin,
     proto::{timestamp, v1},
+    state::State,
     store::{Store, StoreError},
 };
 

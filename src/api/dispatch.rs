@@ -9,10 +9,10 @@ use prost::Message;
 use super::{Api, methods::Method, sized};
 use crate::{
     codec::check_wire,
-    engine::Element,
     error::{Code, Error, Result},
     proto::v1,
     service::Caller,
+    state::Element,
 };
 
 pub struct Reply {

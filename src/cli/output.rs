@@ -12,6 +12,7 @@ use crate::{
     engine::Reason,
     error::{Code, Error},
     proto::v1,
+    state::wording,
 };
 
 pub type Outcome<T = ()> = Result<T, Failure>;
@@ -47,7 +48,7 @@ impl Failure {
             () if error.code == Code::InvalidArgument.name() => BAD_INPUT,
             () if Reason::ALL
                 .iter()
-                .any(|reason| reason.name() == error.reason) =>
+                .any(|reason| wording::reason_name(*reason) == error.reason) =>
             {
                 BLOCKED
             }

@@ -13,12 +13,13 @@ use super::{
 };
 use crate::{
     codec::{parse_json, to_json_pretty},
-    engine::{Engine, State},
+    engine::Engine,
     formats::{DemandOptions, read_demands},
     network::Network,
     planning,
     proto::{enum_name, v1},
     service::system_time,
+    state::State,
 };
 
 #[derive(Args)]

@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use crate::{
     error::{Error, Result, at_most},
-    limits,
-    proto::{LAST_SECOND, TIMESTAMP},
+    limits::{self, LAST_SECOND},
+    proto::TIMESTAMP,
 };
 
 /// Refuses unknown fields and enum values, numbers that are not finite, impossible times and outsize lists.

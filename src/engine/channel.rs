@@ -5,10 +5,7 @@ use std::{ops::Range, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{Risks, Route, Span};
-use crate::{
-    network::{Lane, Network, Way, power::Power},
-    proto::v1::PathRole,
-};
+use crate::network::{Lane, Network, Way, power::Power};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hop {
@@ -80,6 +77,13 @@ pub struct Placement {
     pub working: Path,
     pub backup: Option<Path>,
     pub restoration: Option<Path>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathRole {
+    Working,
+    Backup,
+    Restoration,
 }
 
 impl Placement {

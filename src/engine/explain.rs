@@ -4,16 +4,11 @@ use std::sync::Arc;
 
 use super::{
     Channel, Engine, Job, Ranking, Route, Span, Window,
-    ledger::{Blocker, Conflict},
+    ledger::Conflict,
     place::{Leg, Placer, Sites, unavoidable},
     search::{Ask, Checks, Site},
-    time::{ALWAYS, show},
 };
-use crate::{
-    error::{Error, quoted},
-    network::{Network, Way, kilometres, power::to_db},
-    proto::v1,
-};
+use crate::network::Way;
 
 /// In the order of how far a request got. The furthest among its routes is the request's reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,18 +32,6 @@ impl Reason {
         Self::NoBackup,
         Self::SearchLimit,
     ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::NoRoute => "no_route",
-            Self::OutOfReach => "out_of_reach",
-            Self::NoSpectrum => "no_spectrum",
-            Self::Crosstalk => "crosstalk",
-            Self::HarmsExisting => "harms_existing",
-            Self::NoBackup => "no_backup",
-            Self::SearchLimit => "search_limit",
-        }
-    }
 }
 
 pub enum Obstacle {
@@ -74,7 +57,7 @@ pub struct Blocked {
 }
 
 impl Obstacle {
-    fn reason(&self) -> Reason {
+    pub fn reason(&self) -> Reason {
         match self {
             Self::OutOfReach => Reason::OutOfReach,
             Self::Full { .. } | Self::Conflict(Conflict::Taken(..)) | Self::NotTogether => {
@@ -85,129 +68,6 @@ impl Obstacle {
             Self::NoDisjointRoute | Self::Backup(..) => Reason::NoBackup,
         }
     }
-
-    /// The message, and the link and the lightpath that it names.
-    fn describe(
-        &self,
-        network: &Network,
-        route: &Route,
-        name: &dyn Fn(u64) -> String,
-    ) -> (String, Option<Way>, Option<String>) {
-        let link = |way: Way| quoted(network.link_name(way));
-        match *self {
-            Self::OutOfReach => (
-                format!("no allowed format reaches {} km", kilometres(route.length)),
-                None,
-                None,
-            ),
-            Self::Full {
-                way,
-                width,
-                by_itself,
-                both_ways,
-            } => {
-                let (from, to) = (network.link(way).a, network.link(way).b);
-                let towards = quoted(network.nodes.name(if way.a_to_b() { to } else { from }));
-                let towards = if both_ways {
-                    "in both directions".into()
-                } else {
-                    format!("towards {towards}")
-                };
-                let also = if by_itself {
-                    ""
-                } else {
-                    " that is also free on the other links"
-                };
-                (
-                    format!(
-                        "link {} has no window of {width} slots {towards}{also}",
-                        link(way)
-                    ),
-                    Some(way),
-                    None,
-                )
-            }
-            Self::Conflict(Conflict::Taken(hop, blocker)) => {
-                let (fiber, core) = hop.fiber_and_core(network);
-                let from = |time| {
-                    if time == ALWAYS {
-                        String::new()
-                    } else {
-                        format!(" from {}", show(time))
-                    }
-                };
-                let cause = match blocker {
-                    Blocker::Closed(slot) => format!("slot {slot} is closed"),
-                    Blocker::Held(slot, time) => {
-                        format!(
-                            "slot {slot} of fibre {fiber}, core {core} is held{}",
-                            from(time)
-                        )
-                    }
-                    Blocker::Opposed(time) => format!(
-                        "fibre {fiber}, core {core} runs the other way{}",
-                        from(time)
-                    ),
-                };
-                (
-                    format!("on link {}, {cause}", link(hop.way)),
-                    Some(hop.way),
-                    None,
-                )
-            }
-            Self::Conflict(Conflict::Noisy {
-                way,
-                suffers,
-                limit,
-            }) => {
-                let (suffers, limit) = (to_db(suffers), to_db(limit));
-                let message = format!(
-                    "it would suffer {suffers:.2} dB, over its {limit:.2} dB, most of all on link {}",
-                    link(way)
-                );
-                (message, Some(way), None)
-            }
-            Self::Conflict(Conflict::Harms {
-                way,
-                victim,
-                suffers,
-                limit,
-            }) => {
-                let (victim, suffers, limit) = (name(victim), to_db(suffers), to_db(limit));
-                let (who, place) = (quoted(&victim), link(way));
-                let message = format!(
-                    "beside it on link {place}, lightpath {who} would suffer {suffers:.2} dB, over its {limit:.2} dB"
-                );
-                (message, Some(way), Some(victim))
-            }
-            Self::NoDisjointRoute => ("no allowed route is disjoint from it".into(), None, None),
-            Self::Backup(ref backup, ref obstacle) => {
-                let (message, way, victim) = obstacle.describe(network, backup, name);
-                (
-                    format!(
-                        "no backup fits: on {}, {message}",
-                        route_name(network, backup)
-                    ),
-                    way,
-                    victim,
-                )
-            }
-            Self::NotTogether => (
-                "its channels fit one by one, but not together".into(),
-                None,
-                None,
-            ),
-        }
-    }
-}
-
-fn route_name(network: &Network, route: &Route) -> String {
-    route
-        .nodes
-        .iter()
-        .map(|&node| network.nodes.name(node))
-        .collect::<Vec<_>>()
-        .join(" > ")
 }
 
 impl Blocked {
@@ -231,48 +91,6 @@ impl Blocked {
         } else {
             furthest
         }
-    }
-
-    /// `name` gives the id of the lightpath with an ordinal.
-    pub fn to_error(&self, network: &Network, name: &dyn Fn(u64) -> String) -> Error {
-        let describe = |(route, obstacle): &(Arc<Route>, Obstacle)| {
-            let (message, way, lightpath) = obstacle.describe(network, route, name);
-            v1::Obstacle {
-                nodes: route
-                    .nodes
-                    .iter()
-                    .map(|&node| network.nodes.name(node).into())
-                    .collect(),
-                links: route
-                    .ways
-                    .iter()
-                    .map(|&way| network.link_name(way).into())
-                    .collect(),
-                reason: obstacle.reason().name().into(),
-                message,
-                link: way.map(|way| network.link_name(way).into()),
-                lightpath,
-            }
-        };
-        let routes: Vec<v1::Obstacle> = self.routes.iter().map(describe).collect();
-        let mut parts: Vec<String> = routes
-            .iter()
-            .map(|route| format!("on {}, {}", route.nodes.join(" > "), route.message))
-            .collect();
-        if self.limited {
-            parts.insert(
-                0,
-                "the search reached its work limit before it found room".into(),
-            );
-        } else if parts.is_empty() {
-            parts.push("no route meets the constraints and avoids what has failed".into());
-        }
-        let mut error = Error::refused(
-            self.reason().name(),
-            format!("blocked: {}", parts.join("; ")),
-        );
-        error.detail.routes = routes;
-        error
     }
 }
 

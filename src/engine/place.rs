@@ -5,16 +5,12 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Channel, Demand, Hop, Ledger, Path, Placement, Ranking, Reverse, Risks, Route, Span, Time,
-    Window,
-    demand::PathConstraints,
+    Channel, Demand, Hop, Ledger, Path, PathConstraints, Placement, Protection, Ranking, Reverse,
+    Risks, Route, Span, Time, Window,
     routing::{RouteQuery, Router, Routes},
     search::{Ask, Candidate, Checks, Position, Search, Site, Work},
 };
-use crate::{
-    network::{Network, Way},
-    proto::v1::Protection,
-};
+use crate::network::{Network, Way};
 
 /// Steps that one request may take.
 const WORK_LIMIT: u64 = 10_000_000;
@@ -83,7 +79,7 @@ impl Engine {
         self.search.work.limited
     }
 
-    pub(super) fn mark_limited(&mut self, limited: bool) {
+    pub fn mark_limited(&mut self, limited: bool) {
         self.search.work.limited = limited;
     }
 
@@ -120,7 +116,7 @@ impl Engine {
     /// The first start after `window`'s own at which the request would fit. Reserves nothing.
     pub fn earliest_start(&mut self, job: Job, window: Window) -> Option<Time> {
         let mut placer = self.begin(job);
-        let last_start = crate::proto::LAST_SECOND - window.duration.unwrap_or(0);
+        let last_start = crate::limits::LAST_SECOND - window.duration.unwrap_or(0);
         let later = Window {
             first_start: window.last_start + 1,
             last_start,

@@ -126,7 +126,7 @@ impl<'a> Plain<'a> {
         }
         let core = |hop: &Hop| hop.fiber_and_core(self.network).1;
         ways.retain(|(_, hops)| {
-            !self.network.spec.core_continuity || hops.iter().all(|hop| core(hop) == core(&hops[0]))
+            !self.network.core_continuity || hops.iter().all(|hop| core(hop) == core(&hops[0]))
         });
         ways.sort();
         ways.into_iter()

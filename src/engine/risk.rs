@@ -3,10 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Route;
-use crate::{
-    error::quoted,
-    network::{LinkId, Network, NodeId, SrlgId},
-};
+use crate::network::{LinkId, Network, NodeId, SrlgId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Risk {
@@ -16,14 +13,6 @@ pub enum Risk {
 }
 
 impl Risk {
-    pub fn describe(self, network: &Network) -> String {
-        match self {
-            Self::Link(link) => format!("link {}", quoted(network.link_names.name(link))),
-            Self::Srlg(srlg) => format!("SRLG {}", quoted(network.srlgs.name(srlg))),
-            Self::Node(node) => format!("node {}", quoted(network.nodes.name(node))),
-        }
-    }
-
     fn bit(self) -> u64 {
         let place = match self {
             Self::Link(link) => link,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Risks, risk::Risk};
+use super::{Risk, Risks};
 use crate::network::{LinkId, Millimetres, Network, NodeId, Way};
 
 /// Routes past the listed ones that are tried for a disjoint partner, when SRLGs or limits spoil the best pair.
@@ -67,6 +67,20 @@ pub struct RouteQuery {
     pub pinned: Vec<LinkId>,
 }
 
+/// Why a route does not meet a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objection {
+    EndsElsewhere,
+    Uses(Risk),
+    /// An included node is not passed, or not in its turn.
+    Misses(NodeId),
+    TooLong,
+    TooManyHops {
+        limit: usize,
+    },
+    NotPinned,
+}
+
 impl RouteQuery {
     pub fn avoiding(&self, risks: &Risks) -> Self {
         Self {
@@ -78,30 +92,26 @@ impl RouteQuery {
     }
 
     /// Why `route` does not meet the query, if it does not.
-    pub fn objection(&self, network: &Network, route: &Route) -> Option<String> {
+    pub fn objection(&self, network: &Network, route: &Route) -> Option<Objection> {
         let mut rest = route.nodes.iter();
         if route.nodes.last() != Some(&self.destination) {
-            Some("does not end at the destination".into())
+            Some(Objection::EndsElsewhere)
         } else if let Some(risk) = self.avoid.on_route(network, route) {
-            Some(format!(
-                "uses {}, which it must avoid",
-                risk.describe(network)
-            ))
+            Some(Objection::Uses(risk))
         } else if let Some(&node) = self
             .include
             .iter()
             .find(|node| !rest.any(|passed| passed == *node))
         {
-            Some(format!(
-                "does not pass {} in its turn",
-                Risk::Node(node).describe(network)
-            ))
+            Some(Objection::Misses(node))
         } else if route.length > self.max_length {
-            Some("is over its limit of length or latency".into())
+            Some(Objection::TooLong)
         } else if route.ways.len() > self.max_hops {
-            Some(format!("is over its limit of {} hops", self.max_hops))
+            Some(Objection::TooManyHops {
+                limit: self.max_hops,
+            })
         } else if !self.pinned.is_empty() && !route.links().eq(self.pinned.iter().copied()) {
-            Some("is not the pinned route".into())
+            Some(Objection::NotPinned)
         } else {
             None
         }

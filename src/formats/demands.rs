@@ -9,11 +9,11 @@ use unicode_normalization::UnicodeNormalization;
 use super::{check_size, gnpy, json_value, matrix, not_json, sndlib, table::Table, text, xml};
 use crate::{
     codec::{check_wire, json_to_wire},
-    engine::Demand,
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
     proto::{descriptor, v1},
+    state::request,
 };
 
 #[derive(Default)]
@@ -202,7 +202,7 @@ impl Reader<'_> {
         if !request.id.is_empty() {
             check_id("id", &request.id)?;
         }
-        Demand::new(self.network, &mut request.clone())?;
+        request::demand(self.network, &mut request.clone())?;
         if let Some(unknown) = request.disjoint_from.iter().find(|id| !ids.contains(*id)) {
             return Err(Error::invalid(
                 "disjoint_from",

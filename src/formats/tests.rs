@@ -3,11 +3,11 @@ use serde_json::json;
 
 use super::{demands::Demands, *};
 use crate::{
-    engine::tests::{
+    network::Network,
+    testing::{
         Lab, parse,
         random::{Dice, seeded},
     },
-    network::Network,
 };
 
 const TRIANGLES: [&str; 8] = [

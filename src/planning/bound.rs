@@ -2,9 +2,9 @@
 
 use super::{Problem, Solution, exact, problem::Candidates};
 use crate::{
-    engine::{Demand, Reverse, Route, Time},
+    engine::{Demand, Protection, Reverse, Route, Time},
     network::Network,
-    proto::v1::{Objective, Protection},
+    proto::v1::Objective,
 };
 
 /// Instants at which the demands that must then be lit are counted.

@@ -3,11 +3,12 @@
 use std::{collections::HashMap, sync::Arc};
 
 use crate::{
-    engine::{Channel, Demand, Engine, Job, Route, State, Window},
+    engine::{Channel, Demand, Engine, Job, PathRole, Route, Window},
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
     proto::v1::{self, Objective, PlanMethod, RouteChoice, Strategy},
+    state::{State, request, schedule},
 };
 
 /// Demands that must be disjoint from each other are given every route, if there are at most this many.
@@ -143,7 +144,7 @@ impl<'a> Problem<'a> {
                 request.set_route_choice(RouteChoice::Best);
             }
         }
-        let mut demand = Demand::new(self.network(), &mut request)?;
+        let mut demand = request::demand(self.network(), &mut request)?;
         let in_service: Vec<String> = request
             .disjoint_from
             .iter()
@@ -156,7 +157,7 @@ impl<'a> Problem<'a> {
             .iter()
             .filter_map(|id| earlier.get(id).copied())
             .collect();
-        let window = Window::new(request.schedule.as_ref(), self.state.now())?;
+        let window = schedule::start_range(request.schedule.as_ref(), self.state.now())?;
         Ok(Item {
             request,
             demand,
@@ -180,7 +181,7 @@ impl<'a> Problem<'a> {
             .flat_map(|lightpath| lightpath.placement.paths());
         paths.flat_map(|(role, path)| {
             path.channels()
-                .map(move |channel| (channel, role == v1::PathRole::Backup))
+                .map(move |channel| (channel, role == PathRole::Backup))
         })
     }
 

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use super::{Problem, tally::Tally};
 use crate::{
-    engine::{Channel, Demand, Engine, Job, Ledger, Placement, Span},
-    proto::v1::{Objective, PathRole},
+    engine::{Channel, Demand, Engine, Job, Ledger, PathRole, Placement, Span},
+    proto::v1::Objective,
+    state::wording,
 };
 
 /// Compared field by field; less is better.
@@ -223,7 +224,7 @@ impl Solution {
                 .map(|lightpath| lightpath.id().into())
                 .unwrap_or_default(),
         };
-        let error = blocked.to_error(problem.network(), &name);
+        let error = wording::refusal(&blocked, problem.network(), &name);
         Some((error.reason().into(), error.to_string()))
     }
 }

@@ -4,12 +4,10 @@ use serde_json::{Value, json};
 
 use super::{Control, plan};
 use crate::{
-    engine::{
-        State,
-        tests::{Lab, merged, parse},
-    },
     proto::v1,
     simulation::study::instance,
+    state::State,
+    testing::{Lab, merged, parse},
 };
 
 fn planned(state: &State, demands: &[v1::Lightpath], options: Value) -> v1::Plan {

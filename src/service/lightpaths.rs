@@ -4,10 +4,11 @@ use std::time::{Duration, Instant};
 
 use super::{Caller, Service, page_size};
 use crate::{
-    engine::{Engine, State, report},
+    engine::Engine,
     error::{Error, Result, at_most},
     formats, limits,
     proto::v1,
+    state::{State, report},
 };
 
 /// Failures wait for the lock too, so a batch may not keep it for longer.

@@ -22,9 +22,10 @@ use tokio::{
 
 use super::{Caller, Shared, internal, overloaded, storage_error};
 use crate::{
-    engine::{Change, Engine, State},
+    engine::Engine,
     error::{Code, Error, Result},
     proto::v1::EventKind,
+    state::{Change, State},
 };
 
 /// A group is committed once it has taken this long, so that slow searches do not hold back earlier answers.

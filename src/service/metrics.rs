@@ -15,9 +15,9 @@ use prometheus_client::{
 
 use super::{Service, internal};
 use crate::{
-    engine::report,
     error::{Code, Result},
     proto::v1,
+    state::report,
 };
 
 type Labels<const N: usize> = [(&'static str, String); N];

@@ -8,11 +8,12 @@ use super::{
     shutting_down, storage_error,
 };
 use crate::{
-    engine::{Element, Engine, State, Time, audit::audit, report},
+    engine::{Engine, Time},
     error::{Code, Error, Result, quoted},
     formats,
     network::Network,
     proto::{rfc3339, v1},
+    state::{Element, State, audit::audit, report},
 };
 
 impl Service {

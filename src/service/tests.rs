@@ -9,11 +9,9 @@ use tempfile::TempDir;
 
 use super::*;
 use crate::{
-    engine::{
-        Element,
-        tests::{NOW, at, links, merged, parse},
-    },
     proto::v1::EventKind,
+    state::Element,
+    testing::{NOW, at, links, merged, parse},
 };
 
 struct Rig {

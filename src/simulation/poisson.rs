@@ -24,6 +24,7 @@ use crate::{
     planning::Control,
     proto::{scenario, v1},
     random::generator,
+    state::{request, wording},
 };
 
 /// Ordered pairs of nodes, each with the sum of the weights up to it.
@@ -150,7 +151,7 @@ impl Simulation {
             free.next().unwrap_or_default(),
             free.next().unwrap_or_default(),
         );
-        Demand::new(network, &mut request).map_err(|error| error.within("request"))
+        request::demand(network, &mut request).map_err(|error| error.within("request"))
     }
 
     /// Runs every load, with all runs in parallel. Gives nothing if it is cancelled.
@@ -233,7 +234,9 @@ impl Simulation {
         let (blocking, blocking_ci95) = mean_and_ci95(&fractions);
         let mut by_reason = BTreeMap::new();
         for (reason, &count) in runs.iter().flat_map(|run| &run.by_reason) {
-            *by_reason.entry(reason.name().into()).or_default() += count as f64;
+            *by_reason
+                .entry(wording::reason_name(*reason).into())
+                .or_default() += count as f64;
         }
         by_reason
             .values_mut()

@@ -7,12 +7,13 @@ use rand::{RngExt, seq::IndexedRandom};
 
 use super::traffic::{self, mean_and_ci95, uniform_pair};
 use crate::{
-    engine::{Size, State, Time},
+    engine::{Size, Time},
     error::{Error, Result, in_range, quoted},
     network::{Network, builtin},
     planning::{Control, plan},
     proto::{scenario, timestamp, v1},
     random::generator,
+    state::State,
 };
 
 const HOUR: Time = 3_600;

@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::{Simulation, traffic::mean_and_ci95};
 use crate::{
     codec::parse_json,
-    engine::tests::{links, merged, parse},
     network::Network,
     planning::Control,
     proto::scenario,
+    testing::{links, merged, parse},
 };
 
 fn simulate(

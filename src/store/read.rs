@@ -7,10 +7,11 @@ use sqlx::SqliteConnection;
 
 use super::{Store, StoreError, checksum};
 use crate::{
-    engine::{Record, State, Time},
+    engine::Time,
     error::quoted,
     network::Network,
     proto::v1,
+    state::{Record, State},
 };
 
 /// The ordinal, the lightpath, the original request and the checksum.

@@ -7,8 +7,8 @@ use sqlx::{ConnectOptions, QueryBuilder, Sqlite, SqliteConnection};
 
 use super::{Store, StoreError, checksum, writing};
 use crate::{
-    engine::{Change, State},
     proto::v1::{self, EventKind},
+    state::{Change, State},
 };
 
 /// Rows in one statement. Each count is a statement of its own in the cache.

@@ -2,8 +2,6 @@
 
 use std::ops::{Add, AddAssign};
 
-use crate::proto::v1::Strategy;
-
 /// Compared field by field. Sums over time are weighted by seconds, which all candidates of a request have
 /// equally many of, so they order as the means do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,16 +89,6 @@ pub struct Key {
 }
 
 impl Ranking {
-    pub fn of(strategy: Strategy) -> Self {
-        match strategy {
-            Strategy::LeastCost | Strategy::Unspecified => Self::LeastCost,
-            Strategy::FirstFit => Self::FirstFit,
-            Strategy::LowestSlot => Self::LowestSlot,
-            Strategy::Unaware => Self::Unaware,
-            Strategy::LeastBlocking => Self::LeastBlocking,
-        }
-    }
-
     #[inline(always)]
     pub fn weights(self) -> Weights {
         match self {

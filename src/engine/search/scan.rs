@@ -92,9 +92,8 @@ pub fn best<const W: usize>(
                 work,
                 best: &mut best,
             };
-            let by_core = network.spec.core_continuity
-                && ask.core.is_none()
-                && ask.ranking != Ranking::Unaware;
+            let by_core =
+                network.core_continuity && ask.core.is_none() && ask.ranking != Ranking::Unaware;
             for core in 0..if by_core {
                 network.link(site.ways[0]).cores.len()
             } else {
@@ -298,7 +297,7 @@ impl<const W: usize> Scan<'_, '_, W> {
         }
         let Buffers { edges, budgets, .. } = &mut *self.buffers;
         let baseline = self.graph.ask.ranking == Ranking::Unaware;
-        if baseline && self.graph.ledger.network().spec.core_continuity {
+        if baseline && self.graph.ledger.network().core_continuity {
             let core = |hop: usize| self.graph.layers[hop].link.core_of(edges.all[hop].lane);
             if (1..edges.all.len()).any(|hop| core(hop) != core(0)) {
                 return;

@@ -76,7 +76,7 @@ impl<'a> Model<'a> {
             && !binds
             && !pinned
             && problem.state.count() == 0
-            && !problem.network().spec.core_continuity
+            && !problem.network().core_continuity
         {
             model.number_cores_by_first_use()?;
         }
@@ -470,7 +470,7 @@ fn add_lanes(
         {
             program.implies(&[&passes, covered], &0.into())?;
         }
-        for (lane, inside) in (0..).zip(&lanes).filter(|_| network.spec.core_continuity) {
+        for (lane, inside) in (0..).zip(&lanes).filter(|_| network.core_continuity) {
             let core = kept_core
                 .entry(link.core_of(lane))
                 .or_insert_with(|| program.binary("core"));

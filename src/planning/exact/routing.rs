@@ -10,10 +10,10 @@ use petgraph::{algo::maximal_cliques, graph::UnGraph};
 
 use super::program::{Expr, Program, TooLarge};
 use crate::{
-    engine::{Reverse, Risks, Route, Shape, Span, Time},
+    engine::{Protection, Reverse, Risks, Route, Shape, Span, Time},
     network::{LinkId, Network, Way},
     planning::{Problem, Solution, bound, problem::Candidates},
-    proto::v1::{Objective, Protection},
+    proto::v1::Objective,
 };
 
 /// Instants that get capacity rows.

@@ -67,7 +67,7 @@ fn spread_cores(
     allowance: Allowance,
 ) {
     let network = problem.network();
-    for way in network.ways().filter(|_| !network.spec.core_continuity) {
+    for way in network.ways().filter(|_| !network.core_continuity) {
         let link = network.link(way);
         for from in 0..link.lanes(way) as Lane {
             let load = |solution: &Solution, lane: Lane| {

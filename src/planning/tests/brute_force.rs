@@ -7,16 +7,14 @@ use serde_json::{Value, json};
 
 use super::planned;
 use crate::{
-    engine::{
-        Channel, Hop, Path, Placement, Reverse, Route, Shape, Span,
-        tests::{
-            Lab, NOW, at, merged, parse,
-            random::{Dice, seeded},
-        },
-    },
+    engine::{Channel, Hop, Path, Placement, Protection, Reverse, Route, Shape, Span},
     network::{Way, power},
     planning::{Problem, Solution, solution::Score},
     proto::v1,
+    testing::{
+        Lab, NOW, at, merged, parse,
+        random::{Dice, seeded},
+    },
 };
 
 fn channels(
@@ -39,7 +37,7 @@ fn channels(
             .collect();
     }
     lanes.retain(|hops| {
-        !network.spec.core_continuity
+        !network.core_continuity
             || hops
                 .iter()
                 .all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
@@ -99,7 +97,7 @@ fn paths(problem: &Problem, index: usize, route: &Arc<Route>, span: Span) -> Vec
 fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
     let (item, mut all) = (&problem.items[index], Vec::new());
     for (route, backups) in &problem.candidates().0[index] {
-        let shares = (item.demand.protection == v1::Protection::Shared)
+        let shares = (item.demand.protection == Protection::Shared)
             .then(|| Arc::new(item.demand.risks(problem.network(), route)));
         for span in
             (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start))

@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 
-use super::{Lab, NOW, at, forward};
 use crate::{
     engine::{FOREVER, Ledger},
     proto::v1::{self, EventKind, LightpathState as State},
+    testing::{Lab, NOW, at, forward},
 };
 
 fn booking(earliest: i64, latest: i64, duration: i64) -> Value {
@@ -59,7 +59,7 @@ fn an_open_ended_request_cannot_harm_next_weeks_booking() {
     lab.add(
         "next week",
         "AB",
-        super::merged(
+        crate::testing::merged(
             booking(604_800, 608_400, 3600),
             json!({"threshold_db": -40}),
         ),
@@ -162,7 +162,7 @@ fn a_booking_that_starts_on_a_failed_link_goes_to_its_backup_or_down() {
     lab.add(
         "protected",
         "AB",
-        super::merged(booking(10, 20, 10), json!({"protection": "shared"})),
+        crate::testing::merged(booking(10, 20, 10), json!({"protection": "shared"})),
     );
     lab.cut("A-B");
     assert_eq!(lab.get("bare").state(), State::Scheduled);

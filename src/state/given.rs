@@ -3,11 +3,15 @@
 use std::sync::Arc;
 
 use super::{
-    Channel, Demand, FOREVER, Hop, Path, Placement, Reverse, Risks, Route, Size, Span, Time,
-    demand::{PathConstraints, find_format},
-    time::{bounds, show},
+    request::find_format,
+    schedule::{bounds, show},
+    wording,
 };
 use crate::{
+    engine::{
+        Channel, Demand, FOREVER, Hop, Path, PathConstraints, Placement, Protection, Reverse,
+        Risks, Route, Size, Span, Time,
+    },
     error::{Error, Result, quoted},
     network::{Network, Way, kilometres},
     proto::v1,
@@ -83,7 +87,7 @@ impl Given {
         }
         if end <= start
             || self.end.is_some_and(|given| given != end)
-            || end > crate::proto::LAST_SECOND && duration.is_some()
+            || end > crate::limits::LAST_SECOND && duration.is_some()
         {
             return Err(Error::invalid(
                 "end",
@@ -127,7 +131,7 @@ impl Given {
                 routes: demand.backup.routes.avoiding(&risks),
                 ..demand.backup
             };
-            let shares = (demand.protection == v1::Protection::Shared).then(|| Arc::new(risks));
+            let shares = (demand.protection == Protection::Shared).then(|| Arc::new(risks));
             reader
                 .path(given, &constraints, shares)
                 .map_err(|error| error.within("backup"))
@@ -183,7 +187,10 @@ impl Reader<'_> {
             )
         })?;
         if let Some(objection) = constraints.routes.objection(self.network, &route) {
-            return Err(Error::malformed(format!("the route {objection}")));
+            return Err(Error::malformed(format!(
+                "the route {}",
+                wording::objection(self.network, objection)
+            )));
         }
         if !given.nodes.is_empty()
             && !route
@@ -331,7 +338,7 @@ impl Reader<'_> {
         let required = core.or(cores
             .peek()
             .copied()
-            .filter(|_| self.network.spec.core_continuity));
+            .filter(|_| self.network.core_continuity));
         match required {
             Some(required) if cores.any(|core| core != required) => Err(Error::invalid(
                 "hops",

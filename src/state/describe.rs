@@ -1,7 +1,7 @@
 //! Placements in their public form.
 
-use super::{Channel, FOREVER, Path, Placement};
 use crate::{
+    engine::{Channel, FOREVER, Path, PathRole, Placement},
     network::{KM_PER_MS, Network, kilometres, power},
     proto::{timestamp, v1},
 };
@@ -70,5 +70,13 @@ fn path(
         latency_ms: (length_km / KM_PER_MS * 1e3).round() / 1e3,
         forward: Some(channel(&path.forward)),
         reverse: path.reverse.as_deref().map(channel),
+    }
+}
+
+pub fn role(role: PathRole) -> v1::PathRole {
+    match role {
+        PathRole::Working => v1::PathRole::Working,
+        PathRole::Backup => v1::PathRole::Backup,
+        PathRole::Restoration => v1::PathRole::Restoration,
     }
 }

@@ -2,9 +2,9 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use super::{Lightpath, State, Status};
+use super::{Lightpath, State, Status, wording};
 use crate::{
-    engine::{Engine, Path, Span, Window, risk::Risk},
+    engine::{Engine, Path, Protection, Risk, Span, Window},
     error::{Result, quoted},
     network::Network,
     proto::v1::{self, EventKind},
@@ -238,7 +238,7 @@ impl State {
 
     fn restoration(&mut self, engine: &mut Engine, lightpath: &Lightpath) -> Option<Path> {
         let mut demand = self.demand_of(lightpath).ok()?;
-        (demand.working, demand.protection) = (demand.working.general(), v1::Protection::None);
+        (demand.working, demand.protection) = (demand.working.general(), Protection::None);
         let window = Window::fixed(Span {
             start: self.now,
             end: lightpath.placement.span.end,
@@ -250,7 +250,10 @@ impl State {
 
     pub(super) fn fault(&self, path: &Path) -> Option<String> {
         let risk = self.outage.on_route(self.network(), &path.route)?;
-        Some(format!("{} has failed", risk.describe(self.network())))
+        Some(format!(
+            "{} has failed",
+            wording::risk(self.network(), risk)
+        ))
     }
 
     pub(super) fn sharers<'a>(&'a self, backup: &'a Path) -> impl Iterator<Item = u64> {

@@ -2,10 +2,11 @@
 
 use serde_json::json;
 
-use super::{Lab, NOW, route};
 use crate::{
-    engine::{Engine, State},
+    engine::Engine,
     network::Network,
+    state::State,
+    testing::{Lab, NOW, route},
 };
 
 fn busy() -> Lab {
@@ -134,7 +135,7 @@ fn a_retry_is_recognised_after_an_edit_and_an_import() {
             lab.ask(
                 "p",
                 "AB",
-                super::merged(request.clone(), json!({"schedule": other}))
+                crate::testing::merged(request.clone(), json!({"schedule": other}))
             )
             .is_err()
         );

@@ -3,20 +3,19 @@ use std::{collections::HashSet, sync::Arc};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{
-    Lab, NOW, merged, parse,
-    random::{Dice, seeded},
-};
 use crate::{
     engine::{
-        Channel, Demand, Element, Job, Ledger, Ranking, Record, Risks, Route, State, Window,
-        audit::audit,
+        Channel, Demand, Job, Ledger, Ranking, Risk, Risks, Route, Window,
         plain::Plain,
-        risk::Risk,
         routing::{RouteQuery, Router},
     },
     network::Network,
     proto::v1,
+    state::{Element, Record, State, audit::audit, request, schedule},
+    testing::{
+        Lab, NOW, merged, parse,
+        random::{Dice, seeded},
+    },
 };
 
 fn ids(lab: &Lab) -> Vec<String> {
@@ -48,8 +47,8 @@ fn same_place(fast: &Channel, plain: &Channel) -> bool {
 /// Places a one-way request on a copy of the ledger, and compares each channel with the plain search's.
 fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
     let network = lab.state.network().clone();
-    let demand = Demand::new(&network, &mut request).unwrap();
-    let window = Window::new(request.schedule.as_ref(), NOW).unwrap();
+    let demand = request::demand(&network, &mut request).unwrap();
+    let window = schedule::start_range(request.schedule.as_ref(), NOW).unwrap();
     let (mut ledger, outage) = (lab.state.ledger().clone(), Risks::default());
     let routes = lab.engine.candidate_routes(Job {
         ledger: &mut ledger,

@@ -2,8 +2,9 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use super::{Channel, Demand, Span, State, adopt::Given, describe, state::Lightpath};
+use super::{Lightpath, State, describe, given::Given, request, wording};
 use crate::{
+    engine::{Channel, PathRole, Span},
     error::quoted,
     network::{
         Network,
@@ -20,7 +21,7 @@ const MAX_VIOLATIONS: usize = 1_000;
 pub struct Reservation<'a> {
     pub lightpath: &'a Lightpath,
     pub channel: &'a Arc<Channel>,
-    pub role: v1::PathRole,
+    pub role: PathRole,
     pub core: usize,
     pub a_to_b: bool,
     first: u32,
@@ -156,7 +157,7 @@ pub fn violation(rule: &str, ids: &[&str], message: &str) -> v1::Violation {
 /// Rules 1, 3 and 6 and the request's constraints, by reading the lightpath's public form afresh.
 fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation> {
     let (network, placement) = (state.network(), &lightpath.placement);
-    let reread = Demand::admitted(network, &lightpath.request).and_then(|demand| {
+    let reread = request::admitted_demand(network, &lightpath.request).and_then(|demand| {
         let given = Given::take(&mut describe::lightpath(
             network,
             &lightpath.request,
@@ -202,7 +203,7 @@ fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation
         Some(violation(
             "disjointness",
             &[lightpath.id(), other.id()],
-            &format!("both use {}", risk.describe(network)),
+            &format!("both use {}", wording::risk(network, risk)),
         ))
     })
 }

@@ -1,23 +1,18 @@
-//! A bench for the engine's tests, which the planner's tests share.
+//! What the unit tests of several modules share: a network to try things on, and random input.
 
-mod changes;
-mod constraints;
-mod papers;
-mod properties;
-mod protection;
 pub mod random;
-mod schedule;
 
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::{Element, Engine, State, Time, audit::audit};
 use crate::{
     codec::parse_json,
+    engine::{Engine, Time},
     error::{Error, Result},
     network::Network,
     proto::{rfc3339, timestamp, v1},
+    state::{Element, State, audit::audit},
 };
 
 /// 2030-01-01T00:00:00Z.
@@ -175,6 +170,6 @@ impl Lab {
     }
 
     pub fn statistics(&self, offset: Time) -> v1::Statistics {
-        super::report::statistics(&self.state, NOW + offset)
+        crate::state::report::statistics(&self.state, NOW + offset)
     }
 }

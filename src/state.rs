@@ -3,11 +3,20 @@
 //! A clone shares nearly everything with its original, so it serves as a snapshot for readers and as the
 //! point to go back to. An operation that fails leaves the state as it was.
 
+pub mod audit;
 mod booking;
+mod describe;
 mod failure;
+mod given;
 mod load;
 mod modify;
 mod provision;
+pub mod report;
+pub mod request;
+pub mod schedule;
+#[cfg(test)]
+mod tests;
+pub mod wording;
 
 use std::sync::Arc;
 
@@ -16,10 +25,8 @@ use imbl::{HashMap, OrdMap, OrdSet};
 pub use failure::Element;
 pub use load::Record;
 
-use super::{
-    Demand, FOREVER, Job, Ledger, Path, Placement, Risks, Time, describe, explain::Blocked,
-};
 use crate::{
+    engine::{Blocked, Demand, FOREVER, Job, Ledger, Path, Placement, Risks, Time},
     error::{Error, Result},
     network::Network,
     proto::{
@@ -297,7 +304,7 @@ impl State {
     /// The demand of a lightpath in service, kept clear of those that it names.
     fn demand_of(&self, lightpath: &Lightpath) -> Result<Demand> {
         let network = self.network();
-        let mut demand = Demand::admitted(network, &lightpath.request)?;
+        let mut demand = request::admitted_demand(network, &lightpath.request)?;
         for other in self.named_by(lightpath) {
             demand.avoid(&demand.avoidable(
                 network,
@@ -315,6 +322,6 @@ impl State {
                 .map_or("(this one)", |lightpath| lightpath.id())
                 .to_owned()
         };
-        blocked.to_error(self.network(), &name)
+        wording::refusal(blocked, self.network(), &name)
     }
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Element, Lightpath, State, Status};
+use super::{
+    Element, Lightpath, State, Status,
+    audit::{audit, violation},
+    given::Given,
+    request,
+};
 use crate::{
-    engine::{
-        ALWAYS, Demand, Engine, Span, Time,
-        adopt::Given,
-        audit::{audit, violation},
-    },
+    engine::{ALWAYS, Engine, Span, Time},
     error::{Error, Result, listed},
     network::{Network, check_id},
     proto::v1::{self, EventKind},
@@ -89,7 +90,7 @@ impl State {
         if self.get(&request.id).is_some() {
             return Err(Error::invalid("id", "is there twice"));
         }
-        let demand = Demand::admitted(self.network(), &request)?;
+        let demand = request::admitted_demand(self.network(), &request)?;
         let span = given.span(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
         if status.state == v1::LightpathState::Unspecified {
             status.state = v1::LightpathState::Scheduled;

@@ -1,7 +1,9 @@
 use serde_json::json;
 
-use super::{Lab, forward, route};
-use crate::error::Code;
+use crate::{
+    error::Code,
+    testing::{Lab, forward, route},
+};
 
 const MESH: &str = "A-B:100:duct B-D:100 A-C:150 C-D:150 A-D:500 B-C:20";
 

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Lightpath, State, Status};
+use super::{
+    Lightpath, State, Status,
+    request::{self, find_all},
+    schedule::{self, show},
+    wording,
+};
 use crate::{
-    engine::{
-        ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risks, Span, Window, demand::find_all,
-        risk::Risk, time::show,
-    },
+    engine::{ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risk, Risks, Span, Window},
     error::{Error, Result, quoted},
     proto::{
         timestamp,
@@ -68,7 +70,7 @@ impl State {
         }) {
             let message = format!(
                 "it shares {} with a lightpath that it must be disjoint from",
-                risk.describe(self.network())
+                wording::risk(self.network(), risk)
             );
             return Err(Error::refused("not_disjoint", message));
         }
@@ -187,7 +189,7 @@ impl State {
         );
         let may_move = !begun && schedule.earliest.is_some();
         schedule.earliest.get_or_insert(timestamp(start));
-        let window = Window::new(Some(&schedule), if begun { start } else { self.now })?;
+        let window = schedule::start_range(Some(&schedule), if begun { start } else { self.now })?;
         if begun && window.first_start != start {
             let cause = format!(
                 "the lightpath began at {}; leave this out to change its end",
@@ -287,7 +289,7 @@ impl State {
             ..Arc::unwrap_or_clone(lightpath.request.clone())
         };
         request.set_protection(protection);
-        Demand::new(self.network(), &mut request).map(drop)
+        request::demand(self.network(), &mut request).map(drop)
     }
 
     fn to_avoid(&self, change: &v1::RerouteLightpathRequest) -> Result<Risks> {

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Lightpath, State, Status};
+use super::{
+    Lightpath, State, Status,
+    given::Given,
+    request,
+    schedule::{self, show},
+    wording,
+};
 use crate::{
-    engine::{
-        Demand, Engine, FOREVER, Placement, Span, Window, adopt::Given, explain::Blocked,
-        time::show,
-    },
+    engine::{Blocked, Demand, Engine, FOREVER, Placement, Span},
     error::{Code, Error, Result, quoted, suggestion},
     network::check_id,
     proto::{
@@ -38,10 +41,10 @@ impl State {
         }
         let placed = given.is_placed()?;
         if let Some(existing) = self.get(&request.id) {
-            Demand::fill_defaults(&mut request);
+            request::fill_defaults(&mut request);
             return self.retry(existing, &request, placed.then_some(&given));
         }
-        let mut demand = Demand::new(self.network(), &mut request)?;
+        let mut demand = request::demand(self.network(), &mut request)?;
         self.keep_disjoint(&mut demand, &request.disjoint_from)?;
         let ordinal = self.sequence + 1;
         let placement = match placed {
@@ -99,7 +102,7 @@ impl State {
     ) -> Result<Provisioned> {
         let (held, demand) = (
             &existing.placement,
-            &Demand::admitted(self.network(), request)?,
+            &request::admitted_demand(self.network(), request)?,
         );
         let same_place = |given: &Given| {
             let read = given.placement(
@@ -145,7 +148,7 @@ impl State {
         schedule: Option<&v1::Schedule>,
         owner: u64,
     ) -> Result<Placement> {
-        let window = Window::new(schedule, self.now)?;
+        let window = schedule::start_range(schedule, self.now)?;
         if let Some(placement) = engine.place(self.job(demand, owner), window) {
             return Ok(placement);
         }
@@ -178,7 +181,7 @@ impl State {
             return Err(Error::invalid("end", format!("{} is past", show(span.end))));
         }
         if span.start < self.now {
-            match Window::new(schedule, self.now) {
+            match schedule::start_range(schedule, self.now) {
                 Ok(window) => span = window.span(window.first_start),
                 Err(_) if self.now - span.start <= LATE_COMMIT => {}
                 Err(_) => {
@@ -200,7 +203,10 @@ impl State {
         {
             return Err(Error::refused(
                 "no_route",
-                format!("blocked: {} has failed", risk.describe(self.network())),
+                format!(
+                    "blocked: {} has failed",
+                    wording::risk(self.network(), risk)
+                ),
             ));
         }
         self.admit(&placement).map(|()| placement)

@@ -1,7 +1,10 @@
 use serde_json::json;
 
-use super::{Lab, forward, route};
-use crate::{engine::Element, proto::v1::LightpathState as State};
+use crate::{
+    proto::v1::LightpathState as State,
+    state::Element,
+    testing::{Lab, forward, route},
+};
 
 /// Two working links whose backups meet on C-D.
 const LADDER: &str = "A-B:100 A-C:100 C-D:100 D-B:100 E-F:100 E-C:100 D-F:100";

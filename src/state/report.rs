@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Channel, Hop, Ledger, Span, State, Time,
+    Lightpath, State,
     audit::{Reservation, Reservations},
-    bits,
-    state::Lightpath,
+    describe,
 };
 use crate::{
+    engine::{Channel, Hop, Ledger, Span, Time, bits},
     network::{
         LinkId, Way,
         power::{Power, to_db},
@@ -139,7 +139,7 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
             .collect();
         v1::Reservation {
             lightpath: held.lightpath.id().into(),
-            role: held.role.into(),
+            role: describe::role(held.role).into(),
             first_slot: held.channel.slots.start as u32,
             slots: held.channel.slots.len() as u32,
             shared: held.channel.shares.is_some(),
@@ -235,7 +235,7 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
                 .ledger()
                 .suffered(channel, channel.span, &mut suffered);
             channels.push(v1::ChannelCrosstalk {
-                role: role.into(),
+                role: describe::role(role).into(),
                 reverse: direction == 1,
                 first_slot: channel.slots.start as u32,
                 threshold_db: to_db(channel.limit),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Lab, forward, route};
+use crate::testing::{Lab, forward, route};
 
 /// The format of a lightpath whose one neighbour gives it `crosstalk_db` over `km`.
 fn format_beside_a_neighbour(profile: &str, km: f64, crosstalk_db: f64) -> String {

@@ -1,0 +1,6 @@
+mod changes;
+mod constraints;
+mod papers;
+mod properties;
+mod protection;
+mod schedule;
