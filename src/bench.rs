@@ -16,7 +16,7 @@ use serde_json::Value;
 pub fn run(binary: &str, parts: &[String]) {
     let all: [(&str, &dyn Fn()); 9] = [
         ("engine", &engine::rates),
-        ("plain", &engine::against_plain),
+        ("plain", &engine::against_exhaustive),
         ("bookings", &bookings::run),
         ("plans", &plans::heuristics),
         ("exact", &plans::exact),

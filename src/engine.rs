@@ -3,11 +3,11 @@
 pub mod bits;
 mod channel;
 mod demand;
+#[cfg(any(test, feature = "bench"))]
+pub mod exhaustive;
 mod explain;
 mod ledger;
 mod place;
-#[cfg(any(test, feature = "bench"))]
-pub mod plain;
 mod risk;
 pub mod routing;
 mod search;
@@ -20,5 +20,5 @@ pub use ledger::{Blocker, Conflict, Ledger};
 pub use place::{Engine, Job};
 pub use risk::{Risk, Risks};
 pub use routing::{Objection, Route, RouteQuery};
-pub use search::{Ranking, Shape, Weights};
-pub use time::{ALWAYS, FOREVER, Span, Time, Window};
+pub use search::{FeasibleFormat, Ranking, Weights};
+pub use time::{ALWAYS, FOREVER, Interval, StartRange, Time};

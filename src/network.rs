@@ -14,8 +14,8 @@ mod update;
 
 use petgraph::graph::UnGraph;
 
-pub use link::{Lane, Link};
-pub use modulation::Format;
+pub use link::{Link, SpatialChannel};
+pub use modulation::Modulation;
 pub use names::{Names, check_id};
 
 use self::fiber::FiberType;
@@ -50,9 +50,9 @@ pub fn kilometres(length: Millimetres) -> f64 {
 
 /// A link in one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Way(u32);
+pub struct DirectedLink(u32);
 
-impl Way {
+impl DirectedLink {
     pub fn new(link: LinkId, a_to_b: bool) -> Self {
         Self(link * 2 + u32::from(!a_to_b))
     }
@@ -85,7 +85,7 @@ pub struct Network {
     /// Node and edge indices are the node and link ids.
     pub graph: UnGraph<(), ()>,
     /// Most efficient first.
-    pub formats: Vec<Format>,
+    pub modulations: Vec<Modulation>,
     pub slots: usize,
     pub guard_slots: usize,
     pub core_continuity: bool,
@@ -108,7 +108,7 @@ impl Network {
             ));
         }
         let band_start = fill_settings(&mut spec)?;
-        let formats = modulation::formats(&mut spec)?;
+        let modulations = modulation::modulations(&mut spec)?;
         let nodes = fill_nodes(&mut spec)?;
         let fiber_types = FiberType::all(&mut spec.fiber_types)?;
         let (links, link_names, srlgs) = link::links(&mut spec, &nodes, &fiber_types)?;
@@ -130,37 +130,41 @@ impl Network {
             srlgs,
             links,
             graph,
-            formats,
+            modulations,
             band_start,
         })
     }
 
-    pub fn link(&self, way: Way) -> &Link {
-        &self.links[way.link() as usize]
+    pub fn link(&self, directed_link: DirectedLink) -> &Link {
+        &self.links[directed_link.link() as usize]
     }
 
-    pub fn link_name(&self, way: Way) -> &str {
-        self.link_names.name(way.link())
+    pub fn link_name(&self, directed_link: DirectedLink) -> &str {
+        self.link_names.name(directed_link.link())
     }
 
     /// The crosstalk that the most robust format tolerates on a short route.
-    pub fn usual_limit(&self) -> power::Power {
-        self.formats
+    pub fn usual_threshold(&self) -> power::Power {
+        self.modulations
             .last()
-            .and_then(|format| format.level(0))
-            .map_or(0, |level| level.limit)
+            .and_then(|modulation| modulation.level(0))
+            .map_or(0, |level| level.threshold)
     }
 
-    /// Both directions of every link, in the order of `Way::index`.
-    pub fn ways(&self) -> impl Iterator<Item = Way> + use<> {
-        (0..self.links.len() as u32 * 2).map(Way)
+    /// Both directions of every link, in the order of `DirectedLink::index`.
+    pub fn directed_links(&self) -> impl Iterator<Item = DirectedLink> + use<> {
+        (0..self.links.len() as u32 * 2).map(DirectedLink)
     }
 
     /// The way out of `node` over `link`, and where it leads, if the link ends there.
-    pub fn leave(&self, node: NodeId, link: LinkId) -> Option<(Way, NodeId)> {
+    pub fn leave(&self, node: NodeId, link: LinkId) -> Option<(DirectedLink, NodeId)> {
         let ends = &self.links[link as usize];
-        (ends.a == node || ends.b == node)
-            .then(|| (Way::new(link, ends.a == node), ends.a + ends.b - node))
+        (ends.a == node || ends.b == node).then(|| {
+            (
+                DirectedLink::new(link, ends.a == node),
+                ends.a + ends.b - node,
+            )
+        })
     }
 
     /// The G.694.1 index n and the central frequency in THz of a window of slots.

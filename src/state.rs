@@ -60,7 +60,7 @@ impl Lightpath {
     }
 
     /// The path that carries traffic now.
-    pub fn carrier(&self) -> Option<&Path> {
+    pub fn active_path(&self) -> Option<&Path> {
         match self.status.state {
             v1::LightpathState::Working => Some(&self.placement.working),
             v1::LightpathState::OnBackup => self
@@ -89,9 +89,9 @@ impl Lightpath {
     fn due(&self) -> Option<Due> {
         let starts = self.status.state == v1::LightpathState::Scheduled;
         let time = if starts {
-            self.placement.span.start
+            self.placement.interval.start
         } else {
-            self.placement.span.end
+            self.placement.interval.end
         };
         (time != FOREVER).then_some(Due {
             time,
@@ -266,7 +266,7 @@ impl State {
             self.down.insert(lightpath.ordinal);
         }
         if lightpath.is_on_backup() {
-            self.ledger.carrying.insert(lightpath.ordinal);
+            self.ledger.active_backups.insert(lightpath.ordinal);
         }
         if !lightpath.request.disjoint_from.is_empty() {
             self.diverse.insert(lightpath.ordinal);
@@ -279,7 +279,7 @@ impl State {
             self.agenda.remove(&due);
         }
         self.down.remove(&lightpath.ordinal);
-        self.ledger.carrying.remove(&lightpath.ordinal);
+        self.ledger.active_backups.remove(&lightpath.ordinal);
         self.diverse.remove(&lightpath.ordinal);
     }
 

@@ -8,7 +8,7 @@ use super::{
     blocking::{load_at_one_percent, workload},
     header, percentiles, timed,
 };
-use crate::engine::{Job, Placement, Risks, plain::Plain};
+use crate::engine::{Job, Placement, Risks, exhaustive::Exhaustive};
 
 pub fn rates() {
     const DECISIONS: u32 = 200_000;
@@ -95,12 +95,12 @@ pub fn rates() {
 }
 
 /// Both searches answer the same requests on the same loaded states, and must agree.
-pub fn against_plain() {
+pub fn against_exhaustive() {
     let (network, request) = (json!({}), json!({"strategy": "least_cost"}));
     let load = load_at_one_percent(&network, &request, 10_000);
     let simulation = workload(&network, &request, load, 1, 1);
     let (mut run, outage) = (simulation.start(load, 0), Risks::default());
-    let (mut fast, mut plain, mut compared) = (Duration::ZERO, Duration::ZERO, 0);
+    let (mut fast, mut exhaustive, mut compared) = (Duration::ZERO, Duration::ZERO, 0);
     for arrival in 0..load as u32 * 6 + 10_000 {
         run.next_request();
         if arrival >= load as u32 * 6 && arrival % 20 == 0 {
@@ -121,17 +121,17 @@ pub fn against_plain() {
                         owner: u64::MAX,
                         now: 0,
                     },
-                    run.window,
+                    run.start_range,
                 )
             });
             ledger.remove_all(placed.iter().flat_map(Placement::channels));
-            let listing = Plain::new(
+            let listing = Exhaustive::new(
                 &simulation.network,
                 run.held.iter().flatten().flat_map(Placement::channels),
             );
             let routes: Vec<_> = routes.into_iter().map(|route| route.0).collect();
-            let (listed, plain_took) =
-                timed(|| listing.best(demand, None, &routes, false, run.window));
+            let (listed, exhaustive_took) =
+                timed(|| listing.best(demand, None, &routes, false, run.start_range));
             let placed = placed.map(|placed| {
                 (
                     placed.working.forward.hops.clone(),
@@ -139,7 +139,8 @@ pub fn against_plain() {
                 )
             });
             assert_eq!(placed, listed.map(|listed| (listed.hops, listed.slots)));
-            (fast, plain, compared) = (fast + took, plain + plain_took, compared + 1);
+            (fast, exhaustive, compared) =
+                (fast + took, exhaustive + exhaustive_took, compared + 1);
         }
         let _ = run.decide();
     }
@@ -147,7 +148,7 @@ pub fn against_plain() {
     println!(
         "| {compared} | {:.1?} | {:.1?} | {:.0} |",
         fast / compared,
-        plain / compared,
-        plain.div_duration_f64(fast)
+        exhaustive / compared,
+        exhaustive.div_duration_f64(fast)
     );
 }

@@ -4,19 +4,22 @@ use std::{ops::Range, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{Risks, Route, Span};
-use crate::network::{Lane, Network, Way, power::Power};
+use super::{Interval, Risks, Route};
+use crate::network::{DirectedLink, Network, SpatialChannel, power::Power};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hop {
-    pub way: Way,
-    pub lane: Lane,
+    pub directed_link: DirectedLink,
+    pub spatial_channel: SpatialChannel,
 }
 
 impl Hop {
     pub fn fiber_and_core(self, network: &Network) -> (usize, usize) {
-        let link = network.link(self.way);
-        (link.fiber_of(self.way, self.lane), link.core_of(self.lane))
+        let link = network.link(self.directed_link);
+        (
+            link.fiber_of(self.directed_link, self.spatial_channel),
+            link.core_of(self.spatial_channel),
+        )
     }
 }
 
@@ -25,10 +28,10 @@ pub struct Channel {
     /// The ordinal of its lightpath.
     pub owner: u64,
     pub hops: SmallVec<[Hop; 6]>,
-    pub format: usize,
+    pub modulation: usize,
     pub slots: Range<usize>,
-    pub span: Span,
-    pub limit: Power,
+    pub interval: Interval,
+    pub threshold: Power,
     /// For a shared backup, the risks of its working path.
     pub shares: Option<Arc<Risks>>,
 }
@@ -73,7 +76,7 @@ impl Path {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placement {
     /// The true interval. The channels of a lightpath that has begun start at `ALWAYS` instead.
-    pub span: Span,
+    pub interval: Interval,
     pub working: Path,
     pub backup: Option<Path>,
     pub restoration: Option<Path>,
@@ -110,7 +113,7 @@ impl Placement {
             self.restoration.as_ref().map(path),
         );
         Self {
-            span: self.span,
+            interval: self.interval,
             working: path(&self.working),
             backup,
             restoration,

@@ -1,6 +1,6 @@
 //! A lightpath request, checked and in the engine's terms.
 
-use super::{Placement, Ranking, Risk, Risks, Route, Shape, routing::RouteQuery};
+use super::{FeasibleFormat, Placement, Ranking, Risk, Risks, Route, routing::RouteQuery};
 use crate::network::{Network, NodeId, power::Power};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +19,11 @@ pub enum Size {
 impl Size {
     /// Slots in a format, guard slots included.
     #[inline]
-    pub fn width(self, network: &Network, format: usize) -> usize {
+    pub fn width(self, network: &Network, modulation: usize) -> usize {
         let payload = match self {
-            Self::Gbps(gbps) => (gbps / network.formats[format].gbps_per_slot).ceil() as usize,
+            Self::Gbps(gbps) => {
+                (gbps / network.modulations[modulation].gbps_per_slot).ceil() as usize
+            }
             Self::Slots(slots) => slots,
         };
         payload + network.guard_slots
@@ -75,8 +77,8 @@ pub struct Demand {
     pub backup_ranking: Ranking,
     pub routes_compete: bool,
     /// The request's own threshold.
-    pub limit: Power,
-    pub format: Option<usize>,
+    pub threshold: Power,
+    pub modulation: Option<usize>,
     pub working: PathConstraints,
     pub backup: PathConstraints,
 }
@@ -91,20 +93,29 @@ impl Demand {
     }
 
     /// The formats worth having for one direction on a route, narrowest first: each later one tolerates more.
-    pub fn shapes(&self, network: &Network, route: &Route, reverse: bool) -> Vec<Shape> {
+    pub fn feasible_formats(
+        &self,
+        network: &Network,
+        route: &Route,
+        reverse: bool,
+    ) -> Vec<FeasibleFormat> {
         let size = match self.reverse {
             Reverse::Own(size) if reverse => size,
             _ => self.size,
         };
-        let mut shapes: Vec<Shape> = Vec::new();
-        for shape in Shape::all(network, size, self.limit, self.format, route.length) {
-            if shape.width <= network.slots
-                && shapes.iter().all(|earlier| earlier.limit < shape.limit)
+        let mut feasible_formats: Vec<FeasibleFormat> = Vec::new();
+        for format in
+            FeasibleFormat::all(network, size, self.threshold, self.modulation, route.length)
+        {
+            if format.width <= network.slots
+                && feasible_formats
+                    .iter()
+                    .all(|earlier| earlier.threshold < format.threshold)
             {
-                shapes.push(shape);
+                feasible_formats.push(format);
             }
         }
-        shapes
+        feasible_formats
     }
 
     pub fn set_ends(&mut self, source: NodeId, destination: NodeId) {

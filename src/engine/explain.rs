@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::{
-    Channel, Engine, Job, Ranking, Route, Span, Window,
+    Channel, Engine, Interval, Job, Ranking, Route, StartRange,
     ledger::Conflict,
-    place::{Leg, Placer, Sites, unavoidable},
-    search::{Ask, Checks, Site},
+    place::{PathToPlace, Placer, RoutesAtStarts, unavoidable},
+    search::{ChannelRequest, Checks, RouteAtStart},
 };
-use crate::network::Way;
+use crate::network::DirectedLink;
 
 /// In the order of how far a request got. The furthest among its routes is the request's reason.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +38,7 @@ pub enum Obstacle {
     OutOfReach,
     /// The link has no window of this width at all, or none that is also free on the links before it.
     Full {
-        way: Way,
+        directed_link: DirectedLink,
         width: usize,
         by_itself: bool,
         both_ways: bool,
@@ -96,23 +96,33 @@ impl Blocked {
 
 impl Engine {
     /// To be called right after `place` has failed.
-    pub fn explain(&mut self, job: Job, window: Window) -> Blocked {
+    pub fn explain(&mut self, job: Job, start_range: StartRange) -> Blocked {
         let limited = self.limited();
         let mut placer = self.begin(job);
         let working = placer.working_routes();
         let routes = working
             .list
             .iter()
-            .map(|route| (route.clone(), placer.obstacle(Leg::Working, route, window)))
+            .map(|route| {
+                (
+                    route.clone(),
+                    placer.obstacle(PathToPlace::Working, route, start_range),
+                )
+            })
             .collect();
         self.mark_limited(limited);
         Blocked { routes, limited }
     }
 
     /// To be called right after `place_backup` has failed.
-    pub fn explain_backup(&mut self, job: Job, working: &Arc<Route>, span: Span) -> Blocked {
+    pub fn explain_backup(
+        &mut self,
+        job: Job,
+        working: &Arc<Route>,
+        interval: Interval,
+    ) -> Blocked {
         let limited = self.limited();
-        let obstacle = self.begin(job).backup_obstacle(working, span);
+        let obstacle = self.begin(job).backup_obstacle(working, interval);
         self.mark_limited(limited);
         Blocked {
             routes: vec![(working.clone(), obstacle)],
@@ -122,40 +132,51 @@ impl Engine {
 }
 
 impl Placer<'_> {
-    fn obstacle(&mut self, leg: Leg, route: &Arc<Route>, window: Window) -> Obstacle {
-        if matches!(leg, Leg::Working) && self.wants_backup {
+    fn obstacle(
+        &mut self,
+        path: PathToPlace,
+        route: &Arc<Route>,
+        start_range: StartRange,
+    ) -> Obstacle {
+        if matches!(path, PathToPlace::Working) && self.wants_backup {
             self.wants_backup = false;
-            let alone = self.first_or_best(leg, std::slice::from_ref(route), window, false);
+            let alone = self.first_or_best(path, std::slice::from_ref(route), start_range, false);
             self.wants_backup = true;
             if let Some(alone) = alone {
-                let obstacle = self.backup_obstacle(route, alone.span);
+                let obstacle = self.backup_obstacle(route, alone.interval);
                 self.job.ledger.remove_all(alone.channels());
                 return obstacle;
             }
         }
-        self.path_obstacle(leg, route, window)
+        self.path_obstacle(path, route, start_range)
             .err()
             .unwrap_or(Obstacle::NotTogether)
     }
 
-    fn path_obstacle(&mut self, leg: Leg, route: &Route, window: Window) -> Result<(), Obstacle> {
-        if let Some(site) = unavoidable(route, window) {
-            let (channel, _) = self.attempt(leg, self.forward_ask(leg), &[site])?;
+    fn path_obstacle(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        start_range: StartRange,
+    ) -> Result<(), Obstacle> {
+        if let Some(route_at_start) = unavoidable(route, start_range) {
+            let (channel, _) = self.attempt(path, self.forward_request(path), &[route_at_start])?;
             self.job.ledger.remove(&channel);
         }
-        let mut sites = Sites::new();
-        self.push_sites(&mut sites, 0, route, window);
-        let (forward, span) = self.attempt(leg, self.forward_ask(leg), &sites)?;
-        let back = Site {
+        let mut routes_at_starts = RoutesAtStarts::new();
+        self.push_starts(&mut routes_at_starts, 0, route, start_range);
+        let (forward, interval) =
+            self.attempt(path, self.forward_request(path), &routes_at_starts)?;
+        let back = RouteAtStart {
             route: 0,
             start: 0,
-            ways: &route.back,
+            directed_links: &route.reverse_links,
             length: route.length,
-            span,
+            interval,
         };
         let reverse = self
-            .reverse_ask(leg, Some(&forward))
-            .map(|ask| self.attempt(leg, ask, &[back]))
+            .reverse_request(path, Some(&forward))
+            .map(|request| self.attempt(path, request, &[back]))
             .transpose();
         self.job.ledger.remove_all(
             reverse
@@ -167,12 +188,16 @@ impl Placer<'_> {
         reverse.map(drop)
     }
 
-    fn backup_obstacle(&mut self, working: &Route, span: Span) -> Obstacle {
+    fn backup_obstacle(&mut self, working: &Route, interval: Interval) -> Obstacle {
         let (risks, routes) = self.backup_routes(working);
         let tried = routes.list.iter().rev().map(|route| {
             (
                 route,
-                self.obstacle(Leg::Backup(&risks), route, Window::fixed(span)),
+                self.obstacle(
+                    PathToPlace::Backup(&risks),
+                    route,
+                    StartRange::fixed(interval),
+                ),
             )
         });
         let furthest = tried.max_by_key(|(_, obstacle)| obstacle.reason());
@@ -184,64 +209,75 @@ impl Placer<'_> {
     /// Reserves one channel, or finds the first rule that leaves it no room.
     fn attempt(
         &mut self,
-        leg: Leg,
-        ask: Ask,
-        sites: &[Site],
-    ) -> Result<(Arc<Channel>, Span), Obstacle> {
-        let (ways, length) = (sites[0].ways, sites[0].length);
-        let width = ask
-            .shapes(self.network(), length)
+        path: PathToPlace,
+        request: ChannelRequest,
+        routes_at_starts: &[RouteAtStart],
+    ) -> Result<(Arc<Channel>, Interval), Obstacle> {
+        let (directed_links, length) = (
+            routes_at_starts[0].directed_links,
+            routes_at_starts[0].length,
+        );
+        let width = request
+            .feasible_formats(self.network(), length)
             .next()
             .ok_or(Obstacle::OutOfReach)?
             .width;
-        let ask = Ask {
-            ranking: if ask.ranking == Ranking::Unaware {
-                ask.ranking
+        let request = ChannelRequest {
+            ranking: if request.ranking == Ranking::Unaware {
+                request.ranking
             } else {
                 Ranking::FirstFit
             },
-            ..ask
+            ..request
         };
         let mut conflict = None;
         for checks in [Checks::Spectrum, Checks::OwnCrosstalk, Checks::All] {
-            let Some(found) = self
-                .search
-                .best(self.job.ledger, &Ask { checks, ..ask }, sites, &[])
-            else {
+            let Some(found) = self.search.best(
+                self.job.ledger,
+                &ChannelRequest { checks, ..request },
+                routes_at_starts,
+                &[],
+            ) else {
                 break;
             };
-            let channel = self.channel(leg, &found, ways);
+            let channel = self.channel(path, &found, directed_links);
             match self.job.ledger.admit([&channel]) {
-                Ok(()) => return Ok((channel, found.span)),
+                Ok(()) => return Ok((channel, found.interval)),
                 Err(found) => conflict = Some(found),
             }
         }
         if let Some(conflict) = conflict {
             return Err(Obstacle::Conflict(conflict));
         }
-        let mut is_full = |ways: &[Way]| {
-            let part: Sites = sites.iter().map(|site| Site { ways, ..*site }).collect();
+        let mut is_full = |directed_links: &[DirectedLink]| {
+            let part: RoutesAtStarts = routes_at_starts
+                .iter()
+                .map(|route_at_start| RouteAtStart {
+                    directed_links,
+                    ..*route_at_start
+                })
+                .collect();
             self.search
                 .best(
                     self.job.ledger,
-                    &Ask {
+                    &ChannelRequest {
                         checks: Checks::Spectrum,
-                        ..ask
+                        ..request
                     },
                     &part,
                     &[],
                 )
                 .is_none()
         };
-        let alone = (0..ways.len()).find(|&hop| is_full(&ways[hop..=hop]));
+        let alone = (0..directed_links.len()).find(|&hop| is_full(&directed_links[hop..=hop]));
         let hop = alone
-            .or_else(|| (1..ways.len()).find(|&hop| is_full(&ways[..=hop])))
+            .or_else(|| (1..directed_links.len()).find(|&hop| is_full(&directed_links[..=hop])))
             .unwrap_or(0);
         Err(Obstacle::Full {
-            way: ways[hop],
+            directed_link: directed_links[hop],
             width,
             by_itself: alone.is_some(),
-            both_ways: ask.symmetric,
+            both_ways: request.symmetric,
         })
     }
 }

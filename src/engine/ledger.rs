@@ -14,15 +14,15 @@ use smallvec::SmallVec;
 pub use strict::{Blocker, Conflict};
 pub use timeline::{Epoch, Timeline, each_instant};
 
-use super::{Channel, Span, bits};
-use crate::network::{Network, Way, power::Power};
+use super::{Channel, Interval, bits};
+use crate::network::{DirectedLink, Network, power::Power};
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
     network: Arc<Network>,
     timelines: Vec<Arc<Timeline>>,
     /// The lightpaths whose backups carry traffic.
-    pub carrying: imbl::OrdSet<u64>,
+    pub active_backups: imbl::OrdSet<u64>,
 }
 
 impl PartialEq for Ledger {
@@ -35,17 +35,17 @@ impl Ledger {
     pub fn new(network: Arc<Network>) -> Self {
         let words = bits::words_for(network.slots);
         let mut empty: HashMap<usize, Arc<Timeline>> = HashMap::new();
-        let timelines = network.ways().map(|way| {
-            let lanes = network.link(way).lanes(way);
+        let timelines = network.directed_links().map(|directed_link| {
+            let spatial_channels = network.link(directed_link).spatial_channels(directed_link);
             empty
-                .entry(lanes)
-                .or_insert_with(|| Arc::new(Timeline::new(lanes, words)))
+                .entry(spatial_channels)
+                .or_insert_with(|| Arc::new(Timeline::new(spatial_channels, words)))
                 .clone()
         });
         Self {
             timelines: timelines.collect(),
             network,
-            carrying: imbl::OrdSet::new(),
+            active_backups: imbl::OrdSet::new(),
         }
     }
 
@@ -54,21 +54,26 @@ impl Ledger {
     }
 
     #[inline]
-    pub fn timeline(&self, way: Way) -> &Timeline {
-        &self.timelines[way.index()]
+    pub fn timeline(&self, directed_link: DirectedLink) -> &Timeline {
+        &self.timelines[directed_link.index()]
     }
 
     /// Reserves a channel without checking it.
     pub fn insert(&mut self, channel: &Arc<Channel>) {
         let fragile = self.is_fragile(channel);
         for hop in &channel.hops {
-            Arc::make_mut(&mut self.timelines[hop.way.index()]).insert(hop.lane, channel, fragile);
+            Arc::make_mut(&mut self.timelines[hop.directed_link.index()]).insert(
+                hop.spatial_channel,
+                channel,
+                fragile,
+            );
         }
     }
 
     pub fn remove(&mut self, channel: &Arc<Channel>) {
         for hop in &channel.hops {
-            Arc::make_mut(&mut self.timelines[hop.way.index()]).remove(hop.lane, channel);
+            Arc::make_mut(&mut self.timelines[hop.directed_link.index()])
+                .remove(hop.spatial_channel, channel);
         }
     }
 
@@ -87,31 +92,38 @@ impl Ledger {
     /// Whether lighting every neighbour would take the channel over its threshold. If not, no request can
     /// ever harm it, and the search need not know of it.
     fn is_fragile(&self, channel: &Channel) -> bool {
-        let ceilings = channel
-            .hops
-            .iter()
-            .map(|hop| self.network.link(hop.way).core(hop.lane).ceiling);
-        ceilings.fold(0, Power::saturating_add) > channel.limit
+        let ceilings = channel.hops.iter().map(|hop| {
+            self.network
+                .link(hop.directed_link)
+                .core(hop.spatial_channel)
+                .ceiling
+        });
+        ceilings.fold(0, Power::saturating_add) > channel.threshold
     }
 
-    /// Appends to `worst` what the channel suffers on each of its slots, at the worst instant of `span`.
-    pub fn suffered(&self, channel: &Channel, span: Span, worst: &mut Vec<Power>) {
+    /// Appends to `worst` what the channel suffers on each of its slots, at the worst instant of `interval`.
+    pub fn suffered(&self, channel: &Channel, interval: Interval, worst: &mut Vec<Power>) {
         let (from, width) = (worst.len(), channel.slots.len());
         worst.resize(from + 2 * width + 1, 0);
         let (result, differences) = worst[from..].split_at_mut(width);
         let timelines: SmallVec<[_; 8]> = channel
             .hops
             .iter()
-            .map(|hop| self.timeline(hop.way).during(span))
+            .map(|hop| self.timeline(hop.directed_link).during(interval))
             .collect();
-        each_instant(&timelines, span, |_, epochs| {
+        each_instant(&timelines, interval, |_, epochs| {
             differences.fill(0);
             let mut sum: Power = 0;
             for (hop, epoch) in channel.hops.iter().zip(epochs) {
-                let link = self.network.link(hop.way);
-                sum += link.core(hop.lane).floor;
-                for (lane, leak) in link.neighbors(hop.lane) {
-                    bits::add_runs(epoch.lit(lane), channel.slots.clone(), leak, differences);
+                let link = self.network.link(hop.directed_link);
+                sum += link.core(hop.spatial_channel).floor;
+                for (spatial_channel, leak) in link.neighbors(hop.spatial_channel) {
+                    bits::add_runs(
+                        epoch.lit(spatial_channel),
+                        channel.slots.clone(),
+                        leak,
+                        differences,
+                    );
                 }
             }
             for (slot, difference) in result.iter_mut().zip(differences.iter()) {
@@ -126,38 +138,44 @@ impl Ledger {
     /// What the channel suffers on its worst slot at its worst instant.
     pub fn crosstalk(&self, channel: &Channel) -> Power {
         let mut worst = Vec::new();
-        self.suffered(channel, channel.span, &mut worst);
+        self.suffered(channel, channel.interval, &mut worst);
         worst.into_iter().max().unwrap_or(0)
     }
 
-    /// Crosstalk summed over the channel's hops and slots, as a mean over `span`.
-    pub fn mean_crosstalk(&self, channel: &Channel, span: Span) -> u128 {
+    /// Crosstalk summed over the channel's hops and slots, as a mean over `interval`.
+    pub fn mean_crosstalk(&self, channel: &Channel, interval: Interval) -> u128 {
         let mut total = 0;
         for hop in &channel.hops {
-            let link = self.network.link(hop.way);
+            let link = self.network.link(hop.directed_link);
             each_instant(
-                &[self.timeline(hop.way).during(span)],
-                span,
+                &[self.timeline(hop.directed_link).during(interval)],
+                interval,
                 |piece, epochs| {
-                    let lit =
-                        |lane| u128::from(bits::count(epochs[0].lit(lane), channel.slots.clone()));
+                    let lit = |spatial_channel| {
+                        u128::from(bits::count(
+                            epochs[0].lit(spatial_channel),
+                            channel.slots.clone(),
+                        ))
+                    };
                     let leaks: u128 = link
-                        .neighbors(hop.lane)
-                        .map(|(lane, leak)| lit(lane) * u128::from(leak))
+                        .neighbors(hop.spatial_channel)
+                        .map(|(spatial_channel, leak)| lit(spatial_channel) * u128::from(leak))
                         .sum();
-                    let floor = u128::from(link.core(hop.lane).floor) * channel.slots.len() as u128;
-                    total += (leaks + floor) * u128::from(span.weight(piece));
+                    let floor = u128::from(link.core(hop.spatial_channel).floor)
+                        * channel.slots.len() as u128;
+                    total += (leaks + floor) * u128::from(interval.weight(piece));
                     true
                 },
             );
         }
-        total / u128::from(span.weight(span))
+        total / u128::from(interval.weight(interval))
     }
 
     /// The owners of the other shared backups that hold one of the channel's cells at its start.
     pub fn sharers<'a>(&'a self, channel: &'a Channel) -> impl Iterator<Item = u64> {
         let holds = channel.hops.iter().flat_map(|hop| {
-            self.timeline(hop.way).during(channel.span)[0].holds_in(hop.lane, channel.slots.clone())
+            self.timeline(hop.directed_link).during(channel.interval)[0]
+                .holds_in(hop.spatial_channel, channel.slots.clone())
         });
         holds
             .map(|hold| hold.channel.owner)

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Channel, Demand, Hop, Ledger, Path, PathConstraints, Placement, Protection, Ranking, Reverse,
-    Risks, Route, Span, Time, Window,
+    Channel, Demand, Hop, Interval, Ledger, Path, PathConstraints, Placement, Protection, Ranking,
+    Reverse, Risks, Route, StartRange, Time,
     routing::{RouteQuery, Router, Routes},
-    search::{Ask, Candidate, Checks, Position, Search, Site, Work},
+    search::{Candidate, ChannelRequest, Checks, Position, RouteAtStart, Search, Work},
 };
-use crate::network::{Network, Way};
+use crate::network::{DirectedLink, Network};
 
 /// Steps that one request may take.
 const WORK_LIMIT: u64 = 10_000_000;
@@ -37,13 +37,13 @@ pub struct Job<'a> {
 
 /// Which path is being placed.
 #[derive(Clone, Copy)]
-pub(super) enum Leg<'a> {
+pub(super) enum PathToPlace<'a> {
     Working,
     /// With the risks of its working path.
     Backup(&'a Arc<Risks>),
 }
 
-pub(super) type Sites<'a> = SmallVec<[Site<'a>; 5]>;
+pub(super) type RoutesAtStarts<'a> = SmallVec<[RouteAtStart<'a>; 5]>;
 
 pub(super) struct Placer<'a> {
     pub job: Job<'a>,
@@ -51,7 +51,7 @@ pub(super) struct Placer<'a> {
     router: &'a mut Router,
     /// Cleared to find out whether the working path fits by itself.
     pub wants_backup: bool,
-    spares_carriers: bool,
+    avoid_active_backups: bool,
 }
 
 impl Engine {
@@ -70,7 +70,7 @@ impl Engine {
             search: &mut self.search,
             router: &mut self.router,
             wants_backup,
-            spares_carriers: false,
+            avoid_active_backups: false,
         }
     }
 
@@ -84,13 +84,13 @@ impl Engine {
     }
 
     /// Finds the request's place and reserves it in the ledger.
-    pub fn place(&mut self, job: Job, window: Window) -> Option<Placement> {
-        self.begin(job).place(window)
+    pub fn place(&mut self, job: Job, start_range: StartRange) -> Option<Placement> {
+        self.begin(job).place(start_range)
     }
 
     /// Finds and reserves a backup for a working route that is already placed.
-    pub fn place_backup(&mut self, job: Job, working: &Route, span: Span) -> Option<Path> {
-        self.begin(job).backup(working, span)
+    pub fn place_backup(&mut self, job: Job, working: &Route, interval: Interval) -> Option<Path> {
+        self.begin(job).backup(working, interval)
     }
 
     /// The request's working routes, each with its backup routes.
@@ -113,29 +113,29 @@ impl Engine {
             .collect()
     }
 
-    /// The first start after `window`'s own at which the request would fit. Reserves nothing.
-    pub fn earliest_start(&mut self, job: Job, window: Window) -> Option<Time> {
+    /// The first start after `start_range`'s own at which the request would fit. Reserves nothing.
+    pub fn earliest_start(&mut self, job: Job, start_range: StartRange) -> Option<Time> {
         let mut placer = self.begin(job);
-        let last_start = crate::limits::LAST_SECOND - window.duration.unwrap_or(0);
-        let later = Window {
-            first_start: window.last_start + 1,
+        let last_start = crate::limits::LAST_SECOND - start_range.duration.unwrap_or(0);
+        let later = StartRange {
+            first_start: start_range.last_start + 1,
             last_start,
-            ..window
+            ..start_range
         };
         let routes = placer.working_routes();
-        let mut ways: Vec<Way> = routes
+        let mut directed_links: Vec<DirectedLink> = routes
             .list
             .iter()
-            .flat_map(|route| placer.relevant_ways(route, later.extent()))
+            .flat_map(|route| placer.relevant_links(route, later.extent()))
             .collect();
-        ways.sort_unstable();
-        ways.dedup();
+        directed_links.sort_unstable();
+        directed_links.dedup();
         // Room appears only when a reservation ends.
         let mut starts: Vec<Time> = placer
             .boundaries(
-                &ways,
-                Span {
-                    start: window.last_start,
+                &directed_links,
+                Interval {
+                    start: start_range.last_start,
                     end: last_start,
                 },
             )
@@ -143,7 +143,7 @@ impl Engine {
         starts.sort_unstable();
         starts.dedup();
         for start in starts {
-            if let Some(placement) = placer.place(Window::fixed(window.span(start))) {
+            if let Some(placement) = placer.place(StartRange::fixed(start_range.interval(start))) {
                 placer.job.ledger.remove_all(placement.channels());
                 return Some(start);
             }
@@ -205,64 +205,65 @@ impl<'a> Placer<'a> {
         (Arc::new(risks), routes)
     }
 
-    fn place(&mut self, window: Window) -> Option<Placement> {
+    fn place(&mut self, start_range: StartRange) -> Option<Placement> {
         let routes = self.working_routes();
         self.first_or_best(
-            Leg::Working,
+            PathToPlace::Working,
             &routes.list,
-            window,
+            start_range,
             self.job.demand.routes_compete,
         )
     }
 
-    fn backup(&mut self, working: &Route, span: Span) -> Option<Path> {
+    fn backup(&mut self, working: &Route, interval: Interval) -> Option<Path> {
         let (risks, routes) = self.backup_routes(working);
         let compete =
             self.job.demand.routes_compete || self.job.demand.backup_ranking == Ranking::LeastCost;
         // Cells that carry another's traffic are a last resort, since the backup is unavailable while they do.
         let tries = [true, false]
             .into_iter()
-            .skip(usize::from(self.job.ledger.carrying.is_empty()));
-        tries.into_iter().find_map(|spares_carriers| {
-            self.spares_carriers = spares_carriers;
+            .skip(usize::from(self.job.ledger.active_backups.is_empty()));
+        tries.into_iter().find_map(|avoid_active_backups| {
+            self.avoid_active_backups = avoid_active_backups;
             let placed = self.first_or_best(
-                Leg::Backup(&risks),
+                PathToPlace::Backup(&risks),
                 &routes.list,
-                Window::fixed(span),
+                StartRange::fixed(interval),
                 compete,
             );
-            self.spares_carriers = false;
+            self.avoid_active_backups = false;
             placed.map(|placed| placed.working)
         })
     }
 
     pub fn first_or_best(
         &mut self,
-        leg: Leg,
+        path: PathToPlace,
         routes: &[Arc<Route>],
-        window: Window,
+        start_range: StartRange,
         compete: bool,
     ) -> Option<Placement> {
-        let mut sites = Sites::new();
+        let mut routes_at_starts = RoutesAtStarts::new();
         for (index, route) in routes.iter().enumerate() {
             // If the part that every start covers has no room, none need be tried.
-            let ask = || Ask {
+            let request = || ChannelRequest {
                 ranking: Ranking::FirstFit,
-                ..self.forward_ask(leg)
+                ..self.forward_request(path)
             };
-            let core = unavoidable(route, window).map(|site| (ask(), site));
-            if core.is_none_or(|(ask, site)| {
+            let core =
+                unavoidable(route, start_range).map(|route_at_start| (request(), route_at_start));
+            if core.is_none_or(|(request, route_at_start)| {
                 self.search
-                    .best(self.job.ledger, &ask, &[site], &[])
+                    .best(self.job.ledger, &request, &[route_at_start], &[])
                     .is_some()
             }) {
-                self.push_sites(&mut sites, index, route, window);
+                self.push_starts(&mut routes_at_starts, index, route, start_range);
             }
             if !compete || index + 1 == routes.len() {
-                if let Some(placed) = self.best_complete(leg, routes, &mut sites) {
+                if let Some(placed) = self.best_complete(path, routes, &mut routes_at_starts) {
                     return Some(placed);
                 }
-                sites.clear();
+                routes_at_starts.clear();
             }
         }
         None
@@ -270,106 +271,124 @@ impl<'a> Placer<'a> {
 
     /// Adds a route at each start that can be best: the window's edges, and where the lightpath's start or
     /// end meets that of a reservation which bears on it.
-    pub fn push_sites<'r>(
+    pub fn push_starts<'r>(
         &mut self,
-        sites: &mut Sites<'r>,
+        routes_at_starts: &mut RoutesAtStarts<'r>,
         index: usize,
         route: &'r Route,
-        window: Window,
+        start_range: StartRange,
     ) {
-        let mut starts: SmallVec<[Time; 2]> = smallvec![window.first_start];
-        if window.last_start > window.first_start {
-            let ways = self.relevant_ways(route, window.extent());
+        let mut starts: SmallVec<[Time; 2]> = smallvec![start_range.first_start];
+        if start_range.last_start > start_range.first_start {
+            let directed_links = self.relevant_links(route, start_range.extent());
             let meeting = self
-                .boundaries(&ways, window.extent())
-                .flat_map(|time| [time, time - window.duration.unwrap_or(0)]);
+                .boundaries(&directed_links, start_range.extent())
+                .flat_map(|time| [time, time - start_range.duration.unwrap_or(0)]);
             starts.extend(
-                meeting.filter(|start| (window.first_start..window.last_start).contains(start)),
+                meeting.filter(|start| {
+                    (start_range.first_start..start_range.last_start).contains(start)
+                }),
             );
-            starts.push(window.last_start);
+            starts.push(start_range.last_start);
             starts.sort_unstable();
             starts.dedup();
         }
-        let site = |(start, time)| Site {
+        let route_at_start = |(start, time)| RouteAtStart {
             route: index,
             start,
-            ways: &route.ways,
+            directed_links: &route.directed_links,
             length: route.length,
-            span: window.span(time),
+            interval: start_range.interval(time),
         };
-        sites.extend(starts.into_iter().enumerate().map(site));
+        routes_at_starts.extend(starts.into_iter().enumerate().map(route_at_start));
     }
 
-    fn boundaries(&self, ways: &[Way], within: Span) -> impl Iterator<Item = Time> {
-        ways.iter()
-            .flat_map(move |&way| &self.job.ledger.timeline(way).during(within)[1..])
+    fn boundaries(
+        &self,
+        directed_links: &[DirectedLink],
+        within: Interval,
+    ) -> impl Iterator<Item = Time> {
+        directed_links
+            .iter()
+            .flat_map(move |&directed_link| {
+                &self.job.ledger.timeline(directed_link).during(within)[1..]
+            })
             .map(|epoch| epoch.start)
     }
 
     /// The ways whose changes can alter what fits on `route`: its own, its backups', and those of the
     /// neighbours that it could harm, whose headroom depends on their other hops.
-    fn relevant_ways(&mut self, route: &Route, within: Span) -> Vec<Way> {
-        let mut ways = route.ways.clone();
+    fn relevant_links(&mut self, route: &Route, within: Interval) -> Vec<DirectedLink> {
+        let mut directed_links = route.directed_links.clone();
         if self.job.demand.is_protected() {
-            ways.extend(
+            directed_links.extend(
                 self.backup_routes(route)
                     .1
                     .list
                     .iter()
-                    .flat_map(|backup| &backup.ways),
+                    .flat_map(|backup| &backup.directed_links),
             );
         }
         if self.job.demand.reverse != Reverse::None || self.network().counter {
-            ways = ways
+            directed_links = directed_links
                 .into_iter()
-                .flat_map(|way| [way, way.opposite()])
+                .flat_map(|directed_link| [directed_link, directed_link.opposite()])
                 .collect();
         }
         let mut seen = vec![false; self.network().links.len() * 2];
-        ways.retain(|way| !std::mem::replace(&mut seen[way.index()], true));
-        for way in ways.clone() {
+        directed_links
+            .retain(|directed_link| !std::mem::replace(&mut seen[directed_link.index()], true));
+        for directed_link in directed_links.clone() {
             for epoch in self
                 .job
                 .ledger
-                .timeline(way)
+                .timeline(directed_link)
                 .during(within)
                 .iter()
                 .filter(|epoch| epoch.fragile_holds > 0)
             {
-                let holds = (0..self.network().link(way).lanes(way) as u16)
-                    .flat_map(|lane| epoch.holds(lane));
+                let holds = (0..self
+                    .network()
+                    .link(directed_link)
+                    .spatial_channels(directed_link) as u16)
+                    .flat_map(|spatial_channel| epoch.holds(spatial_channel));
                 let theirs = holds
                     .filter(|hold| hold.fragile)
                     .flat_map(|hold| &hold.channel.hops)
-                    .map(|hop| hop.way);
-                ways.extend(theirs.filter(|way| !std::mem::replace(&mut seen[way.index()], true)));
+                    .map(|hop| hop.directed_link);
+                directed_links.extend(theirs.filter(|directed_link| {
+                    !std::mem::replace(&mut seen[directed_link.index()], true)
+                }));
             }
         }
-        ways
+        directed_links
     }
 
     /// Takes forward channels in their order until one leaves room for the rest of the lightpath.
     fn best_complete(
         &mut self,
-        leg: Leg,
+        path: PathToPlace,
         routes: &[Arc<Route>],
-        sites: &mut Sites,
+        routes_at_starts: &mut RoutesAtStarts,
     ) -> Option<Placement> {
-        let ask = self.forward_ask(leg);
+        let request = self.forward_request(path);
         let mut barred: Vec<Position> = Vec::new();
         loop {
-            let found = self.search.best(self.job.ledger, &ask, sites, &barred)?;
+            let found = self
+                .search
+                .best(self.job.ledger, &request, routes_at_starts, &barred)?;
             let route = &routes[found.key.position.route()];
-            let forward = self.channel(leg, &found, &route.ways);
+            let forward = self.channel(path, &found, &route.directed_links);
             self.job.ledger.insert(&forward);
-            if let Some((reverse, backup)) = self.rest(leg, route, found.span, Some(&forward)) {
+            if let Some((reverse, backup)) = self.rest(path, route, found.interval, Some(&forward))
+            {
                 let working = Path {
                     route: route.clone(),
                     forward,
                     reverse,
                 };
                 return Some(Placement {
-                    span: found.span,
+                    interval: found.interval,
                     working,
                     backup,
                     restoration: None,
@@ -378,10 +397,13 @@ impl<'a> Placer<'a> {
             self.job.ledger.remove(&forward);
             if barred.is_empty() {
                 // Mostly the rest does not fit at all, whatever the forward channel does.
-                sites.retain(|site| {
-                    let Some((reverse, backup)) =
-                        self.rest(leg, &routes[site.route], site.span, None)
-                    else {
+                routes_at_starts.retain(|route_at_start| {
+                    let Some((reverse, backup)) = self.rest(
+                        path,
+                        &routes[route_at_start.route],
+                        route_at_start.interval,
+                        None,
+                    ) else {
                         return false;
                     };
                     self.job
@@ -400,61 +422,65 @@ impl<'a> Placer<'a> {
     /// Reserves the reverse channel and the backup, as far as they are wanted, or neither.
     fn rest(
         &mut self,
-        leg: Leg,
+        path: PathToPlace,
         route: &Route,
-        span: Span,
+        interval: Interval,
         forward: Option<&Channel>,
     ) -> Option<(Option<Arc<Channel>>, Option<Path>)> {
         let mut reverse = None;
-        if let Some(ask) = self.reverse_ask(leg, forward) {
-            let site = Site {
+        if let Some(request) = self.reverse_request(path, forward) {
+            let route_at_start = RouteAtStart {
                 route: 0,
                 start: 0,
-                ways: &route.back,
+                directed_links: &route.reverse_links,
                 length: route.length,
-                span,
+                interval,
             };
-            let found = self.search.best(self.job.ledger, &ask, &[site], &[])?;
-            reverse = Some(self.channel(leg, &found, &route.back));
+            let found = self
+                .search
+                .best(self.job.ledger, &request, &[route_at_start], &[])?;
+            reverse = Some(self.channel(path, &found, &route.reverse_links));
             self.job.ledger.insert_all(&reverse);
         }
-        if matches!(leg, Leg::Backup(_)) || !self.wants_backup {
+        if matches!(path, PathToPlace::Backup(_)) || !self.wants_backup {
             return Some((reverse, None));
         }
-        let Some(backup) = self.backup(route, span) else {
+        let Some(backup) = self.backup(route, interval) else {
             self.job.ledger.remove_all(&reverse);
             return None;
         };
         Some((reverse, Some(backup)))
     }
 
-    fn constraints(&self, leg: Leg) -> &'a PathConstraints {
-        if matches!(leg, Leg::Working) {
+    fn constraints(&self, path: PathToPlace) -> &'a PathConstraints {
+        if matches!(path, PathToPlace::Working) {
             &self.job.demand.working
         } else {
             &self.job.demand.backup
         }
     }
 
-    fn shares<'l>(&self, leg: Leg<'l>) -> Option<&'l Arc<Risks>> {
-        match leg {
-            Leg::Backup(risks) if self.job.demand.protection == Protection::Shared => Some(risks),
+    fn shares<'l>(&self, path: PathToPlace<'l>) -> Option<&'l Arc<Risks>> {
+        match path {
+            PathToPlace::Backup(risks) if self.job.demand.protection == Protection::Shared => {
+                Some(risks)
+            }
             _ => None,
         }
     }
 
-    pub fn forward_ask<'l>(&self, leg: Leg<'l>) -> Ask<'l> {
-        let (demand, pins) = (self.job.demand, self.constraints(leg));
-        Ask {
+    pub fn forward_request<'l>(&self, path: PathToPlace<'l>) -> ChannelRequest<'l> {
+        let (demand, pins) = (self.job.demand, self.constraints(path));
+        ChannelRequest {
             size: demand.size,
-            limit: demand.limit,
-            format: demand.format,
+            threshold: demand.threshold,
+            modulation: demand.modulation,
             first_slot: pins.first_slot,
             core: pins.core,
-            shares: self.shares(leg).map(|risks| &**risks),
-            spares_carriers: self.spares_carriers,
+            shares: self.shares(path).map(|risks| &**risks),
+            avoid_active_backups: self.avoid_active_backups,
             symmetric: demand.reverse == Reverse::Symmetric,
-            ranking: if matches!(leg, Leg::Working) {
+            ranking: if matches!(path, PathToPlace::Working) {
                 demand.ranking
             } else {
                 demand.backup_ranking
@@ -463,51 +489,64 @@ impl<'a> Placer<'a> {
         }
     }
 
-    pub fn reverse_ask<'l>(&self, leg: Leg<'l>, forward: Option<&Channel>) -> Option<Ask<'l>> {
-        let ask = || Ask {
-            core: self.constraints(leg).reverse_core(self.network()),
+    pub fn reverse_request<'l>(
+        &self,
+        path: PathToPlace<'l>,
+        forward: Option<&Channel>,
+    ) -> Option<ChannelRequest<'l>> {
+        let request = || ChannelRequest {
+            core: self.constraints(path).reverse_core(self.network()),
             symmetric: false,
-            ..self.forward_ask(leg)
+            ..self.forward_request(path)
         };
         match (self.job.demand.reverse, forward) {
             (Reverse::None, _) => None,
-            (Reverse::Own(size), _) => Some(Ask { size, ..ask() }),
-            (Reverse::Symmetric, Some(forward)) => Some(Ask {
-                format: Some(forward.format),
+            (Reverse::Own(size), _) => Some(ChannelRequest { size, ..request() }),
+            (Reverse::Symmetric, Some(forward)) => Some(ChannelRequest {
+                modulation: Some(forward.modulation),
                 first_slot: Some(forward.slots.start),
-                ..ask()
+                ..request()
             }),
-            (Reverse::Symmetric, None) => Some(ask()),
+            (Reverse::Symmetric, None) => Some(request()),
         }
     }
 
-    pub fn channel(&self, leg: Leg, found: &Candidate, ways: &[Way]) -> Arc<Channel> {
+    pub fn channel(
+        &self,
+        path: PathToPlace,
+        found: &Candidate,
+        directed_links: &[DirectedLink],
+    ) -> Arc<Channel> {
         let first = found.key.position.slot();
         Arc::new(Channel {
             owner: self.job.owner,
-            hops: ways
+            hops: directed_links
                 .iter()
-                .zip(&found.lanes)
-                .map(|(&way, &lane)| Hop { way, lane })
+                .zip(&found.spatial_channels)
+                .map(|(&directed_link, &spatial_channel)| Hop {
+                    directed_link,
+                    spatial_channel,
+                })
                 .collect(),
-            format: found.shape.format,
-            slots: first..first + found.shape.width,
-            span: found.span.held(self.job.now),
-            limit: found.shape.limit,
-            shares: self.shares(leg).cloned(),
+            modulation: found.format.modulation,
+            slots: first..first + found.format.width,
+            interval: found.interval.held(self.job.now),
+            threshold: found.format.threshold,
+            shares: self.shares(path).cloned(),
         })
     }
 }
 
 /// The route over the part of a sliding window that the lightpath covers wherever it starts, if there is one.
-pub(super) fn unavoidable(route: &Route, window: Window) -> Option<Site<'_>> {
-    let span = window.unavoidable();
-    let site = Site {
+pub(super) fn unavoidable(route: &Route, start_range: StartRange) -> Option<RouteAtStart<'_>> {
+    let interval = start_range.unavoidable();
+    let route_at_start = RouteAtStart {
         route: 0,
         start: 0,
-        ways: &route.ways,
+        directed_links: &route.directed_links,
         length: route.length,
-        span,
+        interval,
     };
-    (window.last_start > window.first_start && span.start < span.end).then_some(site)
+    (start_range.last_start > start_range.first_start && interval.start < interval.end)
+        .then_some(route_at_start)
 }

@@ -39,9 +39,9 @@ impl Risks {
             &[]
         };
         let links = route
-            .ways
+            .directed_links
             .iter()
-            .flat_map(|way| link_risks(network, way.link()));
+            .flat_map(|directed_link| link_risks(network, directed_link.link()));
         links.chain(inner.iter().copied().map(Risk::Node)).collect()
     }
 
@@ -90,9 +90,9 @@ impl Risks {
 
     pub fn on_route(&self, network: &Network, route: &Route) -> Option<Risk> {
         route
-            .ways
+            .directed_links
             .iter()
-            .find_map(|way| self.on_link(network, way.link()))
+            .find_map(|directed_link| self.on_link(network, directed_link.link()))
     }
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Risk, Risks};
-use crate::network::{LinkId, Millimetres, Network, NodeId, Way};
+use crate::network::{DirectedLink, LinkId, Millimetres, Network, NodeId};
 
 /// Routes past the listed ones that are tried for a disjoint partner, when SRLGs or limits spoil the best pair.
 const TRAP_ROUTES: usize = 200;
@@ -18,9 +18,9 @@ const CACHE_WEIGHT: usize = 1_000_000;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Route {
     pub nodes: Vec<NodeId>,
-    pub ways: Vec<Way>,
+    pub directed_links: Vec<DirectedLink>,
     /// The same links, from the destination back.
-    pub back: Vec<Way>,
+    pub reverse_links: Vec<DirectedLink>,
     pub length: Millimetres,
 }
 
@@ -31,26 +31,35 @@ impl Route {
         source: NodeId,
         links: impl IntoIterator<Item = LinkId>,
     ) -> Result<Self, usize> {
-        let (mut nodes, mut ways) = (vec![source], Vec::new());
+        let (mut nodes, mut directed_links) = (vec![source], Vec::new());
         for (index, link) in links.into_iter().enumerate() {
-            let (way, next) = network
+            let (directed_link, next) = network
                 .leave(nodes[index], link)
                 .filter(|step| !nodes.contains(&step.1))
                 .ok_or(index)?;
             nodes.push(next);
-            ways.push(way);
+            directed_links.push(directed_link);
         }
-        let length = ways.iter().map(|&way| network.link(way).length).sum();
+        let length = directed_links
+            .iter()
+            .map(|&directed_link| network.link(directed_link).length)
+            .sum();
         Ok(Self {
             nodes,
-            back: ways.iter().rev().map(|way| way.opposite()).collect(),
-            ways,
+            reverse_links: directed_links
+                .iter()
+                .rev()
+                .map(|directed_link| directed_link.opposite())
+                .collect(),
+            directed_links,
             length,
         })
     }
 
     pub fn links(&self) -> impl Iterator<Item = LinkId> {
-        self.ways.iter().map(|way| way.link())
+        self.directed_links
+            .iter()
+            .map(|directed_link| directed_link.link())
     }
 }
 
@@ -106,7 +115,7 @@ impl RouteQuery {
             Some(Objection::Misses(node))
         } else if route.length > self.max_length {
             Some(Objection::TooLong)
-        } else if route.ways.len() > self.max_hops {
+        } else if route.directed_links.len() > self.max_hops {
             Some(Objection::TooManyHops {
                 limit: self.max_hops,
             })
@@ -201,7 +210,11 @@ impl Router {
         if self.weight > CACHE_WEIGHT {
             *self = Self::default();
         }
-        let hops: usize = routes.list.iter().map(|route| 8 + route.ways.len()).sum();
+        let hops: usize = routes
+            .list
+            .iter()
+            .map(|route| 8 + route.directed_links.len())
+            .sum();
         self.weight += 16 + query.avoid.len() + query.pinned.len() + hops;
     }
 }

@@ -4,20 +4,20 @@
 //! sum of each hop's cheapest edge bounds a window. Only a window that could beat the best so far has its
 //! crosstalk budgets drawn up, and only if the cheapest edges break one is it searched in depth.
 
+mod blocking_price;
 mod budget;
 mod descent;
 mod graph;
 mod rank;
-mod room;
 mod scan;
-mod survey;
+mod window_bounds;
 
 use smallvec::SmallVec;
 
 pub use rank::{Cost, Key, Position, Ranking, Weights};
 
-use super::{Ledger, Risks, Size, Span, bits};
-use crate::network::{Lane, Millimetres, Network, Way, power::Power};
+use super::{Interval, Ledger, Risks, Size, bits};
+use crate::network::{DirectedLink, Millimetres, Network, SpatialChannel, power::Power};
 
 /// How much of the rules a search applies. Less than all serves to tell why a request is blocked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,16 +29,16 @@ pub enum Checks {
 
 /// The channel that is wanted.
 #[derive(Clone, Copy)]
-pub struct Ask<'a> {
+pub struct ChannelRequest<'a> {
     pub size: Size,
-    pub limit: Power,
-    pub format: Option<usize>,
+    pub threshold: Power,
+    pub modulation: Option<usize>,
     pub first_slot: Option<usize>,
     pub core: Option<usize>,
     /// For a shared backup, the risks of its working path.
     pub shares: Option<&'a Risks>,
     /// A shared backup keeps off the cells that carry traffic now.
-    pub spares_carriers: bool,
+    pub avoid_active_backups: bool,
     /// A reverse channel will need the same slots.
     pub symmetric: bool,
     pub ranking: Ranking,
@@ -47,57 +47,64 @@ pub struct Ask<'a> {
 
 /// A route at one start.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
+pub struct RouteAtStart<'a> {
     pub route: usize,
     /// The place of the start among those tried on this route.
     pub start: usize,
-    pub ways: &'a [Way],
+    pub directed_links: &'a [DirectedLink],
     pub length: Millimetres,
-    pub span: Span,
+    pub interval: Interval,
 }
 
 /// A format as it applies to one channel on one route.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shape {
-    pub format: usize,
+pub struct FeasibleFormat {
+    pub modulation: usize,
     pub width: usize,
-    pub limit: Power,
+    pub threshold: Power,
 }
 
-impl Shape {
-    /// The formats that reach, most efficient first. `limit` is the request's own threshold.
+impl FeasibleFormat {
+    /// The formats that reach, most efficient first. `threshold` is the request's own threshold.
     pub fn all(
         network: &Network,
         size: Size,
-        limit: Power,
+        threshold: Power,
         only: Option<usize>,
         length: Millimetres,
     ) -> impl Iterator<Item = Self> {
-        let allowed = (0..network.formats.len())
-            .filter(move |&format| only.is_none_or(|only| only == format));
-        allowed.filter_map(move |format| {
-            let limit = network.formats[format].level(length)?.limit.min(limit);
+        let allowed = (0..network.modulations.len())
+            .filter(move |&modulation| only.is_none_or(|only| only == modulation));
+        allowed.filter_map(move |modulation| {
+            let threshold = network.modulations[modulation]
+                .level(length)?
+                .threshold
+                .min(threshold);
             Some(Self {
-                format,
-                width: size.width(network, format),
-                limit,
+                modulation,
+                width: size.width(network, modulation),
+                threshold,
             })
         })
     }
 }
 
-impl Ask<'_> {
-    pub fn shapes(&self, network: &Network, length: Millimetres) -> impl Iterator<Item = Shape> {
-        Shape::all(network, self.size, self.limit, self.format, length)
+impl ChannelRequest<'_> {
+    pub fn feasible_formats(
+        &self,
+        network: &Network,
+        length: Millimetres,
+    ) -> impl Iterator<Item = FeasibleFormat> {
+        FeasibleFormat::all(network, self.size, self.threshold, self.modulation, length)
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct Candidate {
     pub key: Key,
-    pub shape: Shape,
-    pub span: Span,
-    pub lanes: SmallVec<[Lane; 12]>,
+    pub format: FeasibleFormat,
+    pub interval: Interval,
+    pub spatial_channels: SmallVec<[SpatialChannel; 12]>,
 }
 
 /// What one request may still spend, in steps of the depth-first search and in epochs looked at.
@@ -137,15 +144,15 @@ impl Search {
     pub fn best(
         &mut self,
         ledger: &Ledger,
-        ask: &Ask,
-        sites: &[Site],
+        request: &ChannelRequest,
+        routes_at_starts: &[RouteAtStart],
         barred: &[Position],
     ) -> Option<Candidate> {
         match bits::words_for(ledger.network().slots) {
-            2 => scan::best::<2>(self, ledger, ask, sites, barred),
-            5 => scan::best::<5>(self, ledger, ask, sites, barred),
-            12 => scan::best::<12>(self, ledger, ask, sites, barred),
-            _ => scan::best::<64>(self, ledger, ask, sites, barred),
+            2 => scan::best::<2>(self, ledger, request, routes_at_starts, barred),
+            5 => scan::best::<5>(self, ledger, request, routes_at_starts, barred),
+            12 => scan::best::<12>(self, ledger, request, routes_at_starts, barred),
+            _ => scan::best::<64>(self, ledger, request, routes_at_starts, barred),
         }
     }
 }

@@ -10,12 +10,12 @@ pub const FOREVER: Time = Time::MAX;
 
 /// A half-open interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
+pub struct Interval {
     pub start: Time,
     pub end: Time,
 }
 
-impl Span {
+impl Interval {
     pub fn contains(self, time: Time) -> bool {
         self.start <= time && time < self.end
     }
@@ -48,43 +48,43 @@ impl Span {
 
 /// The starts that a request allows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Window {
+pub struct StartRange {
     pub first_start: Time,
     pub last_start: Time,
     /// None for a lightpath without an end.
     pub duration: Option<Time>,
 }
 
-impl Window {
-    pub fn fixed(span: Span) -> Self {
-        let duration = (span.end != FOREVER).then(|| span.end - span.start);
+impl StartRange {
+    pub fn fixed(interval: Interval) -> Self {
+        let duration = (interval.end != FOREVER).then(|| interval.end - interval.start);
         Self {
-            first_start: span.start,
-            last_start: span.start,
+            first_start: interval.start,
+            last_start: interval.start,
             duration,
         }
     }
 
-    pub fn span(&self, start: Time) -> Span {
-        Span {
+    pub fn interval(&self, start: Time) -> Interval {
+        Interval {
             start,
             end: self.duration.map_or(FOREVER, |duration| start + duration),
         }
     }
 
     /// The part that the lightpath covers wherever it starts. It may be empty.
-    pub fn unavoidable(&self) -> Span {
-        Span {
+    pub fn unavoidable(&self) -> Interval {
+        Interval {
             start: self.last_start,
-            end: self.span(self.first_start).end,
+            end: self.interval(self.first_start).end,
         }
     }
 
     /// From the first start to the last end.
-    pub fn extent(&self) -> Span {
-        Span {
+    pub fn extent(&self) -> Interval {
+        Interval {
             start: self.first_start,
-            end: self.span(self.last_start).end,
+            end: self.interval(self.last_start).end,
         }
     }
 }

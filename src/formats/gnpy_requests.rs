@@ -199,7 +199,7 @@ impl Reader<'_> {
             // The most robust format that still carries the rate in that width.
             let format = self
                 .network
-                .formats
+                .modulations
                 .iter()
                 .rfind(|format| format.gbps_per_slot * payload >= gbps);
             let format = format.ok_or_else(|| {

@@ -1,7 +1,7 @@
 //! Links, with the crosstalk tables that the engine reads.
 
 use super::{
-    Millimetres, Names, NodeId, SrlgId, Way,
+    DirectedLink, Millimetres, Names, NodeId, SrlgId,
     fiber::FiberType,
     millimetres,
     power::{self, Power},
@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// A (fibre, core) of a link, numbered among those that can carry one direction, in that order.
-pub type Lane = u16;
+pub type SpatialChannel = u16;
 
 #[derive(Debug)]
 pub struct Link {
@@ -42,42 +42,42 @@ pub struct Core {
 }
 
 impl Link {
-    pub fn lanes(&self, way: Way) -> usize {
+    pub fn spatial_channels(&self, directed_link: DirectedLink) -> usize {
         let fibers = if self.counter {
             self.fibers
         } else {
-            (self.fibers + usize::from(way.a_to_b())) / 2
+            (self.fibers + usize::from(directed_link.a_to_b())) / 2
         };
         fibers * self.cores.len()
     }
 
     #[inline]
-    pub fn core_of(&self, lane: Lane) -> usize {
-        let lane = usize::from(lane);
-        if lane < self.cores.len() {
-            lane
+    pub fn core_of(&self, spatial_channel: SpatialChannel) -> usize {
+        let spatial_channel = usize::from(spatial_channel);
+        if spatial_channel < self.cores.len() {
+            spatial_channel
         } else {
-            (lane as u32 % self.cores.len() as u32) as usize
+            (spatial_channel as u32 % self.cores.len() as u32) as usize
         }
     }
 
     #[inline]
-    pub fn fiber_of(&self, way: Way, lane: Lane) -> usize {
-        let nth = if usize::from(lane) < self.cores.len() {
+    pub fn fiber_of(&self, directed_link: DirectedLink, spatial_channel: SpatialChannel) -> usize {
+        let nth = if usize::from(spatial_channel) < self.cores.len() {
             0
         } else {
-            usize::from(lane / self.cores.len() as Lane)
+            usize::from(spatial_channel / self.cores.len() as SpatialChannel)
         };
         if self.counter {
             nth
         } else {
-            nth * 2 + usize::from(!way.a_to_b())
+            nth * 2 + usize::from(!directed_link.a_to_b())
         }
     }
 
     #[inline]
-    pub fn core(&self, lane: Lane) -> &Core {
-        &self.cores[self.core_of(lane)]
+    pub fn core(&self, spatial_channel: SpatialChannel) -> &Core {
+        &self.cores[self.core_of(spatial_channel)]
     }
 
     /// The most that any core leaks into another.
@@ -91,28 +91,39 @@ impl Link {
             .unwrap_or(0)
     }
 
-    /// The lanes that leak into `lane`, and how much.
+    /// The lanes that leak into `spatial_channel`, and how much.
     #[inline]
-    pub fn neighbors(&self, lane: Lane) -> impl Iterator<Item = (Lane, Power)> {
-        let core = self.core_of(lane);
-        let first = lane - core as Lane;
+    pub fn neighbors(
+        &self,
+        spatial_channel: SpatialChannel,
+    ) -> impl Iterator<Item = (SpatialChannel, Power)> {
+        let core = self.core_of(spatial_channel);
+        let first = spatial_channel - core as SpatialChannel;
         self.cores[core]
             .neighbors
             .iter()
-            .map(move |&(other, leak)| (first + other as Lane, leak))
+            .map(move |&(other, leak)| (first + other as SpatialChannel, leak))
     }
 
-    pub fn lane(&self, way: Way, fiber: usize, core: usize) -> Result<Lane, String> {
+    pub fn spatial_channel(
+        &self,
+        directed_link: DirectedLink,
+        fiber: usize,
+        core: usize,
+    ) -> Result<SpatialChannel, String> {
         if fiber >= self.fibers || core >= self.cores.len() {
             let (fibers, cores) = (self.fibers, self.cores.len());
             return Err(format!(
                 "there is no fibre {fiber}, core {core}: the link has {fibers} fibres of {cores} cores"
             ));
         }
-        if !self.counter && fiber.is_multiple_of(2) != way.a_to_b() {
+        if !self.counter && fiber.is_multiple_of(2) != directed_link.a_to_b() {
             return Err(format!("fibre {fiber} carries the other direction"));
         }
-        Ok(((if self.counter { fiber } else { fiber / 2 }) * self.cores.len() + core) as Lane)
+        Ok(
+            ((if self.counter { fiber } else { fiber / 2 }) * self.cores.len() + core)
+                as SpatialChannel,
+        )
     }
 
     /// The cells that are not closed, in both directions.

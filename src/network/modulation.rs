@@ -11,7 +11,7 @@ use crate::{
 };
 
 #[derive(Debug)]
-pub struct Format {
+pub struct Modulation {
     pub name: String,
     pub gbps_per_slot: f64,
     /// The loosest threshold first.
@@ -23,10 +23,10 @@ pub struct Level {
     reach: Millimetres,
     /// With the network's margin taken off.
     pub threshold_db: f64,
-    pub limit: Power,
+    pub threshold: Power,
 }
 
-impl Format {
+impl Modulation {
     /// The loosest level that reaches.
     pub fn level(&self, length: Millimetres) -> Option<&Level> {
         self.levels.iter().find(|level| level.reach >= length)
@@ -34,7 +34,7 @@ impl Format {
 }
 
 /// Checks and fills in a network's formats, and gives them most efficient first.
-pub fn formats(spec: &mut v1::Network) -> Result<Vec<Format>> {
+pub fn modulations(spec: &mut v1::Network) -> Result<Vec<Modulation>> {
     if spec.modulations.is_empty() {
         spec.modulations = profile(spec.profile());
     } else if spec.profile() != Profile::Unspecified {
@@ -46,18 +46,18 @@ pub fn formats(spec: &mut v1::Network) -> Result<Vec<Format>> {
     spec.set_profile(Profile::Unspecified);
     at_most("modulations", spec.modulations.len(), limits::MODULATIONS)?;
     let mut names = Names::new("modulation");
-    let mut formats = Vec::new();
+    let mut modulations = Vec::new();
     for (index, given) in spec.modulations.iter().enumerate() {
         let built = names
             .add("name", &given.name)
-            .and_then(|_| format(given, spec.margin_db));
-        formats.push(built.map_err(|error| error.within(format!("modulations[{index}]")))?);
+            .and_then(|_| modulation(given, spec.margin_db));
+        modulations.push(built.map_err(|error| error.within(format!("modulations[{index}]")))?);
     }
-    formats.sort_by(|one, other| other.gbps_per_slot.total_cmp(&one.gbps_per_slot));
-    Ok(formats)
+    modulations.sort_by(|one, other| other.gbps_per_slot.total_cmp(&one.gbps_per_slot));
+    Ok(modulations)
 }
 
-fn format(given: &v1::Modulation, margin_db: f64) -> Result<Format> {
+fn modulation(given: &v1::Modulation, margin_db: f64) -> Result<Modulation> {
     at_most("levels", given.levels.len(), limits::LEVELS)?;
     if given.levels.is_empty() {
         return Err(Error::invalid(
@@ -77,7 +77,7 @@ fn format(given: &v1::Modulation, margin_db: f64) -> Result<Format> {
         Ok(Level {
             reach: reach.map_or(Millimetres::MAX, millimetres),
             threshold_db,
-            limit: power::from_db(threshold_db),
+            threshold: power::from_db(threshold_db),
         })
     };
     let levels = given
@@ -88,7 +88,7 @@ fn format(given: &v1::Modulation, margin_db: f64) -> Result<Format> {
     let mut levels = levels.collect::<Result<Vec<Level>>>()?;
     levels.sort_by(|one, other| other.threshold_db.total_cmp(&one.threshold_db));
     let gbps_per_slot = in_range("gbps_per_slot", given.gbps_per_slot, 0.001, 1e5)?;
-    Ok(Format {
+    Ok(Modulation {
         name: given.name.clone(),
         gbps_per_slot,
         levels,
@@ -122,20 +122,23 @@ fn profile(profile: Profile) -> Vec<v1::Modulation> {
         reach_km,
         threshold_db: Some(db),
     };
-    let joint = |format: usize, penalty: usize| {
-        level(Some(JOINT_KM[format][penalty]), JOINT_DB[format][penalty])
+    let joint = |modulation: usize, penalty: usize| {
+        level(
+            Some(JOINT_KM[modulation][penalty]),
+            JOINT_DB[modulation][penalty],
+        )
     };
-    let levels = |format: usize| match profile {
-        Profile::Fixed | Profile::Unspecified => vec![level(REACH_KM[format], -30.0)],
+    let levels = |modulation: usize| match profile {
+        Profile::Fixed | Profile::Unspecified => vec![level(REACH_KM[modulation], -30.0)],
         Profile::PerModulation => vec![level(
-            REACH_KM[format],
-            [-14.0, -18.5, -21.0, -25.0][format],
+            REACH_KM[modulation],
+            [-14.0, -18.5, -21.0, -25.0][modulation],
         )],
-        Profile::SingleLevel => vec![joint(format, ONE_DB_PENALTY)],
-        Profile::Joint => (0..7).map(|penalty| joint(format, penalty)).collect(),
+        Profile::SingleLevel => vec![joint(modulation, ONE_DB_PENALTY)],
+        Profile::Joint => (0..7).map(|penalty| joint(modulation, penalty)).collect(),
     };
-    let formats = FORMATS.into_iter().enumerate();
-    formats
+    let modulations = FORMATS.into_iter().enumerate();
+    modulations
         .map(|(i, (name, gbps_per_slot))| v1::Modulation {
             name: name.into(),
             gbps_per_slot,

@@ -45,9 +45,9 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
     let path = |route: &Route| {
         let width = |reverse| {
             demand
-                .shapes(network, route, reverse)
+                .feasible_formats(network, route, reverse)
                 .first()
-                .map(|shape| shape.width as u64)
+                .map(|format| format.width as u64)
         };
         let (forward, reverse) = (
             width(false)?,
@@ -60,7 +60,7 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
         Some((
             forward,
             forward.max(reverse),
-            (forward + reverse) * route.ways.len() as u64,
+            (forward + reverse) * route.directed_links.len() as u64,
         ))
     };
     let own = u64::from(demand.protection == Protection::Dedicated);
@@ -76,7 +76,7 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
                 leaving: main.0 + own * backup.0,
                 width: main.1.max(backup.1),
                 backup_cells: backup.2,
-                backup_use: backup.2 * working.ways.len() as u64,
+                backup_use: backup.2 * working.directed_links.len() as u64,
             })
         })
     });
@@ -94,7 +94,7 @@ pub fn instants(problem: &Problem, most: usize) -> Vec<Time> {
     let mut all: Vec<Time> = problem
         .items
         .iter()
-        .map(|item| item.window.last_start)
+        .map(|item| item.start_range.last_start)
         .collect();
     all.sort_unstable();
     all.dedup();
@@ -136,10 +136,14 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
             .max()
             .unwrap_or(1),
     );
-    let mut lanes_out = vec![0; network.nodes.len()];
-    for way in network.ways() {
-        let link = network.link(way);
-        lanes_out[if way.a_to_b() { link.a } else { link.b } as usize] += link.lanes(way) as u64;
+    let mut spatial_channels_out = vec![0; network.nodes.len()];
+    for directed_link in network.directed_links() {
+        let link = network.link(directed_link);
+        spatial_channels_out[if directed_link.a_to_b() {
+            link.a
+        } else {
+            link.b
+        } as usize] += link.spatial_channels(directed_link) as u64;
     }
     let all_cores: u64 = network
         .links
@@ -158,7 +162,7 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
     for time in instants(problem, INSTANTS) {
         let lit: Vec<_> = needs
             .iter()
-            .filter(|(item, _)| item.window.unavoidable().contains(time))
+            .filter(|(item, _)| item.start_range.unavoidable().contains(time))
             .collect();
         let total = |value: &dyn Fn(&Demand, &Need) -> u64| {
             kept(
@@ -191,8 +195,8 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
             .max(fiber_ends.div_ceil(if network.counter { 2 } else { 1 }));
         let crowded = leaving
             .iter()
-            .zip(&lanes_out)
-            .map(|(width, lanes)| width.div_ceil(*lanes.max(&1)));
+            .zip(&spatial_channels_out)
+            .map(|(width, spatial_channels)| width.div_ceil(*spatial_channels.max(&1)));
         max_slot = crowded.fold(max_slot.max(cells.div_ceil(all_cores)), u64::max);
         // Shared backups need at least what the average link failure calls on.
         let of = |protection: Protection, value: u64, demand: &Demand| {

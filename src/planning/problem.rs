@@ -3,7 +3,7 @@
 use std::{collections::HashMap, sync::Arc};
 
 use crate::{
-    engine::{Channel, Demand, Engine, Job, PathRole, Route, Window},
+    engine::{Channel, Demand, Engine, Job, PathRole, Route, StartRange},
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
@@ -18,7 +18,7 @@ pub struct Item {
     /// With its id and defaults filled in.
     pub request: v1::Lightpath,
     pub demand: Demand,
-    pub window: Window,
+    pub start_range: StartRange,
     /// The request leaves these to the planner.
     pub any_strategy: bool,
     pub any_route_choice: bool,
@@ -157,11 +157,11 @@ impl<'a> Problem<'a> {
             .iter()
             .filter_map(|id| earlier.get(id).copied())
             .collect();
-        let window = schedule::start_range(request.schedule.as_ref(), self.state.now())?;
+        let start_range = schedule::start_range(request.schedule.as_ref(), self.state.now())?;
         Ok(Item {
             request,
             demand,
-            window,
+            start_range,
             any_strategy,
             any_route_choice,
             names,

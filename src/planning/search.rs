@@ -181,10 +181,10 @@ impl<'a> Search<'a> {
             let route = &routes.first()?.0;
             Some(
                 demand
-                    .shapes(problem.network(), route, false)
+                    .feasible_formats(problem.network(), route, false)
                     .first()?
                     .width
-                    * route.ways.len(),
+                    * route.directed_links.len(),
             )
         };
         let sizes = demands

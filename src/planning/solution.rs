@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{Problem, tally::Tally};
 use crate::{
-    engine::{Channel, Demand, Engine, Job, Ledger, PathRole, Placement, Span},
+    engine::{Channel, Demand, Engine, Interval, Job, Ledger, PathRole, Placement},
     proto::v1::Objective,
     state::wording,
 };
@@ -101,7 +101,7 @@ impl Solution {
         let demand = self.in_context(problem, index, demand);
         let placed = engine.place(
             self.job(problem, index, &demand),
-            problem.items[index].window,
+            problem.items[index].start_range,
         );
         self.limited |= engine.limited();
         placed
@@ -176,9 +176,9 @@ impl Solution {
             .flatten()
             .flat_map(Placement::channels);
         let channels = planned.chain(problem.existing().map(|(channel, _)| channel));
-        let to_come = |channel: &Channel| Span {
-            start: channel.span.start.max(problem.state.now()),
-            ..channel.span
+        let to_come = |channel: &Channel| Interval {
+            start: channel.interval.start.max(problem.state.now()),
+            ..channel.interval
         };
         channels.fold((0, 0), |(sum, slots), channel| {
             (
@@ -210,11 +210,11 @@ impl Solution {
     ) -> Option<(String, String)> {
         let (item, first) = (&problem.items[index], problem.owner(0));
         let demand = self.in_context(problem, index, &item.demand);
-        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.window) {
+        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.start_range) {
             self.ledger.remove_all(placement.channels());
             return None;
         }
-        let blocked = engine.explain(self.job(problem, index, &demand), item.window);
+        let blocked = engine.explain(self.job(problem, index, &demand), item.start_range);
         let name = |owner: u64| match owner.checked_sub(first) {
             Some(index) => problem.items[index as usize].request.id.clone(),
             None => problem

@@ -46,11 +46,11 @@ impl Tally {
     /// The numbers of a hop's core and fibre in the whole network.
     pub fn place_of(&self, network: &Network, hop: Hop) -> (usize, usize) {
         let ((first_core, first_fiber), (fiber, core)) = (
-            self.firsts[hop.way.link() as usize],
+            self.firsts[hop.directed_link.link() as usize],
             hop.fiber_and_core(network),
         );
         (
-            first_core + fiber * network.link(hop.way).cores.len() + core,
+            first_core + fiber * network.link(hop.directed_link).cores.len() + core,
             first_fiber + fiber,
         )
     }

@@ -17,7 +17,8 @@ use rayon::prelude::*;
 use super::traffic::{self, exponential, mean_and_ci95, uniform_pair};
 use crate::{
     engine::{
-        Demand, Engine, FOREVER, Job, Ledger, Placement, Reason, Risks, Size, Span, Time, Window,
+        Demand, Engine, FOREVER, Interval, Job, Ledger, Placement, Reason, Risks, Size, StartRange,
+        Time,
     },
     error::{Error, Result, at_most, in_range},
     network::{Network, NodeId},
@@ -213,7 +214,7 @@ impl Simulation {
             engine: Engine::default(),
             ledger: Ledger::new(self.network.clone()),
             demand: self.demand.clone(),
-            window: Window::fixed(Span {
+            start_range: StartRange::fixed(Interval {
                 start: 0,
                 end: FOREVER,
             }),
@@ -295,7 +296,7 @@ pub struct Run<'a> {
     pub engine: Engine,
     pub ledger: Ledger,
     pub demand: Demand,
-    pub window: Window,
+    pub start_range: StartRange,
     clock: f64,
     holding: f64,
     pub held: Vec<Option<Placement>>,
@@ -335,7 +336,7 @@ impl Run<'_> {
         if let Some(booking) = &simulation.booking {
             let seconds = |time: f64| (time * f64::from(booking.mean_duration_s())).ceil() as Time;
             let first_start = seconds(self.clock) + Time::from(booking.lead_s) + 1;
-            self.window = Window {
+            self.start_range = StartRange {
                 first_start,
                 last_start: first_start + Time::from(booking.slack_s),
                 duration: Some(seconds(self.holding).max(1)),
@@ -359,7 +360,7 @@ impl Run<'_> {
                 owner,
                 now: 0,
             },
-            self.window,
+            self.start_range,
         ) else {
             return Err(self
                 .engine
@@ -371,14 +372,14 @@ impl Run<'_> {
                         owner,
                         now: 0,
                     },
-                    self.window,
+                    self.start_range,
                 )
                 .reason());
         };
         let booked_end = self
             .simulation
             .booking
-            .map(|booking| placement.span.end as f64 / f64::from(booking.mean_duration_s()));
+            .map(|booking| placement.interval.end as f64 / f64::from(booking.mean_duration_s()));
         self.departures.push(Reverse((
             booked_end.unwrap_or(self.clock + self.holding).to_bits(),
             place,

@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, sync::Arc};
 
 use super::{Lightpath, State, describe, given::Given, request, wording};
 use crate::{
-    engine::{Channel, PathRole, Span},
+    engine::{Channel, Interval, PathRole},
     error::quoted,
     network::{
         Network,
@@ -26,7 +26,7 @@ pub struct Reservation<'a> {
     pub a_to_b: bool,
     first: u32,
     end: u32,
-    span: Span,
+    interval: Interval,
 }
 
 /// Reservations by link and fibre, each list in the order of first slots.
@@ -51,14 +51,19 @@ impl<'a> Reservations<'a> {
                 .paths()
                 .flat_map(|(role, path)| path.channels().map(move |c| (role, c)))
             {
-                let (first, end, span) = (
+                let (first, end, interval) = (
                     channel.slots.start as u32,
                     channel.slots.end as u32,
-                    channel.span,
+                    channel.interval,
                 );
                 widest = widest.max(end - first);
-                for hop in channel.hops.iter().filter(|hop| wanted(hop.way.link())) {
-                    let ((fiber, core), a_to_b) = (hop.fiber_and_core(network), hop.way.a_to_b());
+                for hop in channel
+                    .hops
+                    .iter()
+                    .filter(|hop| wanted(hop.directed_link.link()))
+                {
+                    let ((fiber, core), a_to_b) =
+                        (hop.fiber_and_core(network), hop.directed_link.a_to_b());
                     let reservation = Reservation {
                         lightpath,
                         channel,
@@ -67,9 +72,9 @@ impl<'a> Reservations<'a> {
                         a_to_b,
                         first,
                         end,
-                        span,
+                        interval,
                     };
-                    by_fiber[hop.way.link() as usize][fiber].push(reservation);
+                    by_fiber[hop.directed_link.link() as usize][fiber].push(reservation);
                 }
             }
         }
@@ -101,17 +106,17 @@ impl<'a> Reservations<'a> {
             .enumerate()
             .flat_map(move |(index, hop)| {
                 let (fiber, core) = hop.fiber_and_core(self.network);
-                let all = self.in_fiber(hop.way.link(), fiber);
+                let all = self.in_fiber(hop.directed_link.link(), fiber);
                 let near =
                     all[all.partition_point(|other| other.first + self.widest <= first)..].iter();
                 let meeting =
                     near.take_while(move |other| other.first < end)
                         .filter(move |other| {
                             other.end > first
-                                && other.a_to_b == hop.way.a_to_b()
-                                && other.span.overlaps(channel.span)
+                                && other.a_to_b == hop.directed_link.a_to_b()
+                                && other.interval.overlaps(channel.interval)
                         });
-                let neighbors = &self.network.link(hop.way).cores[core].neighbors;
+                let neighbors = &self.network.link(hop.directed_link).cores[core].neighbors;
                 meeting
                     .filter(|other| !Arc::ptr_eq(other.channel, channel))
                     .filter_map(move |other| match other.core == core {
@@ -169,8 +174,8 @@ fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation
                 network,
                 &demand,
                 lightpath.ordinal,
-                placement.span,
-                placement.working.forward.span,
+                placement.interval,
+                placement.working.forward.interval,
             )
             .map(|p| (demand, p))
     });
@@ -216,12 +221,12 @@ fn check_channel<'a>(
 ) -> Vec<v1::Violation> {
     let network = reservations.network;
     let mut found = Vec::new();
-    let link = |hop: usize| quoted(network.link_name(channel.hops[hop].way));
+    let link = |hop: usize| quoted(network.link_name(channel.hops[hop].directed_link));
     let closed = |hop: &usize| {
         channel
             .slots
             .clone()
-            .any(|slot| !network.link(channel.hops[*hop].way).is_open(slot))
+            .any(|slot| !network.link(channel.hops[*hop].directed_link).is_open(slot))
     };
     if let Some(hop) = (0..channel.hops.len()).find(closed) {
         found.push(violation(
@@ -255,17 +260,22 @@ fn check_channel<'a>(
     let floor: Power = channel
         .hops
         .iter()
-        .map(|hop| network.link(hop.way).core(hop.lane).floor)
+        .map(|hop| {
+            network
+                .link(hop.directed_link)
+                .core(hop.spatial_channel)
+                .floor
+        })
         .sum();
     let starts: BTreeSet<_> = leaks
         .iter()
-        .map(|leak| leak.1.span.start.max(channel.span.start))
+        .map(|leak| leak.1.interval.start.max(channel.interval.start))
         .collect();
     let mut worst = floor;
     for time in starts {
         // For each slot: the sum, and the last (hop, core) that it counted, since a shared cell counts once.
         let mut slots = vec![(floor, None); channel.slots.len()];
-        for &(hop, other, leak) in leaks.iter().filter(|leak| leak.1.span.contains(time)) {
+        for &(hop, other, leak) in leaks.iter().filter(|leak| leak.1.interval.contains(time)) {
             for slot in (other.first as usize).max(channel.slots.start)
                 ..(other.end as usize).min(channel.slots.end)
             {
@@ -279,11 +289,11 @@ fn check_channel<'a>(
             .into_iter()
             .fold(worst, |worst, slot| worst.max(slot.0));
     }
-    if worst > channel.limit {
+    if worst > channel.threshold {
         let message = format!(
             "suffers {:.2} dB, over its threshold of {:.2} dB",
             to_db(worst),
-            to_db(channel.limit)
+            to_db(channel.threshold)
         );
         found.push(violation("crosstalk", &[lightpath.id()], &message));
     }
@@ -295,12 +305,12 @@ fn check_directions(reservations: &Reservations, link: u32) -> Vec<v1::Violation
     let mut found = Vec::new();
     for fiber in &reservations.by_fiber[link as usize] {
         let mut ordered: Vec<&Reservation> = fiber.iter().collect();
-        ordered.sort_by_key(|reservation| (reservation.core, reservation.span.start));
+        ordered.sort_by_key(|reservation| (reservation.core, reservation.interval.start));
         for core in ordered.chunk_by(|one, other| one.core == other.core) {
             let mut longest: [Option<&Reservation>; 2] = [None, None];
             for &next in core {
                 if let Some(other) = longest[usize::from(!next.a_to_b)]
-                    .filter(|other| other.span.end > next.span.start)
+                    .filter(|other| other.interval.end > next.interval.start)
                 {
                     let name = quoted(reservations.network.link_names.name(link));
                     let message = format!("run both ways in core {} of link {name}", next.core);
@@ -312,7 +322,7 @@ fn check_directions(reservations: &Reservations, link: u32) -> Vec<v1::Violation
                 }
                 let same = &mut longest[usize::from(next.a_to_b)];
                 *same = Some(
-                    same.filter(|same| same.span.end >= next.span.end)
+                    same.filter(|same| same.interval.end >= next.interval.end)
                         .unwrap_or(next),
                 );
             }

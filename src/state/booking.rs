@@ -44,7 +44,9 @@ impl State {
 
     fn start(&mut self, engine: &mut Engine, booking: &Lightpath) {
         let mut started = booking.clone();
-        started.placement = booking.placement.map(|channel| channel.span.start = ALWAYS);
+        started.placement = booking
+            .placement
+            .map(|channel| channel.interval.start = ALWAYS);
         self.ledger.remove_all(booking.placement.channels());
         self.ledger.insert_all(started.placement.channels());
         started.status.state = v1::LightpathState::Working;

@@ -17,8 +17,8 @@ pub fn lightpath(
 ) -> v1::Lightpath {
     let path = |given: &Path| Box::new(path(network, given, request.threshold_db, crosstalk));
     v1::Lightpath {
-        start: Some(timestamp(placement.span.start)),
-        end: (placement.span.end != FOREVER).then(|| timestamp(placement.span.end)),
+        start: Some(timestamp(placement.interval.start)),
+        end: (placement.interval.end != FOREVER).then(|| timestamp(placement.interval.end)),
         working: Some(path(&placement.working)),
         backup: placement.backup.as_ref().map(path),
         restoration: placement.restoration.as_ref().map(path),
@@ -34,21 +34,21 @@ fn path(
 ) -> v1::Path {
     let length_km = kilometres(path.route.length);
     let channel = |channel: &Channel| {
-        let format = &network.formats[channel.format];
-        let threshold_db = format
+        let modulation = &network.modulations[channel.modulation];
+        let threshold_db = modulation
             .level(path.route.length)
             .map_or(0.0, |level| level.threshold_db);
         let (n, center_thz) = network.label(channel.slots.start, channel.slots.len());
         let hops = channel.hops.iter().map(|hop| {
             let (fiber, core) = hop.fiber_and_core(network);
             v1::Hop {
-                link: network.link_name(hop.way).into(),
+                link: network.link_name(hop.directed_link).into(),
                 fiber: fiber as u32,
                 core: core as u32,
             }
         });
         v1::Channel {
-            modulation: format.name.clone(),
+            modulation: modulation.name.clone(),
             first_slot: channel.slots.start as u32,
             slots: channel.slots.len() as u32,
             n,

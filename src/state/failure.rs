@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use super::{Lightpath, State, Status, wording};
 use crate::{
-    engine::{Engine, Path, Protection, Risk, Span, Window},
+    engine::{Engine, Interval, Path, Protection, Risk, StartRange},
     error::{Result, quoted},
     network::Network,
     proto::v1::{self, EventKind},
@@ -84,18 +84,18 @@ impl State {
         let mut exposed: BTreeMap<Risk, Vec<u64>> = BTreeMap::new();
         exposed.extend((0..network.links.len() as u32).map(|link| (Risk::Link(link), Vec::new())));
         exposed.extend((0..network.srlgs.len() as u32).map(|srlg| (Risk::Srlg(srlg), Vec::new())));
-        for (lightpath, carrier) in self
+        for (lightpath, active_path) in self
             .lightpaths()
-            .filter_map(|lightpath| Some((lightpath, lightpath.carrier()?)))
+            .filter_map(|lightpath| Some((lightpath, lightpath.active_path()?)))
         {
-            for risk in crate::engine::Risks::of(network, &carrier.route, false).iter() {
+            for risk in crate::engine::Risks::of(network, &active_path.route, false).iter() {
                 exposed.entry(risk).or_default().push(lightpath.ordinal);
             }
         }
         let impact = |(risk, ordinals): (Risk, Vec<u64>)| {
             let mut trial = self.clone();
             trial.outage = self.outage.iter().chain([risk]).collect();
-            trial.choose_carriers(engine, &ordinals);
+            trial.choose_active_paths(engine, &ordinals);
             let mut impact = v1::FailureImpact::default();
             match risk {
                 Risk::Srlg(srlg) => impact.srlg = Some(network.srlgs.name(srlg).into()),
@@ -142,7 +142,7 @@ impl State {
     pub(super) fn settle(&mut self, engine: &mut Engine, mut ordinals: Vec<u64>) {
         ordinals.sort_unstable();
         ordinals.dedup();
-        let mut before = self.choose_carriers(engine, &ordinals);
+        let mut before = self.choose_active_paths(engine, &ordinals);
         let moved = before
             .keys()
             .filter_map(|ordinal| self.lightpaths[ordinal].placement.backup.as_ref());
@@ -168,7 +168,7 @@ impl State {
     }
 
     /// Gives the lightpaths that it touched, as they were.
-    fn choose_carriers(
+    fn choose_active_paths(
         &mut self,
         engine: &mut Engine,
         ordinals: &[u64],
@@ -183,7 +183,7 @@ impl State {
             ) {
                 (v1::LightpathState::Scheduled, _) | (v1::LightpathState::Working, None) => true,
                 (v1::LightpathState::OnBackup, Some(_)) => lightpath
-                    .carrier()
+                    .active_path()
                     .is_some_and(|path| self.fault(path).is_none()),
                 _ => false,
             };
@@ -239,12 +239,12 @@ impl State {
     fn restoration(&mut self, engine: &mut Engine, lightpath: &Lightpath) -> Option<Path> {
         let mut demand = self.demand_of(lightpath).ok()?;
         (demand.working, demand.protection) = (demand.working.general(), Protection::None);
-        let window = Window::fixed(Span {
+        let start_range = StartRange::fixed(Interval {
             start: self.now,
-            end: lightpath.placement.span.end,
+            end: lightpath.placement.interval.end,
         });
         engine
-            .place(self.job(&demand, lightpath.ordinal), window)
+            .place(self.job(&demand, lightpath.ordinal), start_range)
             .map(|placement| placement.working)
     }
 

@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::{
-    request::find_format,
+    request::find_modulation,
     schedule::{bounds, show},
     wording,
 };
 use crate::{
     engine::{
-        Channel, Demand, FOREVER, Hop, Path, PathConstraints, Placement, Protection, Reverse,
-        Risks, Route, Size, Span, Time,
+        Channel, Demand, FOREVER, Hop, Interval, Path, PathConstraints, Placement, Protection,
+        Reverse, Risks, Route, Size, Time,
     },
     error::{Error, Result, quoted},
-    network::{Network, Way, kilometres},
+    network::{DirectedLink, Network, kilometres},
     proto::v1,
 };
 
@@ -66,7 +66,7 @@ impl Given {
     }
 
     /// The given interval, which must be one that the schedule allows.
-    pub fn span(&self, schedule: Option<&v1::Schedule>, now: Time) -> Result<Span> {
+    pub fn interval(&self, schedule: Option<&v1::Schedule>, now: Time) -> Result<Interval> {
         let (earliest, latest) = schedule.map(bounds).unwrap_or_default();
         let duration = schedule.and_then(|schedule| schedule.duration_s);
         let start = self.start.unwrap_or(earliest.unwrap_or(now).max(now));
@@ -94,7 +94,7 @@ impl Given {
                 "does not follow from start and the schedule",
             ));
         }
-        Ok(Span { start, end })
+        Ok(Interval { start, end })
     }
 
     /// Reads the paths, and checks all that needs no other lightpath. `held` is the channels' own interval.
@@ -103,8 +103,8 @@ impl Given {
         network: &Network,
         demand: &Demand,
         owner: u64,
-        span: Span,
-        held: Span,
+        interval: Interval,
+        held: Interval,
     ) -> Result<Placement> {
         let reader = Reader {
             network,
@@ -142,7 +142,7 @@ impl Given {
                 .map_err(|error| error.within("restoration"))
         });
         Ok(Placement {
-            span,
+            interval,
             backup: backup.transpose()?,
             restoration: restoration.transpose()?,
             working,
@@ -154,7 +154,7 @@ struct Reader<'a> {
     network: &'a Network,
     demand: &'a Demand,
     owner: u64,
-    held: Span,
+    held: Interval,
 }
 
 impl Reader<'_> {
@@ -201,13 +201,21 @@ impl Reader<'_> {
         {
             return Err(Error::invalid("nodes", "are not those that the hops pass"));
         }
-        let channel = |given: &v1::Channel, ways: &[Way], size: Size, core: Option<usize>| {
-            let channel = self.channel(given, &route, ways, size, shares.clone())?;
+        let channel = |given: &v1::Channel,
+                       directed_links: &[DirectedLink],
+                       size: Size,
+                       core: Option<usize>| {
+            let channel = self.channel(given, &route, directed_links, size, shares.clone())?;
             self.check_pins(&channel, constraints.first_slot, core)
                 .map(|()| Arc::new(channel))
         };
-        let forward = channel(forward, &route.ways, self.demand.size, constraints.core)
-            .map_err(|e| e.within("forward"))?;
+        let forward = channel(
+            forward,
+            &route.directed_links,
+            self.demand.size,
+            constraints.core,
+        )
+        .map_err(|e| e.within("forward"))?;
         let reverse = match (&given.reverse, self.demand.reverse) {
             (None, Reverse::None) => None,
             (None, _) | (_, Reverse::None) => {
@@ -224,7 +232,7 @@ impl Reader<'_> {
                 };
                 let found = channel(
                     given,
-                    &route.back,
+                    &route.reverse_links,
                     size,
                     constraints.reverse_core(self.network),
                 );
@@ -249,29 +257,35 @@ impl Reader<'_> {
         &self,
         given: &v1::Channel,
         route: &Route,
-        ways: &[Way],
+        directed_links: &[DirectedLink],
         size: Size,
         shares: Option<Arc<Risks>>,
     ) -> Result<Channel> {
         let network = self.network;
-        let format = find_format(network, &given.modulation)?;
-        if self.demand.format.is_some_and(|wanted| wanted != format) {
+        let modulation = find_modulation(network, &given.modulation)?;
+        if self
+            .demand
+            .modulation
+            .is_some_and(|wanted| wanted != modulation)
+        {
             return Err(Error::invalid(
                 "modulation",
                 "is not the one that the request names",
             ));
         }
-        let level = network.formats[format].level(route.length).ok_or_else(|| {
-            Error::invalid(
-                "modulation",
-                format!(
-                    "{} does not reach {} km",
-                    quoted(&given.modulation),
-                    kilometres(route.length)
-                ),
-            )
-        })?;
-        let (first, width) = (given.first_slot as usize, size.width(network, format));
+        let level = network.modulations[modulation]
+            .level(route.length)
+            .ok_or_else(|| {
+                Error::invalid(
+                    "modulation",
+                    format!(
+                        "{} does not reach {} km",
+                        quoted(&given.modulation),
+                        kilometres(route.length)
+                    ),
+                )
+            })?;
+        let (first, width) = (given.first_slot as usize, size.width(network, modulation));
         if given.slots as usize != width {
             return Err(Error::invalid(
                 "slots",
@@ -290,9 +304,9 @@ impl Reader<'_> {
                 "n and m do not match first_slot and slots; correct them or leave them out",
             ));
         }
-        if !ways
+        if !directed_links
             .iter()
-            .map(|&way| network.link_name(way))
+            .map(|&directed_link| network.link_name(directed_link))
             .eq(given.hops.iter().map(|hop| &hop.link))
         {
             return Err(Error::invalid(
@@ -300,23 +314,34 @@ impl Reader<'_> {
                 "must be the path's links, in the order of travel",
             ));
         }
-        let hops = ways.iter().zip(&given.hops).map(|(&way, hop)| {
-            let lane = network
-                .link(way)
-                .lane(way, hop.fiber as usize, hop.core as usize);
-            let lane = lane.map_err(|cause| {
-                Error::invalid("hops", format!("on link {}, {cause}", quoted(&hop.link)))
-            })?;
-            Ok(Hop { way, lane })
-        });
-        let (slots, limit) = (first..first + width, level.limit.min(self.demand.limit));
+        let hops = directed_links
+            .iter()
+            .zip(&given.hops)
+            .map(|(&directed_link, hop)| {
+                let spatial_channel = network.link(directed_link).spatial_channel(
+                    directed_link,
+                    hop.fiber as usize,
+                    hop.core as usize,
+                );
+                let spatial_channel = spatial_channel.map_err(|cause| {
+                    Error::invalid("hops", format!("on link {}, {cause}", quoted(&hop.link)))
+                })?;
+                Ok(Hop {
+                    directed_link,
+                    spatial_channel,
+                })
+            });
+        let (slots, threshold) = (
+            first..first + width,
+            level.threshold.min(self.demand.threshold),
+        );
         Ok(Channel {
             owner: self.owner,
             hops: hops.collect::<Result<_>>()?,
-            format,
+            modulation,
             slots,
-            span: self.held,
-            limit,
+            interval: self.held,
+            threshold,
             shares,
         })
     }

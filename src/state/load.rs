@@ -9,7 +9,7 @@ use super::{
     request,
 };
 use crate::{
-    engine::{ALWAYS, Engine, Span, Time},
+    engine::{ALWAYS, Engine, Interval, Time},
     error::{Error, Result, listed},
     network::{Network, check_id},
     proto::v1::{self, EventKind},
@@ -91,7 +91,8 @@ impl State {
             return Err(Error::invalid("id", "is there twice"));
         }
         let demand = request::admitted_demand(self.network(), &request)?;
-        let span = given.span(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
+        let interval =
+            given.interval(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
         if status.state == v1::LightpathState::Unspecified {
             status.state = v1::LightpathState::Scheduled;
         }
@@ -102,14 +103,14 @@ impl State {
             ));
         }
         let held = if status.state == v1::LightpathState::Scheduled {
-            span
+            interval
         } else {
-            Span {
+            Interval {
                 start: ALWAYS,
-                ..span
+                ..interval
             }
         };
-        let placement = given.placement(self.network(), &demand, ordinal, span, held)?;
+        let placement = given.placement(self.network(), &demand, ordinal, interval, held)?;
         self.ledger.insert_all(placement.channels());
         self.put(Lightpath {
             ordinal,

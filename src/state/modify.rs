@@ -9,7 +9,7 @@ use super::{
     wording,
 };
 use crate::{
-    engine::{ALWAYS, Demand, Engine, FOREVER, Path, Placement, Risk, Risks, Span, Window},
+    engine::{ALWAYS, Demand, Engine, FOREVER, Interval, Path, Placement, Risk, Risks, StartRange},
     error::{Error, Result, quoted},
     proto::{
         timestamp,
@@ -78,12 +78,12 @@ impl State {
         self.ledger.remove_all(old());
         after.placement.backup = None;
         if demand.is_protected() {
-            let (working, span) = (&before.placement.working.route, self.remaining(&before));
+            let (working, interval) = (&before.placement.working.route, self.remaining(&before));
             let Some(backup) =
-                engine.place_backup(self.job(&demand, before.ordinal), working, span)
+                engine.place_backup(self.job(&demand, before.ordinal), working, interval)
             else {
                 let blocked =
-                    engine.explain_backup(self.job(&demand, before.ordinal), working, span);
+                    engine.explain_backup(self.job(&demand, before.ordinal), working, interval);
                 self.ledger.insert_all(old());
                 return Err(self.refusal(&blocked));
             };
@@ -121,18 +121,18 @@ impl State {
         demand.avoid(&self.to_avoid(&change)?);
         self.keep_clear_of_dependants(&mut demand, &before);
 
-        let carrier = before.carrier();
+        let active_path = before.active_path();
         let idle = || {
             before
                 .placement
                 .paths()
-                .filter(|(_, path)| Some(*path) != carrier)
+                .filter(|(_, path)| Some(*path) != active_path)
                 .flat_map(|(_, path)| path.channels())
         };
         self.ledger.remove_all(idle());
-        let window = Window::fixed(self.remaining(&before));
-        let Some(found) = engine.place(self.job(&demand, before.ordinal), window) else {
-            let blocked = engine.explain(self.job(&demand, before.ordinal), window);
+        let start_range = StartRange::fixed(self.remaining(&before));
+        let Some(found) = engine.place(self.job(&demand, before.ordinal), start_range) else {
+            let blocked = engine.explain(self.job(&demand, before.ordinal), start_range);
             self.ledger.insert_all(idle());
             return Err(self.refusal(&blocked));
         };
@@ -158,9 +158,9 @@ impl State {
             ));
         }
         self.ledger
-            .remove_all(carrier.into_iter().flat_map(Path::channels));
+            .remove_all(active_path.into_iter().flat_map(Path::channels));
         after.placement = Placement {
-            span: before.placement.span,
+            interval: before.placement.interval,
             ..found
         };
         if before.status.state != v1::LightpathState::Scheduled {
@@ -184,32 +184,33 @@ impl State {
             .schedule
             .ok_or_else(|| Error::invalid("schedule", "is required"))?;
         let (start, begun) = (
-            before.placement.span.start,
+            before.placement.interval.start,
             before.status.state != v1::LightpathState::Scheduled,
         );
         let may_move = !begun && schedule.earliest.is_some();
         schedule.earliest.get_or_insert(timestamp(start));
-        let window = schedule::start_range(Some(&schedule), if begun { start } else { self.now })?;
-        if begun && window.first_start != start {
+        let start_range =
+            schedule::start_range(Some(&schedule), if begun { start } else { self.now })?;
+        if begun && start_range.first_start != start {
             let cause = format!(
                 "the lightpath began at {}; leave this out to change its end",
                 show(start)
             );
             return Err(Error::invalid("schedule.earliest", cause));
         }
-        let span = window.span(
-            if (window.first_start..=window.last_start).contains(&start) {
+        let interval = start_range.interval(
+            if (start_range.first_start..=start_range.last_start).contains(&start) {
                 start
             } else {
-                window.first_start
+                start_range.first_start
             },
         );
-        if span.end <= self.now {
+        if interval.end <= self.now {
             return Err(Error::invalid(
                 "schedule",
                 format!(
                     "it would end at {}, which is past; release it instead",
-                    show(span.end)
+                    show(interval.end)
                 ),
             ));
         }
@@ -217,16 +218,16 @@ impl State {
         self.keep_clear_of_dependants(&mut demand, &before);
 
         let held = if begun {
-            Span {
+            Interval {
                 start: ALWAYS,
-                ..span
+                ..interval
             }
         } else {
-            span.held(self.now)
+            interval.held(self.now)
         };
         let same_cells = Placement {
-            span,
-            ..before.placement.map(|channel| channel.span = held)
+            interval,
+            ..before.placement.map(|channel| channel.interval = held)
         };
         self.ledger.remove_all(before.placement.channels());
         let placed = match self.admit(&same_cells) {
@@ -235,7 +236,7 @@ impl State {
             Err(_) if may_move => self.search(engine, &demand, Some(&schedule), before.ordinal),
             Err(_) => {
                 let fixed = v1::Schedule {
-                    latest: (span.end != FOREVER).then(|| timestamp(span.end)),
+                    latest: (interval.end != FOREVER).then(|| timestamp(interval.end)),
                     ..schedule
                 };
                 self.search(engine, &demand, Some(&fixed), before.ordinal)
@@ -249,7 +250,7 @@ impl State {
         };
         after.edit_request(|request| request.schedule = Some(schedule));
         after.complete_schedule();
-        if !begun && after.placement.span.start <= self.now {
+        if !begun && after.placement.interval.start <= self.now {
             after.status.state = v1::LightpathState::Working;
             self.recover(engine, &mut after);
         }
@@ -327,14 +328,14 @@ impl State {
     }
 
     /// The part of a lightpath's interval that is still to come.
-    fn remaining(&self, lightpath: &Lightpath) -> Span {
-        let span = lightpath.placement.span;
+    fn remaining(&self, lightpath: &Lightpath) -> Interval {
+        let interval = lightpath.placement.interval;
         if lightpath.status.state == v1::LightpathState::Scheduled {
-            span
+            interval
         } else {
-            Span {
+            Interval {
                 start: self.now,
-                ..span
+                ..interval
             }
         }
     }

@@ -10,7 +10,7 @@ use super::{
     wording,
 };
 use crate::{
-    engine::{Blocked, Demand, Engine, FOREVER, Placement, Span},
+    engine::{Blocked, Demand, Engine, FOREVER, Interval, Placement},
     error::{Code, Error, Result, quoted, suggestion},
     network::check_id,
     proto::{
@@ -109,11 +109,11 @@ impl State {
                 self.network(),
                 demand,
                 existing.ordinal,
-                held.span,
-                held.working.forward.span,
+                held.interval,
+                held.working.forward.interval,
             );
             let same_start = request.schedule.is_none()
-                || given.start.is_none_or(|start| start <= held.span.start);
+                || given.start.is_none_or(|start| start <= held.interval.start);
             same_start
                 && read.is_ok_and(|read| {
                     (&read.working, &read.backup) == (&held.working, &held.backup)
@@ -126,7 +126,7 @@ impl State {
         };
         completed.complete_schedule();
         let same_request = existing.request == completed.request
-            && given_span_fits(request, held.span)
+            && given_interval_fits(request, held.interval)
             || existing.original.as_deref() == Some(request);
         if same_request && given.is_none_or(same_place) {
             return Ok(Provisioned {
@@ -148,14 +148,14 @@ impl State {
         schedule: Option<&v1::Schedule>,
         owner: u64,
     ) -> Result<Placement> {
-        let window = schedule::start_range(schedule, self.now)?;
-        if let Some(placement) = engine.place(self.job(demand, owner), window) {
+        let start_range = schedule::start_range(schedule, self.now)?;
+        if let Some(placement) = engine.place(self.job(demand, owner), start_range) {
             return Ok(placement);
         }
-        let blocked = engine.explain(self.job(demand, owner), window);
+        let blocked = engine.explain(self.job(demand, owner), start_range);
         let mut error = self.refusal(&blocked);
         if let Some(start) =
-            schedule.and_then(|_| engine.earliest_start(self.job(demand, owner), window))
+            schedule.and_then(|_| engine.earliest_start(self.job(demand, owner), start_range))
         {
             error.detail.message += &format!("; it would fit from {}", show(start));
             error.detail.earliest_start = Some(timestamp(start));
@@ -176,27 +176,35 @@ impl State {
                 "cannot be asked for; the service sets it after a failure",
             ));
         }
-        let mut span = given.span(schedule, self.now)?;
-        if span.end <= self.now {
-            return Err(Error::invalid("end", format!("{} is past", show(span.end))));
+        let mut interval = given.interval(schedule, self.now)?;
+        if interval.end <= self.now {
+            return Err(Error::invalid(
+                "end",
+                format!("{} is past", show(interval.end)),
+            ));
         }
-        if span.start < self.now {
+        if interval.start < self.now {
             match schedule::start_range(schedule, self.now) {
-                Ok(window) => span = window.span(window.first_start),
-                Err(_) if self.now - span.start <= LATE_COMMIT => {}
+                Ok(start_range) => interval = start_range.interval(start_range.first_start),
+                Err(_) if self.now - interval.start <= LATE_COMMIT => {}
                 Err(_) => {
                     return Err(Error::invalid(
                         "start",
                         format!(
                             "{} is past, and the schedule allows no later start",
-                            show(span.start)
+                            show(interval.start)
                         ),
                     ));
                 }
             }
         }
-        let placement =
-            given.placement(self.network(), demand, owner, span, span.held(self.now))?;
+        let placement = given.placement(
+            self.network(),
+            demand,
+            owner,
+            interval,
+            interval.held(self.now),
+        )?;
         if let Some(risk) = placement
             .paths()
             .find_map(|(_, path)| self.outage.on_route(self.network(), &path.route))
@@ -236,7 +244,7 @@ impl State {
                 request.id.push('b');
             }
         }
-        let state = if placement.span.start > self.now {
+        let state = if placement.interval.start > self.now {
             v1::LightpathState::Scheduled
         } else {
             v1::LightpathState::Working
@@ -259,20 +267,21 @@ impl State {
     }
 }
 
-fn given_span_fits(request: &v1::Lightpath, span: Span) -> bool {
+fn given_interval_fits(request: &v1::Lightpath, interval: Interval) -> bool {
     let given = Given {
-        start: Some(span.start),
+        start: Some(interval.start),
         ..Given::default()
     };
     given
-        .span(request.schedule.as_ref(), span.start)
-        .is_ok_and(|allowed| allowed == span)
+        .interval(request.schedule.as_ref(), interval.start)
+        .is_ok_and(|allowed| allowed == interval)
 }
 
 impl Lightpath {
     /// Fills in what a schedule left open, so that the answer means the same whenever it is read.
     pub(super) fn complete_schedule(&mut self) {
-        let (Some(given), Span { start, end }) = (self.request.schedule, self.placement.span)
+        let (Some(given), Interval { start, end }) =
+            (self.request.schedule, self.placement.interval)
         else {
             return;
         };

@@ -10,16 +10,16 @@ use super::{
     describe,
 };
 use crate::{
-    engine::{Channel, Hop, Ledger, Span, Time, bits},
+    engine::{Channel, Hop, Interval, Ledger, Time, bits},
     network::{
-        LinkId, Way,
+        DirectedLink, LinkId,
         power::{Power, to_db},
     },
     proto::{timestamp, v1},
 };
 
-fn instant(time: Time) -> Span {
-    Span {
+fn instant(time: Time) -> Interval {
+    Interval {
         start: time,
         end: time + 1,
     }
@@ -37,7 +37,7 @@ pub fn distinct_cells<'a>(ledger: &Ledger, channels: impl Iterator<Item = &'a Ch
     let mut cores: FxHashMap<(LinkId, (usize, usize)), Vec<u64>> = FxHashMap::default();
     for channel in channels {
         for hop in &channel.hops {
-            let core = cores.entry((hop.way.link(), hop.fiber_and_core(network)));
+            let core = cores.entry((hop.directed_link.link(), hop.fiber_and_core(network)));
             bits::set(
                 core.or_insert_with(|| vec![0; network.slots.div_ceil(64)]),
                 channel.slots.clone(),
@@ -60,12 +60,16 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
     };
     for (id, link) in (0..).zip(&network.links) {
         let mut used = vec![0; link.fibers * link.cores.len()];
-        for way in [Way::new(id, true), Way::new(id, false)] {
-            let epoch = &ledger.timeline(way).during(instant(time))[0];
-            for lane in 0..link.lanes(way) as u16 {
-                let (fiber, core) = Hop { way, lane }.fiber_and_core(network);
+        for directed_link in [DirectedLink::new(id, true), DirectedLink::new(id, false)] {
+            let epoch = &ledger.timeline(directed_link).during(instant(time))[0];
+            for spatial_channel in 0..link.spatial_channels(directed_link) as u16 {
+                let (fiber, core) = Hop {
+                    directed_link,
+                    spatial_channel,
+                }
+                .fiber_and_core(network);
                 used[fiber * link.cores.len() + core] +=
-                    u64::from(bits::count(epoch.lit(lane), 0..network.slots));
+                    u64::from(bits::count(epoch.lit(spatial_channel), 0..network.slots));
             }
         }
         out.cores += used.iter().filter(|&&slots| slots > 0).count() as u32;
@@ -87,9 +91,9 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
 
     let mut backups: Vec<&Channel> = Vec::new();
     for lightpath in state.lightpaths() {
-        let span = lightpath.placement.working.forward.span;
-        out.scheduled_count += u32::from(span.start > time);
-        if !span.contains(time) {
+        let interval = lightpath.placement.working.forward.interval;
+        out.scheduled_count += u32::from(interval.start > time);
+        if !interval.contains(time) {
             continue;
         }
         out.lightpath_count += 1;
@@ -105,9 +109,9 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
         );
         for channel in lightpath.placement.channels() {
             out.max_slot = out.max_slot.max(channel.slots.end as u32);
-            let margin = ((to_db(channel.limit) - to_db(worst_at(ledger, channel, time))) * 1e4)
-                .round()
-                / 1e4;
+            let margin =
+                ((to_db(channel.threshold) - to_db(worst_at(ledger, channel, time))) * 1e4).round()
+                    / 1e4;
             out.least_margin_db = Some(
                 out.least_margin_db
                     .map_or(margin, |least| least.min(margin)),
@@ -135,7 +139,7 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
             .hops
             .iter()
             .copied()
-            .filter(|hop| hop.way.link() == id)
+            .filter(|hop| hop.directed_link.link() == id)
             .collect();
         v1::Reservation {
             lightpath: held.lightpath.id().into(),
@@ -157,7 +161,7 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
         let in_core = all
             .in_fiber(id, fiber)
             .iter()
-            .filter(|held| held.core == core && held.channel.span.contains(time));
+            .filter(|held| held.core == core && held.channel.interval.contains(time));
         let held: Vec<&Reservation> = in_core.collect();
         let direction = match held
             .first()
@@ -212,7 +216,7 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
                 let entry = sources.entry(other.lightpath.id());
                 let (links, slots) =
                     entry.or_insert_with(|| (Vec::new(), vec![0; channel.slots.len()]));
-                links.push(network.link_name(channel.hops[hop].way).into());
+                links.push(network.link_name(channel.hops[hop].directed_link).into());
                 links.dedup();
                 let hit = channel
                     .slots
@@ -233,12 +237,12 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
             let mut suffered = Vec::new();
             state
                 .ledger()
-                .suffered(channel, channel.span, &mut suffered);
+                .suffered(channel, channel.interval, &mut suffered);
             channels.push(v1::ChannelCrosstalk {
                 role: describe::role(role).into(),
                 reverse: direction == 1,
                 first_slot: channel.slots.start as u32,
-                threshold_db: to_db(channel.limit),
+                threshold_db: to_db(channel.threshold),
                 crosstalk_db: suffered.into_iter().map(to_db).collect(),
                 neighbors,
             });

@@ -116,11 +116,11 @@ fn read(network: &Network, request: &v1::Lightpath, lenient: bool) -> Result<Dem
         ranking,
         backup_ranking: ranking,
         routes_compete: request.route_choice() == RouteChoice::Best,
-        limit: threshold.map_or(Power::MAX, power::from_db),
-        format: request
+        threshold: threshold.map_or(Power::MAX, power::from_db),
+        modulation: request
             .modulation
             .as_deref()
-            .map(|name| find_format(network, name))
+            .map(|name| find_modulation(network, name))
             .transpose()?,
         working,
         backup,
@@ -166,16 +166,16 @@ fn protection(wanted: Protection) -> engine::Protection {
     }
 }
 
-pub fn find_format(network: &Network, name: &str) -> Result<usize> {
+pub fn find_modulation(network: &Network, name: &str) -> Result<usize> {
     network
-        .formats
+        .modulations
         .iter()
-        .position(|format| format.name == name)
+        .position(|modulation| modulation.name == name)
         .ok_or_else(|| {
             let known: Vec<&str> = network
-                .formats
+                .modulations
                 .iter()
-                .map(|format| format.name.as_str())
+                .map(|modulation| modulation.name.as_str())
                 .collect();
             Error::invalid(
                 "modulation",

@@ -1,7 +1,7 @@
 //! Checks a request's schedule, and gives the starts that it allows.
 
 use crate::{
-    engine::{FOREVER, Span, Time, Window},
+    engine::{FOREVER, Interval, StartRange, Time},
     error::{Error, Result, in_range},
     limits::LAST_SECOND,
     proto::{rfc3339, timestamp, v1},
@@ -21,17 +21,17 @@ pub fn bounds(schedule: &v1::Schedule) -> (Option<Time>, Option<Time>) {
     )
 }
 
-pub fn start_range(schedule: Option<&v1::Schedule>, now: Time) -> Result<Window> {
+pub fn start_range(schedule: Option<&v1::Schedule>, now: Time) -> Result<StartRange> {
     match schedule {
         Some(schedule) => read(schedule, now).map_err(|error| error.within("schedule")),
-        None => Ok(Window::fixed(Span {
+        None => Ok(StartRange::fixed(Interval {
             start: now,
             end: FOREVER,
         })),
     }
 }
 
-fn read(schedule: &v1::Schedule, now: Time) -> Result<Window> {
+fn read(schedule: &v1::Schedule, now: Time) -> Result<StartRange> {
     let (earliest, latest) = bounds(schedule);
     let duration = schedule
         .duration_s
@@ -52,7 +52,7 @@ fn read(schedule: &v1::Schedule, now: Time) -> Result<Window> {
         if duration.is_some_and(|duration| start + duration > LAST_SECOND) {
             return Err(Error::invalid("duration_s", "ends after the year 9998"));
         }
-        return Ok(Window {
+        return Ok(StartRange {
             first_start: start,
             last_start: start,
             duration,
@@ -84,7 +84,7 @@ fn read(schedule: &v1::Schedule, now: Time) -> Result<Window> {
         );
         return Err(Error::invalid("duration_s", cause));
     }
-    Ok(Window {
+    Ok(StartRange {
         first_start: start,
         last_start: latest - duration,
         duration: Some(duration),

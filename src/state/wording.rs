@@ -6,7 +6,7 @@ use super::schedule::show;
 use crate::{
     engine::{ALWAYS, Blocked, Blocker, Conflict, Objection, Obstacle, Reason, Risk, Route},
     error::{Error, quoted},
-    network::{Network, Way, kilometres, power::to_db},
+    network::{DirectedLink, Network, kilometres, power::to_db},
     proto::v1,
 };
 
@@ -25,7 +25,7 @@ pub fn reason_name(reason: Reason) -> &'static str {
 /// `name` gives the id of the lightpath with an ordinal.
 pub fn refusal(blocked: &Blocked, network: &Network, name: &dyn Fn(u64) -> String) -> Error {
     let describe = |(route, obstacle): &(Arc<Route>, Obstacle)| {
-        let (message, way, lightpath) = obstacle_text(obstacle, network, route, name);
+        let (message, directed_link, lightpath) = obstacle_text(obstacle, network, route, name);
         v1::Obstacle {
             nodes: route
                 .nodes
@@ -33,13 +33,13 @@ pub fn refusal(blocked: &Blocked, network: &Network, name: &dyn Fn(u64) -> Strin
                 .map(|&node| network.nodes.name(node).into())
                 .collect(),
             links: route
-                .ways
+                .directed_links
                 .iter()
-                .map(|&way| network.link_name(way).into())
+                .map(|&directed_link| network.link_name(directed_link).into())
                 .collect(),
             reason: reason_name(obstacle.reason()).into(),
             message,
-            link: way.map(|way| network.link_name(way).into()),
+            link: directed_link.map(|directed_link| network.link_name(directed_link).into()),
             lightpath,
         }
     };
@@ -70,8 +70,8 @@ fn obstacle_text(
     network: &Network,
     route: &Route,
     name: &dyn Fn(u64) -> String,
-) -> (String, Option<Way>, Option<String>) {
-    let link = |way: Way| quoted(network.link_name(way));
+) -> (String, Option<DirectedLink>, Option<String>) {
+    let link = |directed_link: DirectedLink| quoted(network.link_name(directed_link));
     match *obstacle {
         Obstacle::OutOfReach => (
             format!("no allowed format reaches {} km", kilometres(route.length)),
@@ -79,13 +79,18 @@ fn obstacle_text(
             None,
         ),
         Obstacle::Full {
-            way,
+            directed_link,
             width,
             by_itself,
             both_ways,
         } => {
-            let (from, to) = (network.link(way).a, network.link(way).b);
-            let towards = quoted(network.nodes.name(if way.a_to_b() { to } else { from }));
+            let (from, to) = (network.link(directed_link).a, network.link(directed_link).b);
+            let towards =
+                quoted(
+                    network
+                        .nodes
+                        .name(if directed_link.a_to_b() { to } else { from }),
+                );
             let towards = if both_ways {
                 "in both directions".into()
             } else {
@@ -99,9 +104,9 @@ fn obstacle_text(
             (
                 format!(
                     "link {} has no window of {width} slots {towards}{also}",
-                    link(way)
+                    link(directed_link)
                 ),
-                Some(way),
+                Some(directed_link),
                 None,
             )
         }
@@ -128,45 +133,45 @@ fn obstacle_text(
                 ),
             };
             (
-                format!("on link {}, {cause}", link(hop.way)),
-                Some(hop.way),
+                format!("on link {}, {cause}", link(hop.directed_link)),
+                Some(hop.directed_link),
                 None,
             )
         }
         Obstacle::Conflict(Conflict::Noisy {
-            way,
+            directed_link,
             suffers,
-            limit,
+            threshold,
         }) => {
-            let (suffers, limit) = (to_db(suffers), to_db(limit));
+            let (suffers, threshold) = (to_db(suffers), to_db(threshold));
             let message = format!(
-                "it would suffer {suffers:.2} dB, over its {limit:.2} dB, most of all on link {}",
-                link(way)
+                "it would suffer {suffers:.2} dB, over its {threshold:.2} dB, most of all on link {}",
+                link(directed_link)
             );
-            (message, Some(way), None)
+            (message, Some(directed_link), None)
         }
         Obstacle::Conflict(Conflict::Harms {
-            way,
+            directed_link,
             victim,
             suffers,
-            limit,
+            threshold,
         }) => {
-            let (victim, suffers, limit) = (name(victim), to_db(suffers), to_db(limit));
-            let (who, place) = (quoted(&victim), link(way));
+            let (victim, suffers, threshold) = (name(victim), to_db(suffers), to_db(threshold));
+            let (who, place) = (quoted(&victim), link(directed_link));
             let message = format!(
-                "beside it on link {place}, lightpath {who} would suffer {suffers:.2} dB, over its {limit:.2} dB"
+                "beside it on link {place}, lightpath {who} would suffer {suffers:.2} dB, over its {threshold:.2} dB"
             );
-            (message, Some(way), Some(victim))
+            (message, Some(directed_link), Some(victim))
         }
         Obstacle::NoDisjointRoute => ("no allowed route is disjoint from it".into(), None, None),
         Obstacle::Backup(ref backup, ref obstacle) => {
-            let (message, way, victim) = obstacle_text(obstacle, network, backup, name);
+            let (message, directed_link, victim) = obstacle_text(obstacle, network, backup, name);
             (
                 format!(
                     "no backup fits: on {}, {message}",
                     route_name(network, backup)
                 ),
-                way,
+                directed_link,
                 victim,
             )
         }

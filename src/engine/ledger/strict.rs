@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Ledger;
 use crate::{
     engine::{Channel, Hop, Time, bits},
-    network::{Way, power::Power},
+    network::{DirectedLink, power::Power},
 };
 
 /// Why a channel cannot have its cells on a hop. A time is the start of the epoch in which that is first so.
@@ -21,15 +21,15 @@ pub enum Conflict {
     Taken(Hop, Blocker),
     /// The channel's own crosstalk, and the hop that adds most.
     Noisy {
-        way: Way,
+        directed_link: DirectedLink,
         suffers: Power,
-        limit: Power,
+        threshold: Power,
     },
     Harms {
-        way: Way,
+        directed_link: DirectedLink,
         victim: u64,
         suffers: Power,
-        limit: Power,
+        threshold: Power,
     },
 }
 
@@ -59,20 +59,24 @@ impl Ledger {
     }
 
     fn blocker(&self, hop: Hop, channel: &Channel) -> Option<Blocker> {
-        let during = |way: Way| self.timeline(way).during(channel.span).iter();
+        let during = |directed_link: DirectedLink| {
+            self.timeline(directed_link).during(channel.interval).iter()
+        };
         let closed = channel
             .slots
             .clone()
-            .find(|&slot| !self.network.link(hop.way).is_open(slot))
+            .find(|&slot| !self.network.link(hop.directed_link).is_open(slot))
             .map(Blocker::Closed);
         let held = || {
-            during(hop.way).find_map(|epoch| {
+            during(hop.directed_link).find_map(|epoch| {
                 let slot = channel
                     .slots
                     .clone()
-                    .filter(|&slot| bits::test(epoch.lit(hop.lane), slot))
+                    .filter(|&slot| bits::test(epoch.lit(hop.spatial_channel), slot))
                     .find(|&slot| {
-                        let mut holders = epoch.holds_in(hop.lane, slot..slot + 1).peekable();
+                        let mut holders = epoch
+                            .holds_in(hop.spatial_channel, slot..slot + 1)
+                            .peekable();
                         holders.peek().is_none()
                             || holders.any(|hold| !hold.channel.may_share(channel))
                     });
@@ -80,8 +84,8 @@ impl Ledger {
             })
         };
         let opposed = || {
-            let lit = during(hop.way.opposite())
-                .find(|epoch| self.network.counter && bits::any(epoch.lit(hop.lane)));
+            let lit = during(hop.directed_link.opposite())
+                .find(|epoch| self.network.counter && bits::any(epoch.lit(hop.spatial_channel)));
             lit.map(|epoch| Blocker::Opposed(epoch.start))
         };
         closed.or_else(held).or_else(opposed)
@@ -89,41 +93,45 @@ impl Ledger {
 
     fn check_crosstalk(&self, channel: &Channel) -> Result<(), Conflict> {
         let suffers = self.crosstalk(channel);
-        if suffers > channel.limit {
+        if suffers > channel.threshold {
             let alone = |hop: &&Hop| {
                 self.crosstalk(&Channel {
                     hops: [**hop].into_iter().collect(),
                     ..channel.clone()
                 })
             };
-            let way = channel
+            let directed_link = channel
                 .hops
                 .iter()
                 .max_by_key(alone)
-                .map_or(channel.hops[0].way, |hop| hop.way);
+                .map_or(channel.hops[0].directed_link, |hop| hop.directed_link);
             return Err(Conflict::Noisy {
-                way,
+                directed_link,
                 suffers,
-                limit: channel.limit,
+                threshold: channel.threshold,
             });
         }
         let mut checked: Vec<&Arc<Channel>> = Vec::new();
         for hop in &channel.hops {
-            for epoch in self.timeline(hop.way).during(channel.span) {
-                let lanes = self.network.link(hop.way).neighbors(hop.lane);
-                for hold in lanes.flat_map(|(lane, _)| epoch.holds_in(lane, channel.slots.clone()))
-                {
+            for epoch in self.timeline(hop.directed_link).during(channel.interval) {
+                let spatial_channels = self
+                    .network
+                    .link(hop.directed_link)
+                    .neighbors(hop.spatial_channel);
+                for hold in spatial_channels.flat_map(|(spatial_channel, _)| {
+                    epoch.holds_in(spatial_channel, channel.slots.clone())
+                }) {
                     let victim = &hold.channel;
                     if !hold.fragile || checked.iter().any(|other| Arc::ptr_eq(other, victim)) {
                         continue;
                     }
                     let suffers = self.crosstalk(victim);
-                    if suffers > victim.limit {
+                    if suffers > victim.threshold {
                         return Err(Conflict::Harms {
-                            way: hop.way,
+                            directed_link: hop.directed_link,
                             victim: victim.owner,
                             suffers,
-                            limit: victim.limit,
+                            threshold: victim.threshold,
                         });
                     }
                     checked.push(victim);

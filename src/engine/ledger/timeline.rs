@@ -5,8 +5,8 @@ use std::{ops::Range, sync::Arc};
 use smallvec::SmallVec;
 
 use crate::{
-    engine::{ALWAYS, Channel, FOREVER, Span, Time, bits},
-    network::Lane,
+    engine::{ALWAYS, Channel, FOREVER, Interval, Time, bits},
+    network::SpatialChannel,
 };
 
 /// A channel that a search may have to look at: a shared backup, or one that crosstalk could harm.
@@ -42,8 +42,8 @@ pub struct Epoch {
 
 impl Epoch {
     #[inline(always)]
-    pub fn lit(&self, lane: Lane) -> &[u64] {
-        &self.lit[usize::from(lane) * self.words..][..self.words]
+    pub fn lit(&self, spatial_channel: SpatialChannel) -> &[u64] {
+        &self.lit[usize::from(spatial_channel) * self.words..][..self.words]
     }
 
     /// The lit slots of every lane. `W` must be the ledger's number of words.
@@ -53,25 +53,32 @@ impl Epoch {
     }
 
     #[inline(always)]
-    pub fn holds(&self, lane: Lane) -> &[Hold] {
-        &self.holds[usize::from(lane)]
+    pub fn holds(&self, spatial_channel: SpatialChannel) -> &[Hold] {
+        &self.holds[usize::from(spatial_channel)]
     }
 
     #[inline(always)]
-    pub fn holds_in(&self, lane: Lane, slots: Range<usize>) -> impl Iterator<Item = &Hold> {
+    pub fn holds_in(
+        &self,
+        spatial_channel: SpatialChannel,
+        slots: Range<usize>,
+    ) -> impl Iterator<Item = &Hold> {
         let before_end = self
-            .holds(lane)
+            .holds(spatial_channel)
             .iter()
             .take_while(move |hold| usize::from(hold.first) < slots.end);
         before_end.filter(move |hold| usize::from(hold.end) > slots.start)
     }
 
-    fn insert(&mut self, lane: usize, channel: &Arc<Channel>, fragile: bool) {
-        bits::set(&mut self.lit[lane * self.words..], channel.slots.clone());
+    fn insert(&mut self, spatial_channel: usize, channel: &Arc<Channel>, fragile: bool) {
+        bits::set(
+            &mut self.lit[spatial_channel * self.words..],
+            channel.slots.clone(),
+        );
         if fragile || channel.shares.is_some() {
             let (first, end) = (channel.slots.start as u16, channel.slots.end as u16);
             let signature = channel.shares.as_ref().map_or(0, |risks| risks.signature());
-            let holds = &mut self.holds[lane];
+            let holds = &mut self.holds[spatial_channel];
             let at = holds.partition_point(|hold| {
                 hold.first < first || hold.first == first && hold.channel.owner < channel.owner
             });
@@ -89,8 +96,11 @@ impl Epoch {
         }
     }
 
-    fn remove(&mut self, lane: usize, channel: &Arc<Channel>) {
-        let (lit, holds) = (&mut self.lit[lane * self.words..], &mut self.holds[lane]);
+    fn remove(&mut self, spatial_channel: usize, channel: &Arc<Channel>) {
+        let (lit, holds) = (
+            &mut self.lit[spatial_channel * self.words..],
+            &mut self.holds[spatial_channel],
+        );
         bits::clear(lit, channel.slots.clone());
         if let Some(at) = holds
             .iter()
@@ -120,8 +130,11 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(lanes: usize, words: usize) -> Self {
-        let (lit, holds) = (vec![0; lanes * words], vec![Vec::new(); lanes]);
+    pub fn new(spatial_channels: usize, words: usize) -> Self {
+        let (lit, holds) = (
+            vec![0; spatial_channels * words],
+            vec![Vec::new(); spatial_channels],
+        );
         let epoch = Epoch {
             start: ALWAYS,
             edges: 0,
@@ -132,35 +145,40 @@ impl Timeline {
         };
         Self {
             epochs: vec![Arc::new(epoch)],
-            reservations: vec![0; lanes],
+            reservations: vec![0; spatial_channels],
             total_reservations: 0,
         }
     }
 
-    /// The epochs that overlap `span`: at least one.
+    /// The epochs that overlap `interval`: at least one.
     #[inline]
-    pub fn during(&self, span: Span) -> &[Arc<Epoch>] {
-        &self.epochs[self.range(span)]
+    pub fn during(&self, interval: Interval) -> &[Arc<Epoch>] {
+        &self.epochs[self.range(interval)]
     }
 
     #[inline]
-    fn range(&self, span: Span) -> Range<usize> {
+    fn range(&self, interval: Interval) -> Range<usize> {
         if self.epochs.len() == 1 {
             return 0..1;
         }
         let first = self
             .epochs
-            .partition_point(|epoch| epoch.start <= span.start)
+            .partition_point(|epoch| epoch.start <= interval.start)
             - 1;
         first
             ..self
                 .epochs
-                .partition_point(|epoch| epoch.start < span.end)
+                .partition_point(|epoch| epoch.start < interval.end)
                 .max(first + 1)
     }
 
-    pub(super) fn insert(&mut self, lane: Lane, channel: &Arc<Channel>, fragile: bool) {
-        for time in edges(channel.span) {
+    pub(super) fn insert(
+        &mut self,
+        spatial_channel: SpatialChannel,
+        channel: &Arc<Channel>,
+        fragile: bool,
+    ) {
+        for time in edges(channel.interval) {
             let mut at = self.epochs.partition_point(|epoch| epoch.start <= time) - 1;
             if self.epochs[at].start != time {
                 let later = Epoch {
@@ -173,20 +191,20 @@ impl Timeline {
             }
             Arc::make_mut(&mut self.epochs[at]).edges += 1;
         }
-        let range = self.range(channel.span);
-        self.epochs[range]
-            .iter_mut()
-            .for_each(|epoch| Arc::make_mut(epoch).insert(lane.into(), channel, fragile));
-        self.reservations[usize::from(lane)] += 1;
+        let range = self.range(channel.interval);
+        self.epochs[range].iter_mut().for_each(|epoch| {
+            Arc::make_mut(epoch).insert(spatial_channel.into(), channel, fragile)
+        });
+        self.reservations[usize::from(spatial_channel)] += 1;
         self.total_reservations += 1;
     }
 
-    pub(super) fn remove(&mut self, lane: Lane, channel: &Arc<Channel>) {
-        let range = self.range(channel.span);
+    pub(super) fn remove(&mut self, spatial_channel: SpatialChannel, channel: &Arc<Channel>) {
+        let range = self.range(channel.interval);
         self.epochs[range]
             .iter_mut()
-            .for_each(|epoch| Arc::make_mut(epoch).remove(lane.into(), channel));
-        for time in edges(channel.span) {
+            .for_each(|epoch| Arc::make_mut(epoch).remove(spatial_channel.into(), channel));
+        for time in edges(channel.interval) {
             let at = self.epochs.partition_point(|epoch| epoch.start < time);
             if self.epochs[at].edges == 1 {
                 self.epochs.remove(at);
@@ -194,40 +212,40 @@ impl Timeline {
                 Arc::make_mut(&mut self.epochs[at]).edges -= 1;
             }
         }
-        self.reservations[usize::from(lane)] -= 1;
+        self.reservations[usize::from(spatial_channel)] -= 1;
         self.total_reservations -= 1;
     }
 }
 
-fn edges(span: Span) -> impl Iterator<Item = Time> {
-    [span.start, span.end]
+fn edges(interval: Interval) -> impl Iterator<Item = Time> {
+    [interval.start, interval.end]
         .into_iter()
         .filter(|&time| time != ALWAYS && time != FOREVER)
 }
 
-/// Walks several timelines' epochs in step. `visit` gets each piece of `span` in which none of them changes,
+/// Walks several timelines' epochs in step. `visit` gets each piece of `interval` in which none of them changes,
 /// with the epoch of each, and returns whether to go on. Gives whether the walk reached the end.
 #[inline]
 pub fn each_instant<'a>(
     timelines: &[&'a [Arc<Epoch>]],
-    span: Span,
-    mut visit: impl FnMut(Span, &[&'a Epoch]) -> bool,
+    interval: Interval,
+    mut visit: impl FnMut(Interval, &[&'a Epoch]) -> bool,
 ) -> bool {
     let mut current: SmallVec<[&Epoch; 8]> = timelines.iter().map(|epochs| &*epochs[0]).collect();
     if timelines.iter().all(|epochs| epochs.len() == 1) {
-        return visit(span, &current);
+        return visit(interval, &current);
     }
     let mut rest: SmallVec<[&[Arc<Epoch>]; 8]> =
         timelines.iter().map(|epochs| &epochs[1..]).collect();
-    let mut start = span.start;
-    while start < span.end {
+    let mut start = interval.start;
+    while start < interval.end {
         let end = rest
             .iter()
             .filter_map(|epochs| epochs.first())
             .map(|next| next.start)
             .min()
-            .unwrap_or(span.end);
-        if !visit(Span { start, end }, &current) {
+            .unwrap_or(interval.end);
+        if !visit(Interval { start, end }, &current) {
             return false;
         }
         for (epoch, later) in current.iter_mut().zip(&mut rest) {

@@ -75,6 +75,6 @@ pub fn shortest_pair(network: &Network, query: &RouteQuery, by_node: bool) -> Op
         Route::along(network, query.source, links).ok()
     };
     let mut pair = [follow()?, follow()?];
-    pair.sort_by_key(|route| (route.length, route.ways.len()));
+    pair.sort_by_key(|route| (route.length, route.directed_links.len()));
     Some(pair)
 }

@@ -12,16 +12,16 @@ use smallvec::SmallVec;
 use super::{Checks, Cost, graph::Graph};
 use crate::{
     engine::{
-        Channel, Ledger, Span, Time, bits,
+        Channel, Interval, Ledger, Time, bits,
         ledger::{Epoch, each_instant},
     },
-    network::{Lane, power::Power},
+    network::{SpatialChannel, power::Power},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {
     pub cost: Cost,
-    pub lane: Lane,
+    pub spatial_channel: SpatialChannel,
 }
 
 /// The edges of a window, layer after layer, each layer cheapest first.
@@ -56,11 +56,15 @@ impl Edges {
     }
 
     /// Each edge with its hop and its place in `all`.
-    fn numbered(&self) -> impl Iterator<Item = (usize, usize, Lane)> {
+    fn numbered(&self) -> impl Iterator<Item = (usize, usize, SpatialChannel)> {
         self.layers
             .iter()
             .enumerate()
-            .flat_map(move |(hop, layer)| layer.clone().map(move |at| (hop, at, self.all[at].lane)))
+            .flat_map(move |(hop, layer)| {
+                layer
+                    .clone()
+                    .map(move |at| (hop, at, self.all[at].spatial_channel))
+            })
     }
 }
 
@@ -82,7 +86,7 @@ pub struct Budgets {
     pub ruled_out: Vec<bool>,
     row: Vec<Power>,
     /// (hop, lane, slot) of cells whose lighting alone would harm a neighbour.
-    harmful: Vec<(usize, Lane, usize)>,
+    harmful: Vec<(usize, SpatialChannel, usize)>,
     /// An edge, a neighbour's lit slots, and its leak.
     neighbors: Vec<(usize, u64, Power)>,
     /// Where in `suffered` the slots of a (channel, instant) start.
@@ -100,7 +104,7 @@ impl Budgets {
         }
     }
 
-    pub fn harmful(&self) -> impl Iterator<Item = (usize, Lane, usize)> {
+    pub fn harmful(&self) -> impl Iterator<Item = (usize, SpatialChannel, usize)> {
         self.harmful.iter().copied()
     }
 
@@ -110,7 +114,7 @@ impl Budgets {
         graph: &Graph<W>,
         edges: &Edges,
         slots: &Range<usize>,
-        limit: Power,
+        threshold: Power,
     ) -> bool {
         self.spending.clear();
         self.left.clear();
@@ -124,15 +128,15 @@ impl Budgets {
             .map(|(layer, range)| {
                 edges.all[range.clone()]
                     .iter()
-                    .map(|edge| layer.link.core(edge.lane).ceiling)
+                    .map(|edge| layer.link.core(edge.spatial_channel).ceiling)
                     .max()
                     .unwrap_or(0)
             });
-        let own = graph.ask.checks >= Checks::OwnCrosstalk
-            && ceilings.fold(0, Power::saturating_add) > limit;
-        let others = graph.ask.checks == Checks::All;
-        each_instant(&graph.epochs, graph.span, |piece, epochs| {
-            (!own || self.own(graph, edges, epochs, slots, limit))
+        let own = graph.request.checks >= Checks::OwnCrosstalk
+            && ceilings.fold(0, Power::saturating_add) > threshold;
+        let others = graph.request.checks == Checks::All;
+        each_instant(&graph.epochs, graph.interval, |piece, epochs| {
+            (!own || self.own(graph, edges, epochs, slots, threshold))
                 && (!others || self.others(graph, edges, epochs, slots, piece))
         })
     }
@@ -143,14 +147,14 @@ impl Budgets {
         edges: &Edges,
         epochs: &[&Epoch],
         slots: &Range<usize>,
-        limit: Power,
+        threshold: Power,
     ) -> bool {
         bits::chunks(slots.clone()).all(|(first, count)| {
             // Crosstalk can only peak on a slot where some neighbour's run begins.
             let mut peaks = u64::from(graph.ledger.network().worst_case);
             self.neighbors.clear();
-            for (hop, at, lane) in edges.numbered() {
-                for (other, leak) in graph.layers[hop].link.neighbors(lane) {
+            for (hop, at, spatial_channel) in edges.numbered() {
+                for (other, leak) in graph.layers[hop].link.neighbors(spatial_channel) {
                     let lit = bits::extract(
                         &epochs[hop].all_lit::<W>()[usize::from(other)],
                         first,
@@ -166,14 +170,14 @@ impl Budgets {
                 self.row.clear();
                 self.row.resize(edges.all.len(), 0);
                 if graph.ledger.network().worst_case {
-                    edges.numbered().for_each(|(hop, at, lane)| {
-                        self.row[at] = graph.layers[hop].link.core(lane).floor
+                    edges.numbered().for_each(|(hop, at, spatial_channel)| {
+                        self.row[at] = graph.layers[hop].link.core(spatial_channel).floor
                     });
                 }
                 self.neighbors
                     .iter()
                     .for_each(|&(at, lit, leak)| self.row[at] += (lit >> bit & 1) * leak);
-                self.add_row(edges, limit)
+                self.add_row(edges, threshold)
             })
         })
     }
@@ -184,14 +188,14 @@ impl Budgets {
         edges: &Edges,
         epochs: &[&Epoch],
         slots: &Range<usize>,
-        piece: Span,
+        piece: Interval,
     ) -> bool {
         let mut touches: SmallVec<[Touch; 32]> = SmallVec::new();
-        for (hop, edge, lane) in edges
+        for (hop, edge, spatial_channel) in edges
             .numbered()
             .filter(|edge| epochs[edge.0].fragile_holds > 0)
         {
-            for (other, leak) in graph.layers[hop].link.neighbors(lane) {
+            for (other, leak) in graph.layers[hop].link.neighbors(spatial_channel) {
                 for hold in epochs[hop]
                     .holds_in(other, slots.clone())
                     .filter(|hold| hold.fragile)
@@ -230,24 +234,24 @@ impl Budgets {
                     .iter()
                     .map(|touch| touch.leak)
                     .fold(suffered(self, worst), Power::saturating_add)
-                    <= victim.limit;
+                    <= victim.threshold;
                 // A shared cell is lit already and adds nothing, so then each slot is a budget of its own.
-                let mut at_stake = if graph.ask.shares.is_some() {
+                let mut at_stake = if graph.request.shares.is_some() {
                     overlap
                 } else {
                     worst..worst + 1
                 };
                 harmless
                     || at_stake.all(|slot| {
-                        let headroom = victim.limit.saturating_sub(suffered(self, slot));
+                        let headroom = victim.threshold.saturating_sub(suffered(self, slot));
                         self.row.clear();
                         self.row.resize(edges.all.len(), 0);
                         for touch in touches {
-                            let lane = edges.all[touch.edge].lane;
-                            if !bits::test(epochs[touch.hop].lit(lane), slot) {
+                            let spatial_channel = edges.all[touch.edge].spatial_channel;
+                            if !bits::test(epochs[touch.hop].lit(spatial_channel), slot) {
                                 self.row[touch.edge] = touch.leak;
                                 if touch.leak > headroom {
-                                    self.harmful.push((touch.hop, lane, slot));
+                                    self.harmful.push((touch.hop, spatial_channel, slot));
                                 }
                             }
                         }
@@ -256,7 +260,7 @@ impl Budgets {
             })
     }
 
-    fn look_up(&mut self, ledger: &Ledger, victim: &Arc<Channel>, piece: Span) -> usize {
+    fn look_up(&mut self, ledger: &Ledger, victim: &Arc<Channel>, piece: Interval) -> usize {
         *self
             .known
             .entry((Arc::as_ptr(victim) as usize, piece.start))

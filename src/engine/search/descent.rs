@@ -6,9 +6,9 @@ use super::{
     Cost, Work,
     budget::{Budgets, Edge, Edges},
 };
-use crate::network::{Lane, power::Power};
+use crate::network::{SpatialChannel, power::Power};
 
-type Lanes = SmallVec<[Lane; 12]>;
+type SpatialChannels = SmallVec<[SpatialChannel; 12]>;
 
 struct Choice {
     edge: Edge,
@@ -25,12 +25,12 @@ impl Choice {
 }
 
 /// The cheapest way that keeps the budgets, lowest lanes first among equals, unless it is `beaten`.
-pub fn cheapest_way(
+pub fn cheapest_assignment(
     edges: &Edges,
     budgets: &mut Budgets,
     beaten: &dyn Fn(Cost) -> bool,
     work: &mut Work,
-) -> Option<(Cost, Lanes)> {
+) -> Option<(Cost, SpatialChannels)> {
     let spending = |at: usize| {
         budgets
             .spending
@@ -66,7 +66,7 @@ pub fn cheapest_way(
         left: &mut budgets.left,
         beaten,
         work,
-        lanes: Lanes::new(),
+        spatial_channels: SpatialChannels::new(),
         best: None,
     };
     descent.extend(Cost::default());
@@ -78,13 +78,13 @@ struct Descent<'a> {
     left: &'a mut [Power],
     beaten: &'a dyn Fn(Cost) -> bool,
     work: &'a mut Work,
-    lanes: Lanes,
-    best: Option<(Cost, Lanes)>,
+    spatial_channels: SpatialChannels,
+    best: Option<(Cost, SpatialChannels)>,
 }
 
 impl Descent<'_> {
     fn extend(&mut self, cost: Cost) {
-        let depth = self.lanes.len();
+        let depth = self.spatial_channels.len();
         let rest = &self.layers[depth..];
         if !self.work.spend(rest.len() as u64) {
             return;
@@ -99,12 +99,12 @@ impl Descent<'_> {
         let outdone = self
             .best
             .as_ref()
-            .is_some_and(|best| (bound, &self.lanes[..]) > (best.0, &best.1[..depth]));
+            .is_some_and(|best| (bound, &self.spatial_channels[..]) > (best.0, &best.1[..depth]));
         if outdone || (self.beaten)(bound) {
             return;
         }
         let Some(layer) = rest.first() else {
-            self.best = Some((cost, self.lanes.clone()));
+            self.best = Some((cost, self.spatial_channels.clone()));
             return;
         };
         for choice in layer {
@@ -113,9 +113,9 @@ impl Descent<'_> {
                     .spends
                     .iter()
                     .for_each(|&(budget, amount)| self.left[budget] -= amount);
-                self.lanes.push(choice.edge.lane);
+                self.spatial_channels.push(choice.edge.spatial_channel);
                 self.extend(cost + choice.edge.cost);
-                self.lanes.pop();
+                self.spatial_channels.pop();
                 choice
                     .spends
                     .iter()

@@ -4,13 +4,16 @@ use std::{ops::Range, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{Ask, Checks, Cost, Ranking, Shape, Site, Weights, room::Room};
+use super::{
+    ChannelRequest, Checks, Cost, FeasibleFormat, Ranking, RouteAtStart, Weights,
+    blocking_price::BlockingPrice,
+};
 use crate::{
     engine::{
-        FOREVER, Ledger, Span, bits,
+        FOREVER, Interval, Ledger, bits,
         ledger::{Epoch, each_instant},
     },
-    network::{Lane, Link, Way, power::Power},
+    network::{DirectedLink, Link, SpatialChannel, power::Power},
 };
 
 /// Each has an entry, or `W` words, for every lane of every layer.
@@ -28,18 +31,18 @@ pub struct Buffers {
 
 pub struct Layer<'a, const W: usize> {
     pub link: &'a Link,
-    way: Way,
+    directed_link: DirectedLink,
     /// This layer's entries in the buffers.
-    pub lanes: Range<usize>,
+    pub spatial_channels: Range<usize>,
     /// What is lit, if the mean over the interval is that of one epoch.
     pub steady: Option<&'a [[u64; W]]>,
-    room: Room,
+    blocking_price: BlockingPrice,
 }
 
 pub struct Graph<'a, const W: usize> {
     pub ledger: &'a Ledger,
-    pub ask: &'a Ask<'a>,
-    pub span: Span,
+    pub request: &'a ChannelRequest<'a>,
+    pub interval: Interval,
     pub layers: SmallVec<[Layer<'a, W>; 8]>,
     /// For each layer, the epochs that the interval overlaps.
     pub epochs: SmallVec<[&'a [Arc<Epoch>]; 8]>,
@@ -53,52 +56,58 @@ impl<'a, const W: usize> Graph<'a, W> {
     #[inline(always)]
     pub fn new(
         ledger: &'a Ledger,
-        ask: &'a Ask<'a>,
-        site: &Site,
+        request: &'a ChannelRequest<'a>,
+        route_at_start: &RouteAtStart,
         buffers: &'a mut Buffers,
     ) -> Self {
-        let (span, weights) = (site.span, ask.ranking.weights());
+        let (interval, weights) = (route_at_start.interval, request.ranking.weights());
         let (layers, epochs) = (SmallVec::new(), SmallVec::new());
         let mut graph = Self {
             ledger,
-            ask,
-            span,
+            request,
+            interval,
             layers,
             epochs,
             weights,
-            seconds: span.weight(span),
+            seconds: interval.weight(interval),
             buffers,
             summed: false,
         };
         graph.buffers.free.clear();
         graph.buffers.quiet.clear();
         graph.buffers.opening.clear();
-        for &way in site.ways {
+        for &directed_link in route_at_start.directed_links {
             let (link, epochs) = (
-                ledger.network().link(way),
-                ledger.timeline(way).during(span),
+                ledger.network().link(directed_link),
+                ledger.timeline(directed_link).during(interval),
             );
-            let steady = (epochs.len() == 1 || span.end == FOREVER)
+            let steady = (epochs.len() == 1 || interval.end == FOREVER)
                 .then(|| epochs[epochs.len() - 1].all_lit());
             let first = graph.buffers.opening.len();
-            push_free::<W>(ledger, ask, way, span, &mut graph.buffers.free);
-            push_opening(ledger, way, weights, &mut graph.buffers.opening);
-            let mut room = Room::default();
-            if ask.ranking == Ranking::LeastBlocking {
+            push_free::<W>(
+                ledger,
+                request,
+                directed_link,
+                interval,
+                &mut graph.buffers.free,
+            );
+            push_opening(ledger, directed_link, weights, &mut graph.buffers.opening);
+            let mut blocking_price = BlockingPrice::default();
+            if request.ranking == Ranking::LeastBlocking {
                 let free = graph.buffers.free[first * W..].as_chunks::<W>().0;
-                room = Room::of(
+                blocking_price = BlockingPrice::of(
                     link,
                     free,
-                    ledger.network().usual_limit(),
+                    ledger.network().usual_threshold(),
                     &mut graph.buffers.quiet,
                 );
             }
             graph.layers.push(Layer {
                 link,
-                way,
-                lanes: first..graph.buffers.opening.len(),
+                directed_link,
+                spatial_channels: first..graph.buffers.opening.len(),
                 steady,
-                room,
+                blocking_price,
             });
             graph.epochs.push(epochs);
         }
@@ -108,7 +117,11 @@ impl<'a, const W: usize> Graph<'a, W> {
     /// Finds each lane's windows for a shape. Gives the first slots at which every layer has one, and a cost
     /// that no way through the graph can be under.
     #[inline(always)]
-    pub fn open_windows(&mut self, shape: Shape, core: Option<usize>) -> Option<([u64; W], Cost)> {
+    pub fn open_windows(
+        &mut self,
+        format: FeasibleFormat,
+        core: Option<usize>,
+    ) -> Option<([u64; W], Cost)> {
         let Buffers {
             free,
             windows,
@@ -118,23 +131,30 @@ impl<'a, const W: usize> Graph<'a, W> {
         windows.resize(free.len(), 0);
         let (free, windows) = (free.as_chunks::<W>().0, windows.as_chunks_mut::<W>().0);
         // The baseline takes the lowest free core even if it is noisy, so it must see those too.
-        let mask_noise = self.ask.checks > Checks::Spectrum && self.ask.ranking != Ranking::Unaware;
+        let mask_noise =
+            self.request.checks > Checks::Spectrum && self.request.ranking != Ranking::Unaware;
         let (mut common, mut floor) = ([u64::MAX; W], Cost::default());
         for (layer, epochs) in self.layers.iter().zip(&self.epochs) {
             let (mut any, mut least_opening) = ([0; W], u64::MAX);
-            for (lane, at) in (0..).zip(layer.lanes.clone()) {
+            for (spatial_channel, at) in (0..).zip(layer.spatial_channels.clone()) {
                 let mut usable = free[at];
-                if core.is_some_and(|core| core != layer.link.core_of(lane)) {
+                if core.is_some_and(|core| core != layer.link.core_of(spatial_channel)) {
                     usable = [0; W];
-                } else if mask_noise && layer.link.core(lane).ceiling > shape.limit {
+                } else if mask_noise && layer.link.core(spatial_channel).ceiling > format.threshold
+                {
                     for epoch in *epochs {
                         usable = bits::without(
                             usable,
-                            too_noisy(layer.link, lane, epoch.all_lit(), shape.limit),
+                            too_noisy(
+                                layer.link,
+                                spatial_channel,
+                                epoch.all_lit(),
+                                format.threshold,
+                            ),
                         );
                     }
                 }
-                windows[at] = bits::window_starts(usable, shape.width);
+                windows[at] = bits::window_starts(usable, format.width);
                 if bits::any(&windows[at]) {
                     any = bits::or(any, windows[at]);
                     least_opening = least_opening.min(opening[at]);
@@ -145,21 +165,26 @@ impl<'a, const W: usize> Graph<'a, W> {
                 return None;
             }
             floor.price += least_opening
-                + if self.ask.shares.is_none() {
-                    layer.room.cell * shape.width as u64
+                + if self.request.shares.is_none() {
+                    layer.blocking_price.cell * format.width as u64
                 } else {
                     0
                 };
         }
-        if self.ask.symmetric {
-            common = bits::and(common, self.reverse_windows(shape.width));
+        if self.request.symmetric {
+            common = bits::and(common, self.reverse_windows(format.width));
         }
         if !self.summed && self.layers.iter().any(|layer| layer.steady.is_none()) {
             self.sum_lit_seconds();
         }
         Some((
             common,
-            floor + cells_floor(self.ask, self.span, shape.width * self.layers.len()),
+            floor
+                + cells_floor(
+                    self.request,
+                    self.interval,
+                    format.width * self.layers.len(),
+                ),
         ))
     }
 
@@ -169,16 +194,16 @@ impl<'a, const W: usize> Graph<'a, W> {
             free.clear();
             push_free::<W>(
                 self.ledger,
-                self.ask,
-                layer.way.opposite(),
-                self.span,
+                self.request,
+                layer.directed_link.opposite(),
+                self.interval,
                 &mut free,
             );
             let windows = free
                 .as_chunks::<W>()
                 .0
                 .iter()
-                .map(|&lane| bits::window_starts(lane, width));
+                .map(|&spatial_channel| bits::window_starts(spatial_channel, width));
             bits::and(common, windows.fold([0; W], bits::or))
         })
     }
@@ -200,11 +225,11 @@ impl<'a, const W: usize> Graph<'a, W> {
             .zip(&self.epochs)
             .filter(|(layer, _)| layer.steady.is_none())
         {
-            each_instant(&[epochs], self.span, |piece, epoch| {
+            each_instant(&[epochs], self.interval, |piece, epoch| {
                 for (lit, at) in epoch[0]
                     .all_lit::<W>()
                     .iter()
-                    .zip(layer.lanes.clone())
+                    .zip(layer.spatial_channels.clone())
                     .filter(|(lit, _)| bits::any(*lit))
                 {
                     let from = *sums_at[at].get_or_insert_with(|| {
@@ -214,16 +239,16 @@ impl<'a, const W: usize> Graph<'a, W> {
                     bits::add_runs(
                         lit,
                         0..slots,
-                        self.span.weight(piece),
+                        self.interval.weight(piece),
                         &mut lit_seconds[from..],
                     );
                 }
                 true
             });
         }
-        for lane in lit_seconds.chunks_mut(slots + 1) {
+        for spatial_channel in lit_seconds.chunks_mut(slots + 1) {
             let (mut seconds, mut sum) = (0u64, 0);
-            for entry in lane {
+            for entry in spatial_channel {
                 seconds = seconds.wrapping_add(*entry);
                 *entry = sum;
                 sum += seconds;
@@ -234,18 +259,30 @@ impl<'a, const W: usize> Graph<'a, W> {
 
     /// The first slots of a lane's usable windows.
     #[inline(always)]
-    pub fn windows(&self, layer: &Layer<W>, lane: Lane) -> &[u64; W] {
-        &self.buffers.windows.as_chunks::<W>().0[layer.lanes.start + usize::from(lane)]
+    pub fn windows(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> &[u64; W] {
+        &self.buffers.windows.as_chunks::<W>().0
+            [layer.spatial_channels.start + usize::from(spatial_channel)]
     }
 
     #[inline(always)]
-    pub fn has_window(&self, layer: &Layer<W>, lane: Lane, first: usize) -> bool {
-        bits::test(self.windows(layer, lane), first)
+    pub fn has_window(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        first: usize,
+    ) -> bool {
+        bits::test(self.windows(layer, spatial_channel), first)
     }
 
     /// Drops a lane's windows that cover `slot`.
-    pub fn close_slot(&mut self, hop: usize, lane: Lane, slot: usize, width: usize) {
-        let at = self.layers[hop].lanes.start + usize::from(lane);
+    pub fn close_slot(
+        &mut self,
+        hop: usize,
+        spatial_channel: SpatialChannel,
+        slot: usize,
+        width: usize,
+    ) {
+        let at = self.layers[hop].spatial_channels.start + usize::from(spatial_channel);
         bits::clear(
             &mut self.buffers.windows[at * W..],
             (slot + 1).saturating_sub(width)..slot + 1,
@@ -253,18 +290,28 @@ impl<'a, const W: usize> Graph<'a, W> {
     }
 
     #[inline(always)]
-    pub fn opening(&self, layer: &Layer<W>, lane: Lane) -> u64 {
-        self.buffers.opening[layer.lanes.start + usize::from(lane)]
+    pub fn opening(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> u64 {
+        self.buffers.opening[layer.spatial_channels.start + usize::from(spatial_channel)]
     }
 
     /// The seconds for which a lane's slots are lit, summed over the window.
     #[inline(always)]
-    fn lit_seconds(&self, layer: &Layer<W>, lane: Lane, slots: &Range<usize>) -> u64 {
+    fn lit_seconds(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        slots: &Range<usize>,
+    ) -> u64 {
         match layer.steady {
             Some(lit) => {
-                u64::from(bits::count(&lit[usize::from(lane)], slots.clone())) * self.seconds
+                u64::from(bits::count(
+                    &lit[usize::from(spatial_channel)],
+                    slots.clone(),
+                )) * self.seconds
             }
-            None => self.buffers.sums_at[layer.lanes.start + usize::from(lane)].map_or(0, |from| {
+            None => self.buffers.sums_at
+                [layer.spatial_channels.start + usize::from(spatial_channel)]
+            .map_or(0, |from| {
                 self.buffers.lit_seconds[from + slots.end]
                     - self.buffers.lit_seconds[from + slots.start]
             }),
@@ -272,18 +319,23 @@ impl<'a, const W: usize> Graph<'a, W> {
     }
 
     #[inline(always)]
-    pub fn cost(&self, layer: &Layer<W>, lane: Lane, slots: &Range<usize>) -> Cost {
+    pub fn cost(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        slots: &Range<usize>,
+    ) -> Cost {
         let all = (slots.end - slots.start) as u64 * self.seconds;
-        let lit = if self.ask.shares.is_some() {
-            all - self.lit_seconds(layer, lane, slots)
+        let lit = if self.request.shares.is_some() {
+            all - self.lit_seconds(layer, spatial_channel, slots)
         } else {
             all
         };
-        let mut crosstalk = u128::from(layer.link.core(lane).floor) * u128::from(all);
-        for (other, leak) in layer.link.neighbors(lane) {
+        let mut crosstalk = u128::from(layer.link.core(spatial_channel).floor) * u128::from(all);
+        for (other, leak) in layer.link.neighbors(spatial_channel) {
             crosstalk += u128::from(leak) * u128::from(self.lit_seconds(layer, other, slots));
         }
-        let mut price = self.opening(layer, lane);
+        let mut price = self.opening(layer, spatial_channel);
         let cells = || {
             if self.seconds == 1 {
                 lit
@@ -293,10 +345,12 @@ impl<'a, const W: usize> Graph<'a, W> {
         };
         if self.weights.cell > 0 {
             price += self.weights.cell * cells();
-        } else if self.ask.ranking == Ranking::LeastBlocking {
+        } else if self.request.ranking == Ranking::LeastBlocking {
             let [free, quiet] = [&self.buffers.free, &self.buffers.quiet]
-                .map(|all| &all.as_chunks::<W>().0[layer.lanes.clone()]);
-            let whole = layer.room.price(layer.link, lane, slots, free, quiet);
+                .map(|all| &all.as_chunks::<W>().0[layer.spatial_channels.clone()]);
+            let whole = layer
+                .blocking_price
+                .price(layer.link, spatial_channel, slots, free, quiet);
             price += if lit == all {
                 whole
             } else {
@@ -313,41 +367,54 @@ impl<'a, const W: usize> Graph<'a, W> {
 
 /// What a channel's cells cost at the least. A shared backup may find them all lit.
 #[inline(always)]
-pub fn cells_floor(ask: &Ask, span: Span, cells: usize) -> Cost {
-    let cells = if ask.shares.is_some() {
+pub fn cells_floor(request: &ChannelRequest, interval: Interval, cells: usize) -> Cost {
+    let cells = if request.shares.is_some() {
         0
     } else {
         cells as u64
     };
     Cost {
-        price: cells * ask.ranking.weights().cell,
-        lit: cells * span.weight(span),
+        price: cells * request.ranking.weights().cell,
+        lit: cells * interval.weight(interval),
         crosstalk: 0,
     }
 }
 
-/// Appends, for each lane, the slots that the channel could hold for all of `span`.
+/// Appends, for each lane, the slots that the channel could hold for all of `interval`.
 #[inline(always)]
-fn push_free<const W: usize>(ledger: &Ledger, ask: &Ask, way: Way, span: Span, out: &mut Vec<u64>) {
-    let link = ledger.network().link(way);
+fn push_free<const W: usize>(
+    ledger: &Ledger,
+    request: &ChannelRequest,
+    directed_link: DirectedLink,
+    interval: Interval,
+    out: &mut Vec<u64>,
+) {
+    let link = ledger.network().link(directed_link);
     let open: [u64; W] = std::array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
-    let (from, epochs) = (out.len(), ledger.timeline(way).during(span));
+    let (from, epochs) = (out.len(), ledger.timeline(directed_link).during(interval));
     out.resize(from + epochs[0].all_lit::<W>().len() * W, 0);
     let free = out[from..].as_chunks_mut::<W>().0;
     free.fill(open);
     for epoch in epochs {
-        for ((lane, free), &lit) in (0..).zip(free.iter_mut()).zip(epoch.all_lit::<W>()) {
+        for ((spatial_channel, free), &lit) in (0..).zip(free.iter_mut()).zip(epoch.all_lit::<W>())
+        {
             let mut taken = lit;
-            if let Some(risks) = ask.shares {
+            if let Some(risks) = request.shares {
                 let mut at_risk = [0; W];
-                for hold in epoch.holds(lane).iter().filter(|hold| hold.signature != 0) {
+                for hold in epoch
+                    .holds(spatial_channel)
+                    .iter()
+                    .filter(|hold| hold.signature != 0)
+                {
                     let clash = hold.signature & risks.signature() != 0
                         && hold
                             .channel
                             .shares
                             .as_ref()
                             .is_some_and(|other| other.common(risks).is_some());
-                    if clash || ask.spares_carriers && ledger.carrying.contains(&hold.channel.owner)
+                    if clash
+                        || request.avoid_active_backups
+                            && ledger.active_backups.contains(&hold.channel.owner)
                     {
                         bits::set(&mut at_risk, hold.slots());
                     } else {
@@ -360,7 +427,7 @@ fn push_free<const W: usize>(ledger: &Ledger, ask: &Ask, way: Way, span: Span, o
         }
     }
     if ledger.network().counter {
-        for epoch in ledger.timeline(way.opposite()).during(span) {
+        for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
             free.iter_mut()
                 .zip(epoch.all_lit::<W>())
                 .filter(|(_, lit)| bits::any(*lit))
@@ -371,14 +438,19 @@ fn push_free<const W: usize>(ledger: &Ledger, ask: &Ask, way: Way, span: Span, o
 
 /// Appends, for each lane, the price of its fibre and its core if they hold no reservation yet.
 #[inline(always)]
-fn push_opening(ledger: &Ledger, way: Way, weights: Weights, out: &mut Vec<u64>) {
-    let own = &ledger.timeline(way).reservations;
+fn push_opening(
+    ledger: &Ledger,
+    directed_link: DirectedLink,
+    weights: Weights,
+    out: &mut Vec<u64>,
+) {
+    let own = &ledger.timeline(directed_link).reservations;
     let opposite = if ledger.network().counter {
-        &ledger.timeline(way.opposite()).reservations
+        &ledger.timeline(directed_link.opposite()).reservations
     } else {
         own
     };
-    let (cores, mut first) = (ledger.network().link(way).cores.len(), 0);
+    let (cores, mut first) = (ledger.network().link(directed_link).cores.len(), 0);
     while first < own.len() {
         let empty = || {
             own[first..first + cores]
@@ -398,16 +470,22 @@ fn push_opening(ledger: &Ledger, way: Way, weights: Weights, out: &mut Vec<u64>)
 
 /// Slots of a lane on which this hop alone is surely over the limit.
 #[inline(always)]
-fn too_noisy<const W: usize>(link: &Link, lane: Lane, lit: &[[u64; W]], limit: Power) -> [u64; W] {
+fn too_noisy<const W: usize>(
+    link: &Link,
+    spatial_channel: SpatialChannel,
+    lit: &[[u64; W]],
+    threshold: Power,
+) -> [u64; W] {
     const COUNTED: usize = 6;
-    if link.core(lane).floor > limit {
+    if link.core(spatial_channel).floor > threshold {
         return [u64::MAX; W];
     }
     // at_least[n] has the slots on which more than n of the neighbours seen so far are lit.
     let (mut at_least, mut noisy) = ([[0; W]; COUNTED], [0; W]);
-    for (seen, (other, leak)) in link.neighbors(lane).enumerate() {
+    for (seen, (other, leak)) in link.neighbors(spatial_channel).enumerate() {
         // Neighbours come strongest first, so each of those seen leaks at least this much.
-        let Some(tolerated) = (0..COUNTED).find(|&count| (count as u64 + 1) * leak > limit) else {
+        let Some(tolerated) = (0..COUNTED).find(|&count| (count as u64 + 1) * leak > threshold)
+        else {
             break;
         };
         for count in (1..COUNTED.min(seen + 1)).rev() {

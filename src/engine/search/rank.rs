@@ -61,8 +61,8 @@ pub struct Position(u64);
 
 impl Position {
     #[inline(always)]
-    pub fn new(route: usize, format: usize, start: usize, slot: usize) -> Self {
-        Self((route as u64) << 56 | (format as u64) << 48 | (start as u64) << 16 | slot as u64)
+    pub fn new(route: usize, modulation: usize, start: usize, slot: usize) -> Self {
+        Self((route as u64) << 56 | (modulation as u64) << 48 | (start as u64) << 16 | slot as u64)
     }
 
     pub fn route(self) -> usize {
@@ -97,7 +97,7 @@ impl Ranking {
                 fiber: 0,
                 core: 0,
                 cell: 0,
-                slot: super::room::SLOT,
+                slot: super::blocking_price::SLOT,
             },
             _ => Weights {
                 fiber: 1 << FIBER_SHIFT,

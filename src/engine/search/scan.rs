@@ -6,15 +6,16 @@ use multiversion::multiversion;
 use smallvec::SmallVec;
 
 use super::{
-    Ask, Candidate, Cost, Key, Position, Ranking, Search, Shape, Site, Work,
+    Candidate, ChannelRequest, Cost, FeasibleFormat, Key, Position, Ranking, RouteAtStart, Search,
+    Work,
     budget::{Budgets, Edge, Edges},
     descent,
     graph::{Graph, cells_floor},
-    survey::Survey,
+    window_bounds::WindowBounds,
 };
 use crate::{
     engine::{Ledger, bits},
-    network::Lane,
+    network::SpatialChannel,
 };
 
 /// Fewer windows than this are quicker to price one by one.
@@ -24,7 +25,7 @@ const WORTH_A_SURVEY: u32 = if cfg!(test) { 2 } else { 16 };
 pub struct Buffers {
     edges: Edges,
     budgets: Budgets,
-    survey: Survey,
+    window_bounds: WindowBounds,
     /// Windows that have only been bounded.
     deferred: Vec<Reverse<Key>>,
 }
@@ -34,72 +35,94 @@ pub struct Buffers {
 pub fn best<const W: usize>(
     search: &mut Search,
     ledger: &Ledger,
-    ask: &Ask,
-    sites: &[Site],
+    request: &ChannelRequest,
+    routes_at_starts: &[RouteAtStart],
     barred: &[Position],
 ) -> Option<Candidate> {
     let network = ledger.network();
     let mut best: Option<Candidate> = None;
-    let (mut shapes, mut shapes_for): (SmallVec<[Shape; 8]>, _) = (SmallVec::new(), None);
+    let (mut feasible_formats, mut shapes_for): (SmallVec<[FeasibleFormat; 8]>, _) =
+        (SmallVec::new(), None);
     // A window within an admissible one is admissible and no dearer, so a format that is no narrower and no
     // more tolerant than an earlier one cannot win. That fails if what is taken depends on the width.
-    let keep_all = ask.ranking == Ranking::Unaware || !barred.is_empty();
-    for site in sites {
-        if shapes_for.replace(site.length) != Some(site.length) {
-            shapes.clear();
-            for shape in ask
-                .shapes(network, site.length)
-                .filter(|shape| shape.width <= network.slots)
+    let keep_all = request.ranking == Ranking::Unaware || !barred.is_empty();
+    for route_at_start in routes_at_starts {
+        if shapes_for.replace(route_at_start.length) != Some(route_at_start.length) {
+            feasible_formats.clear();
+            for format in request
+                .feasible_formats(network, route_at_start.length)
+                .filter(|format| format.width <= network.slots)
             {
-                if keep_all || shapes.iter().all(|earlier| earlier.limit < shape.limit) {
-                    shapes.push(shape);
+                if keep_all
+                    || feasible_formats
+                        .iter()
+                        .all(|earlier| earlier.threshold < format.threshold)
+                {
+                    feasible_formats.push(format);
                 }
             }
         }
-        let position = |shape: &Shape| Position::new(site.route, shape.format, site.start, 0);
-        let could_win = |shape: &Shape, best: &Option<Candidate>| {
+        let position = |format: &FeasibleFormat| {
+            Position::new(
+                route_at_start.route,
+                format.modulation,
+                route_at_start.start,
+                0,
+            )
+        };
+        let could_win = |format: &FeasibleFormat, best: &Option<Candidate>| {
             best.as_ref().is_none_or(|best| {
-                ask.ranking.key(
-                    position(shape),
-                    shape.width,
-                    route_floor(ledger, ask, site, shape.width),
+                request.ranking.key(
+                    position(format),
+                    format.width,
+                    route_floor(ledger, request, route_at_start, format.width),
                 ) < best.key
             })
         };
-        if !shapes.iter().any(|shape| could_win(shape, &best)) {
+        if !feasible_formats
+            .iter()
+            .any(|format| could_win(format, &best))
+        {
             continue;
         }
-        let changes = site
-            .ways
+        let changes = route_at_start
+            .directed_links
             .iter()
-            .map(|&way| ledger.timeline(way).during(site.span).len() as u64 - 1)
+            .map(|&directed_link| {
+                ledger
+                    .timeline(directed_link)
+                    .during(route_at_start.interval)
+                    .len() as u64
+                    - 1
+            })
             .sum();
         if changes > 0 && !search.work.spend(changes) {
             break;
         }
         search.scan.budgets.forget();
-        let mut graph = Graph::<W>::new(ledger, ask, site, &mut search.graph);
-        for shape in &shapes {
-            if !could_win(shape, &best) {
+        let mut graph = Graph::<W>::new(ledger, request, route_at_start, &mut search.graph);
+        for format in &feasible_formats {
+            if !could_win(format, &best) {
                 continue;
             }
             let (buffers, work) = (&mut search.scan, &mut search.work);
             let mut scan = Scan {
                 graph: &mut graph,
-                shape: *shape,
-                origin: position(shape),
+                format: *format,
+                origin: position(format),
                 buffers,
                 work,
                 best: &mut best,
             };
-            let by_core =
-                network.core_continuity && ask.core.is_none() && ask.ranking != Ranking::Unaware;
+            let by_core = network.core_continuity
+                && request.core.is_none()
+                && request.ranking != Ranking::Unaware;
             for core in 0..if by_core {
-                network.link(site.ways[0]).cores.len()
+                network.link(route_at_start.directed_links[0]).cores.len()
             } else {
                 1
             } {
-                scan.run(if by_core { Some(core) } else { ask.core }, barred);
+                scan.run(if by_core { Some(core) } else { request.core }, barred);
             }
         }
     }
@@ -108,23 +131,35 @@ pub fn best<const W: usize>(
 
 /// A bound that needs no graph: links that are still empty must be opened.
 #[inline(always)]
-fn route_floor(ledger: &Ledger, ask: &Ask, site: &Site, width: usize) -> Cost {
-    let weights = ask.ranking.weights();
-    let unused = |way| ledger.timeline(way).total_reservations == 0;
-    let empty = site
-        .ways
+fn route_floor(
+    ledger: &Ledger,
+    request: &ChannelRequest,
+    route_at_start: &RouteAtStart,
+    width: usize,
+) -> Cost {
+    let weights = request.ranking.weights();
+    let unused = |directed_link| ledger.timeline(directed_link).total_reservations == 0;
+    let empty = route_at_start
+        .directed_links
         .iter()
-        .filter(|&&way| unused(way) && (!ledger.network().counter || unused(way.opposite())));
+        .filter(|&&directed_link| {
+            unused(directed_link) && (!ledger.network().counter || unused(directed_link.opposite()))
+        });
     let opening = Cost {
         price: empty.count() as u64 * (weights.fiber + weights.core),
         ..Cost::default()
     };
-    opening + cells_floor(ask, site.span, width * site.ways.len())
+    opening
+        + cells_floor(
+            request,
+            route_at_start.interval,
+            width * route_at_start.directed_links.len(),
+        )
 }
 
 struct Scan<'s, 'a, const W: usize> {
     graph: &'s mut Graph<'a, W>,
-    shape: Shape,
+    format: FeasibleFormat,
     origin: Position,
     buffers: &'s mut Buffers,
     work: &'s mut Work,
@@ -135,9 +170,9 @@ impl<const W: usize> Scan<'_, '_, W> {
     #[inline(always)]
     fn key(&self, first: usize, cost: Cost) -> Key {
         self.graph
-            .ask
+            .request
             .ranking
-            .key(self.origin.with_slot(first), self.shape.width, cost)
+            .key(self.origin.with_slot(first), self.format.width, cost)
     }
 
     /// An equal key is the same window on another core number, where the lower lanes win.
@@ -148,7 +183,7 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     #[inline(always)]
     fn run(&mut self, core: Option<usize>, barred: &[Position]) {
-        let Some((mut windows, floor)) = self.graph.open_windows(self.shape, core) else {
+        let Some((mut windows, floor)) = self.graph.open_windows(self.format, core) else {
             return;
         };
         for position in barred
@@ -157,13 +192,13 @@ impl<const W: usize> Scan<'_, '_, W> {
         {
             bits::clear(&mut windows, position.slot()..position.slot() + 1);
         }
-        if let Some(slot) = self.graph.ask.first_slot {
+        if let Some(slot) = self.graph.request.first_slot {
             bits::clear(&mut windows, 0..slot);
             bits::clear(&mut windows, slot + 1..W * 64);
         }
         let (positional, surveyable) = (
-            self.graph.ask.ranking.is_positional(),
-            Survey::applies(self.graph, self.shape.width),
+            self.graph.request.ranking.is_positional(),
+            WindowBounds::applies(self.graph, self.format.width),
         );
         let mut deferred = std::mem::take(&mut self.buffers.deferred);
         let mut left = bits::count(&windows, 0..W * 64);
@@ -183,7 +218,7 @@ impl<const W: usize> Scan<'_, '_, W> {
             }
             left -= 1;
             if surveyable && left >= WORTH_A_SURVEY && !self.beaten(&self.key(first + 1, floor)) {
-                self.survey(all, &mut deferred);
+                self.window_bounds(all, &mut deferred);
                 break;
             }
         }
@@ -197,14 +232,17 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     /// Bounds the windows together, solves the most promising, and defers those that could still beat it.
     #[inline(always)]
-    fn survey(
+    fn window_bounds(
         &mut self,
         windows: impl Iterator<Item = usize> + Clone,
         deferred: &mut Vec<Reverse<Key>>,
     ) {
-        self.buffers.survey.take(self.graph, self.shape.width);
-        let (weights, seconds) = (self.graph.ask.ranking.weights(), self.graph.seconds);
-        let bound = |scan: &Self, first: usize| scan.buffers.survey.bound(first, weights, seconds);
+        self.buffers
+            .window_bounds
+            .take(self.graph, self.format.width);
+        let (weights, seconds) = (self.graph.request.ranking.weights(), self.graph.seconds);
+        let bound =
+            |scan: &Self, first: usize| scan.buffers.window_bounds.bound(first, weights, seconds);
         // Keys of one route and shape order as this does, and it is quicker to compare.
         let merit = |scan: &Self, first: usize| {
             let cost = bound(scan, first);
@@ -249,27 +287,31 @@ impl<const W: usize> Scan<'_, '_, W> {
 
     #[inline(always)]
     fn slots(&self, first: usize) -> Range<usize> {
-        first..first + self.shape.width
+        first..first + self.format.width
     }
 
     /// Leaves each layer's cheapest edge in the buffer, and gives their sum.
     #[inline(always)]
     fn cheapest_edges(&mut self, first: usize) -> Option<Cost> {
         let (graph, slots) = (&*self.graph, self.slots(first));
-        let lowest_only = graph.ask.ranking == Ranking::Unaware;
+        let lowest_only = graph.request.ranking == Ranking::Unaware;
         let mut total = Cost::default();
         self.buffers.edges.clear();
         for layer in &graph.layers {
             let mut cheapest: Option<Edge> = None;
-            for lane in 0..layer.lanes.len() as Lane {
-                if !graph.has_window(layer, lane, first)
-                    || cheapest.is_some_and(|edge| edge.cost.price < graph.opening(layer, lane))
+            for spatial_channel in 0..layer.spatial_channels.len() as SpatialChannel {
+                if !graph.has_window(layer, spatial_channel, first)
+                    || cheapest
+                        .is_some_and(|edge| edge.cost.price < graph.opening(layer, spatial_channel))
                 {
                     continue;
                 }
-                let cost = graph.cost(layer, lane, &slots);
+                let cost = graph.cost(layer, spatial_channel, &slots);
                 if cheapest.is_none_or(|edge| cost < edge.cost) {
-                    cheapest = Some(Edge { cost, lane });
+                    cheapest = Some(Edge {
+                        cost,
+                        spatial_channel,
+                    });
                 }
                 if lowest_only {
                     break;
@@ -285,7 +327,7 @@ impl<const W: usize> Scan<'_, '_, W> {
     /// Finds the window's best admissible way, starting from the cheapest edges in the buffer.
     #[inline(never)]
     fn solve(&mut self, first: usize, cheapest: Cost) {
-        let (slots, limit) = (self.slots(first), self.shape.limit);
+        let (slots, threshold) = (self.slots(first), self.format.threshold);
         let changes = self
             .graph
             .epochs
@@ -296,66 +338,79 @@ impl<const W: usize> Scan<'_, '_, W> {
             return;
         }
         let Buffers { edges, budgets, .. } = &mut *self.buffers;
-        let baseline = self.graph.ask.ranking == Ranking::Unaware;
+        let baseline = self.graph.request.ranking == Ranking::Unaware;
         if baseline && self.graph.ledger.network().core_continuity {
-            let core = |hop: usize| self.graph.layers[hop].link.core_of(edges.all[hop].lane);
+            let core = |hop: usize| {
+                self.graph.layers[hop]
+                    .link
+                    .core_of(edges.all[hop].spatial_channel)
+            };
             if (1..edges.all.len()).any(|hop| core(hop) != core(0)) {
                 return;
             }
         }
-        if budgets.draw_up(self.graph, edges, &slots, limit) {
-            let lanes = edges.all.iter().map(|edge| edge.lane).collect();
-            return self.offer(first, cheapest, lanes);
+        if budgets.draw_up(self.graph, edges, &slots, threshold) {
+            let spatial_channels = edges.all.iter().map(|edge| edge.spatial_channel).collect();
+            return self.offer(first, cheapest, spatial_channels);
         }
         if baseline {
             return;
         }
-        budgets
-            .harmful()
-            .for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+        budgets.harmful().for_each(|(hop, spatial_channel, slot)| {
+            self.graph
+                .close_slot(hop, spatial_channel, slot, slots.len())
+        });
 
         edges.clear();
         for layer in &self.graph.layers {
-            for lane in (0..layer.lanes.len() as Lane)
-                .filter(|&lane| self.graph.has_window(layer, lane, first))
+            for spatial_channel in (0..layer.spatial_channels.len() as SpatialChannel)
+                .filter(|&spatial_channel| self.graph.has_window(layer, spatial_channel, first))
             {
                 edges.push(Edge {
-                    cost: self.graph.cost(layer, lane, &slots),
-                    lane,
+                    cost: self.graph.cost(layer, spatial_channel, &slots),
+                    spatial_channel,
                 });
             }
             if edges.end_layer() == 0 {
                 return;
             }
         }
-        let possible = budgets.draw_up(self.graph, edges, &slots, limit);
-        budgets
-            .harmful()
-            .for_each(|(hop, lane, slot)| self.graph.close_slot(hop, lane, slot, slots.len()));
+        let possible = budgets.draw_up(self.graph, edges, &slots, threshold);
+        budgets.harmful().for_each(|(hop, spatial_channel, slot)| {
+            self.graph
+                .close_slot(hop, spatial_channel, slot, slots.len())
+        });
         if possible {
-            let (ranking, position) = (self.graph.ask.ranking, self.origin.with_slot(first));
+            let (ranking, position) = (self.graph.request.ranking, self.origin.with_slot(first));
             let best = self.best.as_ref().map(|best| best.key);
             let beaten = |cost: Cost| {
                 best.is_some_and(|best| ranking.key(position, slots.len(), cost) > best)
             };
-            if let Some((cost, lanes)) = descent::cheapest_way(edges, budgets, &beaten, self.work) {
-                self.offer(first, cost, lanes);
+            if let Some((cost, spatial_channels)) =
+                descent::cheapest_assignment(edges, budgets, &beaten, self.work)
+            {
+                self.offer(first, cost, spatial_channels);
             }
         }
     }
 
-    fn offer(&mut self, first: usize, cost: Cost, lanes: SmallVec<[Lane; 12]>) {
+    fn offer(
+        &mut self,
+        first: usize,
+        cost: Cost,
+        spatial_channels: SmallVec<[SpatialChannel; 12]>,
+    ) {
         let key = self.key(first, cost);
         if self
             .best
             .as_ref()
-            .is_none_or(|best| (&key, &lanes) < (&best.key, &best.lanes))
+            .is_none_or(|best| (&key, &spatial_channels) < (&best.key, &best.spatial_channels))
         {
             *self.best = Some(Candidate {
                 key,
-                shape: self.shape,
-                span: self.graph.span,
-                lanes,
+                format: self.format,
+                interval: self.graph.interval,
+                spatial_channels,
             });
         }
     }

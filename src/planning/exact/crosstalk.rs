@@ -10,8 +10,8 @@ use super::{
     program::{Expr, TooLarge},
 };
 use crate::{
-    engine::{FOREVER, Span, Time},
-    network::{Lane, Way, power::Power},
+    engine::{FOREVER, Interval, Time},
+    network::{DirectedLink, SpatialChannel, power::Power},
 };
 
 /// A threshold, or the total that is to be lowered, is this many units.
@@ -19,10 +19,10 @@ pub const UNITS: i64 = 100_000;
 
 fn active(signal: &Signal, time: Time) -> Expr {
     signal
-        .spans
+        .intervals
         .iter()
-        .filter(|span| span.0.contains(time))
-        .map(|span| &span.1)
+        .filter(|interval| interval.0.contains(time))
+        .map(|interval| &interval.1)
         .sum()
 }
 
@@ -32,21 +32,21 @@ impl Model<'_> {
         let starts: BTreeSet<Time> = self
             .signals
             .iter()
-            .flat_map(|signal| &signal.spans)
-            .map(|span| span.0.start)
+            .flat_map(|signal| &signal.intervals)
+            .map(|interval| interval.0.start)
             .collect();
         let at_risk = |signal: &&Signal| {
             signal
-                .limits
+                .thresholds
                 .iter()
-                .any(|(limit, ceiling, _)| ceiling > limit)
+                .any(|(threshold, ceiling, _)| ceiling > threshold)
         };
         let at_risk: Vec<Signal> = self.signals.iter().filter(at_risk).cloned().collect();
         for signal in &at_risk {
             let loosest = signal
-                .limits
+                .thresholds
                 .iter()
-                .map(|limit| limit.0)
+                .map(|threshold| threshold.0)
                 .max()
                 .unwrap_or(0)
                 .max(1);
@@ -54,16 +54,16 @@ impl Model<'_> {
                 (u128::from(power) * UNITS as u128 / u128::from(loosest)).min(UNITS as u128 + 1)
                     as i64
             };
-            let limit: Expr = signal
-                .limits
+            let threshold: Expr = signal
+                .thresholds
                 .iter()
-                .map(|(limit, _, taken)| taken * in_units(*limit))
+                .map(|(threshold, _, taken)| taken * in_units(*threshold))
                 .sum();
             for &time in &starts {
                 for slot in 0..signal.covers.len() {
                     let suffered =
                         self.suffered(signal, slot, time, &active(signal, time), &in_units)?;
-                    self.routing.program.at_most(suffered, limit.clone())?;
+                    self.routing.program.at_most(suffered, threshold.clone())?;
                 }
             }
         }
@@ -75,14 +75,14 @@ impl Model<'_> {
         let edges: BTreeSet<Time> = self
             .signals
             .iter()
-            .flat_map(|signal| &signal.spans)
-            .flat_map(|span| [span.0.start, span.0.end])
+            .flat_map(|signal| &signal.intervals)
+            .flat_map(|interval| [interval.0.start, interval.0.end])
             .collect();
         let edges: Vec<Time> = edges.into_iter().collect();
         let mut total = Expr::default();
         for signal in &self.signals.clone() {
-            let own = signal.spans[0].0;
-            for piece in edges.windows(2).map(|pair| Span {
+            let own = signal.intervals[0].0;
+            for piece in edges.windows(2).map(|pair| Interval {
                 start: pair[0],
                 end: pair[1],
             }) {
@@ -119,18 +119,21 @@ impl Model<'_> {
         if active.is_zero() || signal.covers[slot].is_zero() {
             return Ok(total);
         }
-        for (&way, lanes) in &signal.lanes {
-            let link = self.problem.network().link(way);
+        for (&directed_link, spatial_channels) in &signal.spatial_channels {
+            let link = self.problem.network().link(directed_link);
             let on_hop = self.routing.program.integer("crosstalk", UNITS);
-            for (lane, inside) in (0..).zip(lanes).filter(|(_, inside)| !inside.is_zero()) {
-                let mut noise = Expr::from(in_units(link.core(lane).floor));
+            for (spatial_channel, inside) in (0..)
+                .zip(spatial_channels)
+                .filter(|(_, inside)| !inside.is_zero())
+            {
+                let mut noise = Expr::from(in_units(link.core(spatial_channel).floor));
                 let mut most = noise.constant;
                 for (other, leak) in link
-                    .neighbors(lane)
+                    .neighbors(spatial_channel)
                     .map(|(other, leak)| (other, in_units(leak)))
                     .filter(|near| near.1 > 0)
                 {
-                    noise = noise + &(&self.is_lit(way, other, slot, time)? * leak);
+                    noise = noise + &(&self.is_lit(directed_link, other, slot, time)? * leak);
                     most += leak;
                 }
                 let absent = Expr::from(3) - inside - &signal.covers[slot] - active;
@@ -143,26 +146,33 @@ impl Model<'_> {
         Ok(total)
     }
 
-    fn is_lit(&mut self, way: Way, lane: Lane, slot: usize, time: Time) -> Result<Expr, TooLarge> {
-        if let Some(known) = self.lit.get(&(way, lane, slot, time)) {
+    fn is_lit(
+        &mut self,
+        directed_link: DirectedLink,
+        spatial_channel: SpatialChannel,
+        slot: usize,
+        time: Time,
+    ) -> Result<Expr, TooLarge> {
+        if let Some(known) = self.lit.get(&(directed_link, spatial_channel, slot, time)) {
             return Ok(known.clone());
         }
         let lit = self.routing.program.binary("lit");
-        for (signal, lanes) in self
+        for (signal, spatial_channels) in self
             .signals
             .iter()
-            .filter_map(|signal| Some((signal, signal.lanes.get(&way)?)))
+            .filter_map(|signal| Some((signal, signal.spatial_channels.get(&directed_link)?)))
         {
             self.routing.program.implies(
                 &[
-                    &lanes[usize::from(lane)],
+                    &spatial_channels[usize::from(spatial_channel)],
                     &signal.covers[slot],
                     &active(signal, time),
                 ],
                 &lit,
             )?;
         }
-        self.lit.insert((way, lane, slot, time), lit.clone());
+        self.lit
+            .insert((directed_link, spatial_channel, slot, time), lit.clone());
         Ok(lit)
     }
 }

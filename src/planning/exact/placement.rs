@@ -11,8 +11,8 @@ use super::{
     starts::starts,
 };
 use crate::{
-    engine::{Channel, Hop, Path, Placement, Reverse, Risks, Span},
-    network::{Lane, Way, power::Power},
+    engine::{Channel, Hop, Interval, Path, Placement, Reverse, Risks},
+    network::{DirectedLink, SpatialChannel, power::Power},
     planning::{Problem, Solution, problem::Candidates},
     proto::v1::Objective,
 };
@@ -24,15 +24,15 @@ pub struct Signal {
     pub owner: u64,
     pub is_backup: bool,
     pub is_planned: bool,
-    pub spans: Vec<(Span, Expr)>,
+    pub intervals: Vec<(Interval, Expr)>,
     /// Which first slot it has.
     pub firsts: Vec<(usize, Expr)>,
     /// Whether it covers each slot.
     pub covers: Vec<Expr>,
     /// Whether it is in each lane of each way that it may take.
-    pub lanes: BTreeMap<Way, Vec<Expr>>,
+    pub spatial_channels: BTreeMap<DirectedLink, Vec<Expr>>,
     /// Each threshold that it may have, with the most that it could then suffer.
-    pub limits: Vec<(Power, Power, Expr)>,
+    pub thresholds: Vec<(Power, Power, Expr)>,
     /// For a shared backup, each set of risks that it may share under.
     pub shares: Vec<(Arc<Risks>, Expr)>,
 }
@@ -43,7 +43,7 @@ pub struct Model<'a> {
     /// One for each leg, then those in service.
     pub signals: Vec<Signal>,
     /// Whether a (way, lane, slot) is lit from an instant on.
-    pub lit: BTreeMap<(Way, Lane, usize, i64), Expr>,
+    pub lit: BTreeMap<(DirectedLink, SpatialChannel, usize, i64), Expr>,
 }
 
 impl<'a> Model<'a> {
@@ -85,7 +85,7 @@ impl<'a> Model<'a> {
 
     fn add_signals(&mut self) -> Result<(), TooLarge> {
         let (problem, program) = (self.problem, &mut self.routing.program);
-        let mut spans = Vec::new();
+        let mut intervals = Vec::new();
         for ((item, starts), is_served) in problem
             .items
             .iter()
@@ -95,7 +95,7 @@ impl<'a> Model<'a> {
             let slides = starts.len() > 1;
             let each = starts.into_iter().map(|start| {
                 (
-                    item.window.span(start),
+                    item.start_range.interval(start),
                     if slides {
                         program.binary("start")
                     } else {
@@ -103,11 +103,11 @@ impl<'a> Model<'a> {
                     },
                 )
             });
-            let each: Vec<(Span, Expr)> = each.collect();
+            let each: Vec<(Interval, Expr)> = each.collect();
             if slides {
                 program.equal(each.iter().map(|start| &start.1).sum(), is_served)?;
             }
-            spans.push(each);
+            intervals.push(each);
         }
         for leg in &self.routing.legs {
             let mirrored =
@@ -119,9 +119,9 @@ impl<'a> Model<'a> {
             let ceiling = |choice: &Choice| -> Power {
                 let links = choice
                     .route
-                    .ways
+                    .directed_links
                     .iter()
-                    .map(|&way| problem.network().link(way));
+                    .map(|&directed_link| problem.network().link(directed_link));
                 links
                     .map(|link| {
                         link.cores
@@ -136,14 +136,20 @@ impl<'a> Model<'a> {
                 owner: problem.owner(leg.item),
                 is_backup: leg.is_backup,
                 is_planned: true,
-                spans: spans[leg.item].clone(),
-                lanes: add_lanes(problem, program, leg, &covers)?,
+                intervals: intervals[leg.item].clone(),
+                spatial_channels: add_spatial_channels(problem, program, leg, &covers)?,
                 firsts,
                 covers,
-                limits: leg
+                thresholds: leg
                     .choices
                     .iter()
-                    .map(|choice| (choice.shape.limit, ceiling(choice), choice.chosen.clone()))
+                    .map(|choice| {
+                        (
+                            choice.format.threshold,
+                            ceiling(choice),
+                            choice.chosen.clone(),
+                        )
+                    })
                     .collect(),
                 shares: leg
                     .choices
@@ -175,14 +181,18 @@ impl<'a> Model<'a> {
         {
             for other in &self.signals[index + 1..] {
                 let beside = |opposite: bool| -> Vec<(&Expr, &Expr)> {
-                    let theirs = |way: &Way| {
-                        other
-                            .lanes
-                            .get(&if opposite { way.opposite() } else { *way })
+                    let theirs = |directed_link: &DirectedLink| {
+                        other.spatial_channels.get(&if opposite {
+                            directed_link.opposite()
+                        } else {
+                            *directed_link
+                        })
                     };
-                    one.lanes
+                    one.spatial_channels
                         .iter()
-                        .filter_map(|(way, lanes)| Some(lanes.iter().zip(theirs(way)?)))
+                        .filter_map(|(directed_link, spatial_channels)| {
+                            Some(spatial_channels.iter().zip(theirs(directed_link)?))
+                        })
                         .flatten()
                         .collect()
                 };
@@ -198,7 +208,7 @@ impl<'a> Model<'a> {
                 let meet = if one.owner == other.owner {
                     1.into()
                 } else {
-                    any_pair(program, "meet", &one.spans, &other.spans, |a, b| {
+                    any_pair(program, "meet", &one.intervals, &other.intervals, |a, b| {
                         a.overlaps(*b)
                     })?
                 };
@@ -240,9 +250,9 @@ impl<'a> Model<'a> {
         for signal in self.signals.iter().filter(|signal| {
             objective != Objective::MaxSlot && (objective != Objective::Spare || signal.is_backup)
         }) {
-            for (&way, lanes) in &signal.lanes {
-                let units = taken.entry(pool(network, way)).or_default();
-                for (lane, inside) in lanes
+            for (&directed_link, spatial_channels) in &signal.spatial_channels {
+                let units = taken.entry(pool(network, directed_link)).or_default();
+                for (spatial_channel, inside) in spatial_channels
                     .iter()
                     .enumerate()
                     .filter(|(_, inside)| !inside.is_zero())
@@ -256,11 +266,12 @@ impl<'a> Model<'a> {
                             .covers
                             .iter()
                             .enumerate()
-                            .try_for_each(|(slot, covers)| take((lane, slot), covers))?,
-                        Objective::Fibers => {
-                            take((lane / network.link(way).cores.len(), 0), &1.into())?
-                        }
-                        _ => take((lane, 0), &1.into())?,
+                            .try_for_each(|(slot, covers)| take((spatial_channel, slot), covers))?,
+                        Objective::Fibers => take(
+                            (spatial_channel / network.link(directed_link).cores.len(), 0),
+                            &1.into(),
+                        )?,
+                        _ => take((spatial_channel, 0), &1.into())?,
                     }
                 }
             }
@@ -295,17 +306,22 @@ impl<'a> Model<'a> {
                 .iter()
                 .filter(move |signal| signal.is_backup == backups)
         });
-        for (&way, lanes) in in_order.flat_map(|signal| &signal.lanes) {
+        for (&directed_link, spatial_channels) in
+            in_order.flat_map(|signal| &signal.spatial_channels)
+        {
             let before = earlier
-                .entry(pool(self.problem.network(), way))
+                .entry(pool(self.problem.network(), directed_link))
                 .or_default();
-            for lane in 1..lanes.len() {
+            for spatial_channel in 1..spatial_channels.len() {
                 self.routing.program.at_most(
-                    lanes[lane].clone(),
-                    before.iter().map(|theirs| &theirs[lane - 1]).sum::<Expr>(),
+                    spatial_channels[spatial_channel].clone(),
+                    before
+                        .iter()
+                        .map(|theirs| &theirs[spatial_channel - 1])
+                        .sum::<Expr>(),
                 )?;
             }
-            before.push(lanes);
+            before.push(spatial_channels);
         }
         Ok(())
     }
@@ -313,11 +329,13 @@ impl<'a> Model<'a> {
     /// The variables that are 1 and that together fix a plan.
     pub fn decisions(&self, values: &[i64]) -> Vec<Expr> {
         let own = self.signals.iter().flat_map(|signal| {
-            let (spans, firsts) = (
-                signal.spans.iter().map(|span| &span.1),
+            let (intervals, firsts) = (
+                signal.intervals.iter().map(|interval| &interval.1),
                 signal.firsts.iter().map(|first| &first.1),
             );
-            spans.chain(firsts).chain(signal.lanes.values().flatten())
+            intervals
+                .chain(firsts)
+                .chain(signal.spatial_channels.values().flatten())
         });
         own.chain(self.routing.choices())
             .filter(|decision| decision.value(values) == 1)
@@ -333,23 +351,25 @@ impl<'a> Model<'a> {
             let Some(choice) = leg.choices.iter().find(|choice| on(&choice.chosen)) else {
                 continue;
             };
-            let (span, first) = (
-                signal.spans.iter().find(|span| on(&span.1))?.0,
+            let (interval, first) = (
+                signal.intervals.iter().find(|interval| on(&interval.1))?.0,
                 signal.firsts.iter().find(|first| on(&first.1))?.0,
             );
-            let hops = leg.ways(choice).iter().map(|&way| {
+            let hops = leg.directed_links(choice).iter().map(|&directed_link| {
                 Some(Hop {
-                    way,
-                    lane: signal.lanes[&way].iter().position(on)? as Lane,
+                    directed_link,
+                    spatial_channel: signal.spatial_channels[&directed_link]
+                        .iter()
+                        .position(on)? as SpatialChannel,
                 })
             });
             let channel = Arc::new(Channel {
                 owner: signal.owner,
                 hops: hops.collect::<Option<_>>()?,
-                format: choice.shape.format,
-                slots: first..first + choice.shape.width,
-                span: span.held(self.problem.state.now()),
-                limit: choice.shape.limit,
+                modulation: choice.format.modulation,
+                slots: first..first + choice.format.width,
+                interval: interval.held(self.problem.state.now()),
+                threshold: choice.format.threshold,
                 shares: choice.shares.clone(),
             });
             let path = Path {
@@ -358,7 +378,7 @@ impl<'a> Model<'a> {
                 reverse: None,
             };
             let placement = placements.entry(leg.item).or_insert_with(|| Placement {
-                span,
+                interval,
                 working: path.clone(),
                 backup: None,
                 restoration: None,
@@ -396,7 +416,7 @@ pub fn add_slots(
     for width in leg
         .choices
         .iter()
-        .map(|choice| choice.shape.width)
+        .map(|choice| choice.format.width)
         .collect::<BTreeSet<_>>()
     {
         let from = firsts.len();
@@ -413,7 +433,7 @@ pub fn add_slots(
             &chosen(
                 leg.choices
                     .iter()
-                    .filter(|choice| choice.shape.width == width),
+                    .filter(|choice| choice.format.width == width),
             ),
         )?;
     }
@@ -433,12 +453,12 @@ pub fn add_slots(
     Ok((firsts, covers))
 }
 
-fn add_lanes(
+fn add_spatial_channels(
     problem: &Problem,
     program: &mut Program,
     leg: &Leg,
     covers: &[Expr],
-) -> Result<BTreeMap<Way, Vec<Expr>>, TooLarge> {
+) -> Result<BTreeMap<DirectedLink, Vec<Expr>>, TooLarge> {
     let (network, demand) = (problem.network(), &problem.items[leg.item].demand);
     let constraints = if leg.is_backup {
         &demand.backup
@@ -452,17 +472,20 @@ fn add_lanes(
     };
     let mut kept_core: BTreeMap<usize, Expr> = BTreeMap::new();
     let mut all = BTreeMap::new();
-    for (way, choices) in leg.by_way() {
-        let (link, passes) = (network.link(way), chosen(choices));
-        let lane = |lane: Lane| {
-            if pinned.is_none_or(|core| core == link.core_of(lane)) {
+    for (directed_link, choices) in leg.by_directed_link() {
+        let (link, passes) = (network.link(directed_link), chosen(choices));
+        let spatial_channel = |spatial_channel: SpatialChannel| {
+            if pinned.is_none_or(|core| core == link.core_of(spatial_channel)) {
                 program.binary("lane")
             } else {
                 Expr::default()
             }
         };
-        let lanes: Vec<Expr> = (0..link.lanes(way) as Lane).map(lane).collect();
-        program.equal(lanes.iter().sum(), &passes)?;
+        let spatial_channels: Vec<Expr> = (0..link.spatial_channels(directed_link)
+            as SpatialChannel)
+            .map(spatial_channel)
+            .collect();
+        program.equal(spatial_channels.iter().sum(), &passes)?;
         for (_, covered) in covers
             .iter()
             .enumerate()
@@ -470,37 +493,47 @@ fn add_lanes(
         {
             program.implies(&[&passes, covered], &0.into())?;
         }
-        for (lane, inside) in (0..).zip(&lanes).filter(|_| network.core_continuity) {
+        for (spatial_channel, inside) in (0..)
+            .zip(&spatial_channels)
+            .filter(|_| network.core_continuity)
+        {
             let core = kept_core
-                .entry(link.core_of(lane))
+                .entry(link.core_of(spatial_channel))
                 .or_insert_with(|| program.binary("core"));
             program.implies(&[inside], core)?;
         }
-        all.insert(way, lanes);
+        all.insert(directed_link, spatial_channels);
     }
     program.at_most(kept_core.values().sum(), 1).map(|()| all)
 }
 
 fn in_service(problem: &Problem, channel: &Channel, is_backup: bool) -> Signal {
     let network = problem.network();
-    let lanes = |hop: &Hop| {
-        (0..network.link(hop.way).lanes(hop.way) as Lane)
-            .map(|lane| (lane == hop.lane).into())
+    let spatial_channels = |hop: &Hop| {
+        (0..network
+            .link(hop.directed_link)
+            .spatial_channels(hop.directed_link) as SpatialChannel)
+            .map(|spatial_channel| (spatial_channel == hop.spatial_channel).into())
             .collect()
     };
     let ceiling = channel
         .hops
         .iter()
-        .map(|hop| network.link(hop.way).core(hop.lane).ceiling)
+        .map(|hop| {
+            network
+                .link(hop.directed_link)
+                .core(hop.spatial_channel)
+                .ceiling
+        })
         .fold(0, Power::saturating_add);
     Signal {
         owner: channel.owner,
         is_backup,
         is_planned: false,
-        spans: vec![(
-            Span {
-                start: channel.span.start.max(problem.state.now()),
-                ..channel.span
+        intervals: vec![(
+            Interval {
+                start: channel.interval.start.max(problem.state.now()),
+                ..channel.interval
             },
             1.into(),
         )],
@@ -508,12 +541,12 @@ fn in_service(problem: &Problem, channel: &Channel, is_backup: bool) -> Signal {
         covers: (0..network.slots)
             .map(|slot| channel.slots.contains(&slot).into())
             .collect(),
-        lanes: channel
+        spatial_channels: channel
             .hops
             .iter()
-            .map(|hop| (hop.way, lanes(hop)))
+            .map(|hop| (hop.directed_link, spatial_channels(hop)))
             .collect(),
-        limits: vec![(channel.limit, ceiling, 1.into())],
+        thresholds: vec![(channel.threshold, ceiling, 1.into())],
         shares: channel
             .shares
             .iter()

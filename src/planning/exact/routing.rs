@@ -10,8 +10,8 @@ use petgraph::{algo::maximal_cliques, graph::UnGraph};
 
 use super::program::{Expr, Program, TooLarge};
 use crate::{
-    engine::{Protection, Reverse, Risks, Route, Shape, Span, Time},
-    network::{LinkId, Network, Way},
+    engine::{FeasibleFormat, Interval, Protection, Reverse, Risks, Route, Time},
+    network::{DirectedLink, LinkId, Network},
     planning::{Problem, Solution, bound, problem::Candidates},
     proto::v1::Objective,
 };
@@ -24,7 +24,7 @@ const INSTANTS: usize = 12;
 pub struct Choice {
     pub chosen: Expr,
     pub route: Arc<Route>,
-    pub shape: Shape,
+    pub format: FeasibleFormat,
     /// For a shared backup, the risks of the working route that it goes with.
     pub shares: Option<Arc<Risks>>,
 }
@@ -38,21 +38,21 @@ pub struct Leg {
 }
 
 impl Leg {
-    pub fn ways<'c>(&self, choice: &'c Choice) -> &'c [Way] {
+    pub fn directed_links<'c>(&self, choice: &'c Choice) -> &'c [DirectedLink] {
         if self.is_reverse {
-            &choice.route.back
+            &choice.route.reverse_links
         } else {
-            &choice.route.ways
+            &choice.route.directed_links
         }
     }
 
     /// For each way that it may take, the choices that do.
-    pub fn by_way(&self) -> BTreeMap<Way, Vec<&Choice>> {
-        let mut found: BTreeMap<Way, Vec<&Choice>> = BTreeMap::new();
+    pub fn by_directed_link(&self) -> BTreeMap<DirectedLink, Vec<&Choice>> {
+        let mut found: BTreeMap<DirectedLink, Vec<&Choice>> = BTreeMap::new();
         for choice in &self.choices {
-            self.ways(choice)
+            self.directed_links(choice)
                 .iter()
-                .for_each(|&way| found.entry(way).or_default().push(choice));
+                .for_each(|&directed_link| found.entry(directed_link).or_default().push(choice));
         }
         found
     }
@@ -65,15 +65,18 @@ pub fn chosen<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
 fn slots<'c>(choices: impl IntoIterator<Item = &'c Choice>) -> Expr {
     choices
         .into_iter()
-        .map(|choice| &choice.chosen * choice.shape.width as i64)
+        .map(|choice| &choice.chosen * choice.format.width as i64)
         .sum()
 }
 
 /// The cores that some ways draw on: those of one direction, or of a whole link under counter-propagation.
 pub type Pool = (LinkId, bool);
 
-pub fn pool(network: &Network, way: Way) -> Pool {
-    (way.link(), network.counter || way.a_to_b())
+pub fn pool(network: &Network, directed_link: DirectedLink) -> Pool {
+    (
+        directed_link.link(),
+        network.counter || directed_link.a_to_b(),
+    )
 }
 
 pub struct Routing {
@@ -145,14 +148,14 @@ impl Routing {
                             route: &Arc<Route>,
                             shares: Option<Arc<Risks>>| {
             let mut choices = |name, reverse| -> Vec<Choice> {
-                let choice = |shape| Choice {
+                let choice = |format| Choice {
                     chosen: program.binary(name),
                     route: route.clone(),
-                    shape,
+                    format,
                     shares: shares.clone(),
                 };
                 demand
-                    .shapes(network, route, reverse)
+                    .feasible_formats(network, route, reverse)
                     .into_iter()
                     .map(choice)
                     .collect()
@@ -220,25 +223,33 @@ impl Routing {
 
     fn add_capacity(&mut self, problem: &Problem) -> Result<(), TooLarge> {
         let (network, present) = (problem.network(), Solution::empty(problem).tally.metrics());
-        let mut users: BTreeMap<Way, Vec<(&Leg, Vec<&Choice>)>> = BTreeMap::new();
+        let mut users: BTreeMap<DirectedLink, Vec<(&Leg, Vec<&Choice>)>> = BTreeMap::new();
         for leg in &self.legs {
-            leg.by_way()
+            leg.by_directed_link()
                 .into_iter()
-                .for_each(|(way, choices)| users.entry(way).or_default().push((leg, choices)));
+                .for_each(|(directed_link, choices)| {
+                    users.entry(directed_link).or_default().push((leg, choices))
+                });
             self.program
                 .at_most(slots(&leg.choices), self.max_slot.clone())?;
         }
         self.program
             .at_most(i64::from(present.max_slot).into(), self.max_slot.clone())?;
-        let mut pools: BTreeMap<Pool, Vec<Way>> = BTreeMap::new();
-        network
-            .ways()
-            .for_each(|way| pools.entry(pool(network, way)).or_default().push(way));
+        let mut pools: BTreeMap<Pool, Vec<DirectedLink>> = BTreeMap::new();
+        network.directed_links().for_each(|directed_link| {
+            pools
+                .entry(pool(network, directed_link))
+                .or_default()
+                .push(directed_link)
+        });
         let mut held: BTreeMap<Pool, BTreeSet<(usize, usize)>> = BTreeMap::new();
         for (channel, is_backup) in problem.existing() {
             for hop in &channel.hops {
-                let (lane, fiber) = (usize::from(hop.lane), hop.fiber_and_core(network).0);
-                let units = held.entry(pool(network, hop.way)).or_default();
+                let (spatial_channel, fiber) = (
+                    usize::from(hop.spatial_channel),
+                    hop.fiber_and_core(network).0,
+                );
+                let units = held.entry(pool(network, hop.directed_link)).or_default();
                 match problem.objective {
                     Objective::Fibers => units.extend([(fiber, 0)]),
                     Objective::Spare => units.extend(
@@ -246,9 +257,9 @@ impl Routing {
                             .slots
                             .clone()
                             .filter(|_| is_backup)
-                            .map(|slot| (lane, slot)),
+                            .map(|slot| (spatial_channel, slot)),
                     ),
-                    _ => units.extend([(lane, 0)]),
+                    _ => units.extend([(spatial_channel, 0)]),
                 }
             }
         }
@@ -258,22 +269,26 @@ impl Routing {
             network.slots as i64,
             bound::instants(problem, INSTANTS),
         );
-        for (pool, ways) in pools {
-            let (lanes, cores) = (
-                network.link(ways[0]).lanes(ways[0]) as i64,
-                network.link(ways[0]).cores.len() as i64,
+        for (pool, directed_links) in pools {
+            let (spatial_channels, cores) = (
+                network
+                    .link(directed_links[0])
+                    .spatial_channels(directed_links[0]) as i64,
+                network.link(directed_links[0]).cores.len() as i64,
             );
             let amount = match problem.objective {
-                Objective::Fibers => program.integer("fibers", lanes / cores),
-                Objective::Spare => program.integer("spare", lanes * band),
-                _ => program.integer("cores", lanes),
+                Objective::Fibers => program.integer("fibers", spatial_channels / cores),
+                Objective::Spare => program.integer("spare", spatial_channels * band),
+                _ => program.integer("cores", spatial_channels),
             };
             program.at_most(
                 (held.get(&pool).map_or(0, BTreeSet::len) as i64).into(),
                 amount.clone(),
             )?;
-            let on = |way: &Way| users.get(way).map_or(&[][..], Vec::as_slice);
-            for (leg, choices) in ways.iter().flat_map(on) {
+            let on = |directed_link: &DirectedLink| {
+                users.get(directed_link).map_or(&[][..], Vec::as_slice)
+            };
+            for (leg, choices) in directed_links.iter().flat_map(on) {
                 let needed = if problem.objective != Objective::Spare {
                     chosen(choices.iter().copied())
                 } else {
@@ -284,25 +299,28 @@ impl Routing {
             for &time in &instants {
                 // What each direction needs at this instant: cells, cores, and cells of backups.
                 let mut totals = [(); 3].map(|()| Expr::default());
-                for way in &ways {
-                    let lit: Vec<_> = on(way)
+                for directed_link in &directed_links {
+                    let lit: Vec<_> = on(directed_link)
                         .iter()
                         .filter(|(leg, _)| {
-                            problem.items[leg.item].window.unavoidable().contains(time)
+                            problem.items[leg.item]
+                                .start_range
+                                .unavoidable()
+                                .contains(time)
                         })
                         .collect();
                     let (cells, in_use) = (
-                        program.integer("cells", lanes * band),
+                        program.integer("cells", spatial_channels * band),
                         program.integer(
                             if problem.minimises_crosstalk() {
                                 "lit_cores"
                             } else {
                                 "filled_cores"
                             },
-                            lanes,
+                            spatial_channels,
                         ),
                     );
-                    let in_service = Expr::from(exclusive_cells(problem, *way, time));
+                    let in_service = Expr::from(exclusive_cells(problem, *directed_link, time));
                     for load in loads(lit.iter().flat_map(|(_, choices)| choices.iter().copied())) {
                         program.at_most(load + &in_service, cells.clone())?;
                     }
@@ -312,7 +330,7 @@ impl Routing {
                     })?;
                     let mut spare = Expr::default();
                     if problem.objective == Objective::Spare {
-                        spare = program.integer("backup_cells", lanes * band);
+                        spare = program.integer("backup_cells", spatial_channels * band);
                         let backups = lit
                             .iter()
                             .filter(|(leg, _)| leg.is_backup)
@@ -327,8 +345,8 @@ impl Routing {
                         .for_each(|(total, part)| *total = total.clone() + &part);
                 }
                 let [cells, in_use, spare] = totals;
-                program.at_most(cells, &self.max_slot * lanes)?;
-                program.at_most(in_use.clone(), lanes)?;
+                program.at_most(cells, &self.max_slot * spatial_channels)?;
+                program.at_most(in_use.clone(), spatial_channels)?;
                 match problem.objective {
                     Objective::Fibers => program.at_most(in_use, &amount * cores)?,
                     Objective::Spare => program.at_most(spare, amount.clone())?,
@@ -408,16 +426,21 @@ fn loads<'c>(choices: impl Iterator<Item = &'c Choice>) -> Vec<Expr> {
 }
 
 /// The cells of a way that lightpaths in service hold at an instant, and would not share.
-fn exclusive_cells(problem: &Problem, way: Way, time: Time) -> i64 {
-    let instant = Span {
+fn exclusive_cells(problem: &Problem, directed_link: DirectedLink, time: Time) -> i64 {
+    let instant = Interval {
         start: time,
         end: time + 1,
     };
     let holders = problem
         .existing()
-        .filter(|(channel, _)| channel.shares.is_none() && channel.span.overlaps(instant));
+        .filter(|(channel, _)| channel.shares.is_none() && channel.interval.overlaps(instant));
     holders
-        .filter(|(channel, _)| channel.hops.iter().any(|hop| hop.way == way))
+        .filter(|(channel, _)| {
+            channel
+                .hops
+                .iter()
+                .any(|hop| hop.directed_link == directed_link)
+        })
         .map(|(channel, _)| channel.slots.len() as i64)
         .sum()
 }

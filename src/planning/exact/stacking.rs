@@ -12,7 +12,7 @@ use super::{
     routing::{Choice, Routing, chosen, clashing_groups, pool},
 };
 use crate::{
-    network::Way,
+    network::DirectedLink,
     planning::{Problem, bound, problem::Candidates},
 };
 
@@ -33,13 +33,17 @@ pub fn model(
         bound::instants(problem, 1).pop().unwrap_or_default(),
     );
     let (mut covers, mut first_slots) = (Vec::new(), Vec::new());
-    let mut users: BTreeMap<Way, Vec<(usize, &Choice)>> = BTreeMap::new();
+    let mut users: BTreeMap<DirectedLink, Vec<(usize, &Choice)>> = BTreeMap::new();
     for (index, leg) in routing.legs.iter().enumerate().filter(|(_, leg)| {
-        leg.is_backup && problem.items[leg.item].window.unavoidable().contains(time)
+        leg.is_backup
+            && problem.items[leg.item]
+                .start_range
+                .unavoidable()
+                .contains(time)
     }) {
-        for (way, choices) in leg.by_way() {
+        for (directed_link, choices) in leg.by_directed_link() {
             users
-                .entry(way)
+                .entry(directed_link)
                 .or_default()
                 .extend(choices.into_iter().map(|choice| (covers.len(), choice)));
         }
@@ -48,7 +52,7 @@ pub fn model(
         covers.push(covered);
     }
     let mut cells: BTreeMap<_, Expr> = BTreeMap::new();
-    for (way, users) in users {
+    for (directed_link, users) in users {
         let counts: Vec<Expr> = (0..network.slots)
             .map(|_| program.integer("spare_in_slot", covers.len() as i64))
             .collect();
@@ -67,7 +71,7 @@ pub fn model(
                 .zip(&counts)
                 .try_for_each(|(sum, count)| program.at_most(sum, count.clone()))?;
         }
-        let total = cells.entry(pool(network, way)).or_default();
+        let total = cells.entry(pool(network, directed_link)).or_default();
         *total = std::mem::take(total) + &counts.iter().sum();
     }
     cells

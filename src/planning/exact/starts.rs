@@ -18,11 +18,11 @@ pub fn starts(problem: &Problem) -> Result<Vec<Vec<Time>>, TooLarge> {
     let mut starts: Vec<BTreeSet<Time>> = problem
         .items
         .iter()
-        .map(|item| [item.window.first_start, item.window.last_start].into())
+        .map(|item| [item.start_range.first_start, item.start_range.last_start].into())
         .collect();
     let fixed: BTreeSet<Time> = problem
         .existing()
-        .flat_map(|(channel, _)| [channel.span.start, channel.span.end])
+        .flat_map(|(channel, _)| [channel.interval.start, channel.interval.end])
         .collect();
     let sliding: Vec<usize> = (0..starts.len())
         .filter(|&index| starts[index].len() > 1)
@@ -31,22 +31,24 @@ pub fn starts(problem: &Problem) -> Result<Vec<Vec<Time>>, TooLarge> {
     for _ in 0..sliding.len() {
         let before = starts.clone();
         for &index in &sliding {
-            let window = problem.items[index].window;
+            let start_range = problem.items[index].start_range;
             let others = before
                 .iter()
                 .zip(&problem.items)
                 .enumerate()
                 .filter(|other| other.0 != index);
-            let spans = others.flat_map(|(_, (theirs, item))| {
-                theirs.iter().map(|&start| item.window.span(start))
+            let intervals = others.flat_map(|(_, (theirs, item))| {
+                theirs.iter().map(|&start| item.start_range.interval(start))
             });
-            let edges = spans
-                .flat_map(|span| [span.start, span.end])
+            let edges = intervals
+                .flat_map(|interval| [interval.start, interval.end])
                 .chain(fixed.iter().copied())
                 .filter(|&time| time != ALWAYS && time != FOREVER);
-            let meeting = edges.flat_map(|time| [time, time - window.duration.unwrap_or(0)]);
+            let meeting = edges.flat_map(|time| [time, time - start_range.duration.unwrap_or(0)]);
             starts[index].extend(
-                meeting.filter(|start| (window.first_start..window.last_start).contains(start)),
+                meeting.filter(|start| {
+                    (start_range.first_start..start_range.last_start).contains(start)
+                }),
             );
             if starts.iter().map(BTreeSet::len).sum::<usize>() > MAX_STARTS {
                 return Err(TooLarge);

@@ -34,7 +34,7 @@ pub fn choose_group(
     let mut links: Vec<LinkId> = seed
         .iter()
         .flat_map(|seed| &seed.1.hops)
-        .map(|hop| hop.way.link())
+        .map(|hop| hop.directed_link.link())
         .collect();
     for (working, backups) in group
         .iter()
@@ -69,7 +69,7 @@ pub fn choose_group(
             other
                 .hops
                 .iter()
-                .find(|theirs| theirs.way.link() == hop.way.link())
+                .find(|theirs| theirs.directed_link.link() == hop.directed_link.link())
                 .map(|theirs| tally.place_of(network, *theirs))
         };
         match problem.objective {
@@ -91,7 +91,11 @@ pub fn choose_group(
     let near =
         |other: &Channel| other.slots.start <= middle + reach && middle <= other.slots.end + reach;
     add(size, &|other| {
-        near(other) && other.hops.iter().any(|hop| links.contains(&hop.way.link()))
+        near(other)
+            && other
+                .hops
+                .iter()
+                .any(|hop| links.contains(&hop.directed_link.link()))
     });
     add(size % 3, &|_| true);
     group

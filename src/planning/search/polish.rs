@@ -3,7 +3,7 @@
 use super::steered;
 use crate::{
     engine::{Engine, Hop, Placement, Ranking, Weights},
-    network::{Lane, Way},
+    network::{DirectedLink, SpatialChannel},
     planning::{Allowance, Problem, Solution, solution::Score},
     proto::v1::Objective,
 };
@@ -67,39 +67,52 @@ fn spread_cores(
     allowance: Allowance,
 ) {
     let network = problem.network();
-    for way in network.ways().filter(|_| !network.core_continuity) {
-        let link = network.link(way);
-        for from in 0..link.lanes(way) as Lane {
-            let load = |solution: &Solution, lane: Lane| {
-                solution.tally.core_load[solution.tally.place_of(network, Hop { way, lane }).0]
+    for directed_link in network
+        .directed_links()
+        .filter(|_| !network.core_continuity)
+    {
+        let link = network.link(directed_link);
+        for from in 0..link.spatial_channels(directed_link) as SpatialChannel {
+            let load = |solution: &Solution, spatial_channel: SpatialChannel| {
+                solution.tally.core_load[solution
+                    .tally
+                    .place_of(
+                        network,
+                        Hop {
+                            directed_link,
+                            spatial_channel,
+                        },
+                    )
+                    .0]
             };
             if score.crosstalk == 0 || allowance.is_spent() {
                 return;
             }
-            if solution.ledger.timeline(way).reservations[usize::from(from)] == 0 {
+            if solution.ledger.timeline(directed_link).reservations[usize::from(from)] == 0 {
                 continue;
             }
             // A guess at how noisy a core would be, to choose the one move that is then tried in full.
-            let exposure = |lane: Lane| {
-                let neighbors = link.neighbors(lane).filter(|&(other, _)| {
+            let exposure = |spatial_channel: SpatialChannel| {
+                let neighbors = link.neighbors(spatial_channel).filter(|&(other, _)| {
                     other != from
-                        && solution.ledger.timeline(way).reservations[usize::from(other)] > 0
+                        && solution.ledger.timeline(directed_link).reservations[usize::from(other)]
+                            > 0
                 });
                 (
                     neighbors
                         .map(|(other, leak)| u128::from(leak) * u128::from(load(solution, other)))
                         .sum::<u128>(),
-                    link.core(lane).ceiling,
+                    link.core(spatial_channel).ceiling,
                 )
             };
-            let first = from - link.core_of(from) as Lane;
-            let empty =
-                (first..first + link.cores.len() as Lane).filter(|&lane| load(solution, lane) == 0);
+            let first = from - link.core_of(from) as SpatialChannel;
+            let empty = (first..first + link.cores.len() as SpatialChannel)
+                .filter(|&spatial_channel| load(solution, spatial_channel) == 0);
             if let Some(to) = empty
-                .min_by_key(|&lane| exposure(lane))
+                .min_by_key(|&spatial_channel| exposure(spatial_channel))
                 .filter(|&to| exposure(to) < exposure(from))
             {
-                try_move(problem, solution, score, way, from, to);
+                try_move(problem, solution, score, directed_link, from, to);
             }
         }
     }
@@ -109,11 +122,14 @@ fn try_move(
     problem: &Problem,
     solution: &mut Solution,
     score: &mut Score,
-    way: Way,
-    from: Lane,
-    to: Lane,
+    directed_link: DirectedLink,
+    from: SpatialChannel,
+    to: SpatialChannel,
 ) {
-    let source = Hop { way, lane: from };
+    let source = Hop {
+        directed_link,
+        spatial_channel: from,
+    };
     let holds = |index: &usize| {
         solution.placements[*index]
             .iter()
@@ -138,7 +154,7 @@ fn try_move(
                 .hops
                 .iter_mut()
                 .filter(|hop| **hop == source)
-                .for_each(|hop| hop.lane = to)
+                .for_each(|hop| hop.spatial_channel = to)
         })
     };
     let all_fit = old

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::planned;
 use crate::{
-    engine::{Channel, Hop, Path, Placement, Protection, Reverse, Route, Shape, Span},
-    network::{Way, power},
+    engine::{Channel, FeasibleFormat, Hop, Interval, Path, Placement, Protection, Reverse, Route},
+    network::{DirectedLink, power},
     planning::{Problem, Solution, solution::Score},
     proto::v1,
     testing::{
@@ -21,36 +21,44 @@ fn channels(
     problem: &Problem,
     index: usize,
     route: &Route,
-    ways: &[Way],
-    span: Span,
+    directed_links: &[DirectedLink],
+    interval: Interval,
 ) -> Vec<Channel> {
     let (network, demand) = (problem.network(), &problem.items[index].demand);
-    let mut lanes: Vec<Vec<Hop>> = vec![Vec::new()];
-    for &way in ways {
-        let each = 0..network.link(way).lanes(way) as u16;
-        lanes = lanes
+    let mut spatial_channels: Vec<Vec<Hop>> = vec![Vec::new()];
+    for &directed_link in directed_links {
+        let each = 0..network.link(directed_link).spatial_channels(directed_link) as u16;
+        spatial_channels = spatial_channels
             .iter()
             .flat_map(|hops| {
-                each.clone()
-                    .map(move |lane| [&hops[..], &[Hop { way, lane }]].concat())
+                each.clone().map(move |spatial_channel| {
+                    [
+                        &hops[..],
+                        &[Hop {
+                            directed_link,
+                            spatial_channel,
+                        }],
+                    ]
+                    .concat()
+                })
             })
             .collect();
     }
-    lanes.retain(|hops| {
+    spatial_channels.retain(|hops| {
         !network.core_continuity
             || hops
                 .iter()
                 .all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
     });
     let mut all = Vec::new();
-    for Shape {
-        format,
+    for FeasibleFormat {
+        modulation,
         width,
-        limit,
-    } in Shape::all(network, demand.size, demand.limit, None, route.length)
+        threshold,
+    } in FeasibleFormat::all(network, demand.size, demand.threshold, None, route.length)
     {
         for (first, hops) in (0..(network.slots + 1).saturating_sub(width))
-            .flat_map(|first| lanes.iter().map(move |hops| (first, hops)))
+            .flat_map(|first| spatial_channels.iter().map(move |hops| (first, hops)))
         {
             let (owner, hops, slots) = (
                 problem.owner(index),
@@ -60,10 +68,10 @@ fn channels(
             all.push(Channel {
                 owner,
                 hops,
-                format,
+                modulation,
                 slots,
-                span: span.held(NOW),
-                limit,
+                interval: interval.held(NOW),
+                threshold,
                 shares: None,
             });
         }
@@ -71,13 +79,13 @@ fn channels(
     all
 }
 
-fn paths(problem: &Problem, index: usize, route: &Arc<Route>, span: Span) -> Vec<Path> {
+fn paths(problem: &Problem, index: usize, route: &Arc<Route>, interval: Interval) -> Vec<Path> {
     let mut all = Vec::new();
-    for forward in channels(problem, index, route, &route.ways, span)
+    for forward in channels(problem, index, route, &route.directed_links, interval)
         .into_iter()
         .map(Arc::new)
     {
-        let back = channels(problem, index, route, &route.back, span)
+        let back = channels(problem, index, route, &route.reverse_links, interval)
             .into_iter()
             .filter(|back| back.slots == forward.slots);
         let reverses: Vec<_> = if problem.items[index].demand.reverse == Reverse::None {
@@ -99,18 +107,18 @@ fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
     for (route, backups) in &problem.candidates().0[index] {
         let shares = (item.demand.protection == Protection::Shared)
             .then(|| Arc::new(item.demand.risks(problem.network(), route)));
-        for span in
-            (item.window.first_start..=item.window.last_start).map(|start| item.window.span(start))
+        for interval in (item.start_range.first_start..=item.start_range.last_start)
+            .map(|start| item.start_range.interval(start))
         {
             let backups = backups
                 .iter()
-                .flat_map(|backup| paths(problem, index, backup, span));
+                .flat_map(|backup| paths(problem, index, backup, interval));
             let backups =
                 backups.map(|path| Some(path.map(|channel| channel.shares = shares.clone())));
             for backup in backups.chain((!item.demand.is_protected()).then_some(None)) {
-                let working = paths(problem, index, route, span).into_iter();
+                let working = paths(problem, index, route, interval).into_iter();
                 all.extend(working.map(|working| Placement {
-                    span,
+                    interval,
                     working,
                     backup: backup.clone(),
                     restoration: None,

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::{
     engine::{
-        Channel, Demand, Job, Ledger, Ranking, Risk, Risks, Route, Window,
-        plain::Plain,
+        Channel, Demand, Job, Ledger, Ranking, Risk, Risks, Route, StartRange,
+        exhaustive::Exhaustive,
         routing::{RouteQuery, Router},
     },
     network::Network,
@@ -34,21 +34,21 @@ fn loaded(dice: &mut Dice, requests: usize, extra: &Value) -> Lab {
     lab
 }
 
-fn same_place(fast: &Channel, plain: &Channel) -> bool {
-    (&fast.hops, fast.format, &fast.slots, fast.span)
+fn same_place(fast: &Channel, exhaustive: &Channel) -> bool {
+    (&fast.hops, fast.modulation, &fast.slots, fast.interval)
         == (
-            &plain.hops,
-            plain.format,
-            &plain.slots,
-            plain.span.held(NOW),
+            &exhaustive.hops,
+            exhaustive.modulation,
+            &exhaustive.slots,
+            exhaustive.interval.held(NOW),
         )
 }
 
 /// Places a one-way request on a copy of the ledger, and compares each channel with the plain search's.
-fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
+fn compare_with_exhaustive(lab: &mut Lab, mut request: v1::Lightpath) {
     let network = lab.state.network().clone();
     let demand = request::demand(&network, &mut request).unwrap();
-    let window = schedule::start_range(request.schedule.as_ref(), NOW).unwrap();
+    let start_range = schedule::start_range(request.schedule.as_ref(), NOW).unwrap();
     let (mut ledger, outage) = (lab.state.ledger().clone(), Risks::default());
     let routes = lab.engine.candidate_routes(Job {
         ledger: &mut ledger,
@@ -65,7 +65,7 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
             owner: 0,
             now: NOW,
         },
-        window,
+        start_range,
     );
     let existing = || {
         lab.state
@@ -85,14 +85,14 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
                 working: demand.backup.clone(),
                 ..demand
             };
-            let plain = Plain::new(&network, existing().chain([&placed.working.forward]));
-            let expected = plain
+            let exhaustive = Exhaustive::new(&network, existing().chain([&placed.working.forward]));
+            let expected = exhaustive
                 .best(
                     &demand,
                     backup.shares.as_ref(),
                     backups,
                     compete,
-                    Window::fixed(placed.span),
+                    StartRange::fixed(placed.interval),
                 )
                 .unwrap();
             assert!(same_place(backup, &expected), "{backup:?}\n{expected:?}");
@@ -100,19 +100,22 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
         _ if demand.is_protected() => {}
         placed => {
             let working: Vec<_> = routes.into_iter().map(|(route, _)| route).collect();
-            let expected = Plain::new(&network, existing()).best(
+            let expected = Exhaustive::new(&network, existing()).best(
                 &demand,
                 None,
                 &working,
                 demand.routes_compete,
-                window,
+                start_range,
             );
             match (placed, expected) {
-                (Some(fast), Some(plain)) => assert!(
-                    same_place(&fast.working.forward, &plain),
-                    "{fast:?}\n{plain:?}"
+                (Some(fast), Some(exhaustive)) => assert!(
+                    same_place(&fast.working.forward, &exhaustive),
+                    "{fast:?}\n{exhaustive:?}"
                 ),
-                (fast, plain) => assert!(fast.is_none() && plain.is_none(), "{fast:?}\n{plain:?}"),
+                (fast, exhaustive) => assert!(
+                    fast.is_none() && exhaustive.is_none(),
+                    "{fast:?}\n{exhaustive:?}"
+                ),
             }
         }
     }
@@ -121,14 +124,14 @@ fn compare_with_plain(lab: &mut Lab, mut request: v1::Lightpath) {
 fn assert_one_signal_a_cell(state: &State) {
     let mut carrying = HashSet::new();
     for lightpath in state.lightpaths() {
-        let Some(carrier) = lightpath.carrier() else {
+        let Some(active_path) = lightpath.active_path() else {
             continue;
         };
         assert_eq!(
-            state.outage().on_route(state.network(), &carrier.route),
+            state.outage().on_route(state.network(), &active_path.route),
             None
         );
-        for channel in carrier.channels() {
+        for channel in active_path.channels() {
             for cell in channel
                 .hops
                 .iter()
@@ -171,7 +174,7 @@ fn every_route(network: &Network, links: Vec<u32>, source: u32, found: &mut Vec<
 }
 
 #[test]
-fn the_fast_search_answers_as_the_plain_one_on_wide_bands() {
+fn the_fast_search_answers_as_the_exhaustive_one_on_wide_bands() {
     for (seed, slots, widest) in [(1, 320, 40), (2, 700, 150), (3, 800, 300), (4, 128, 70)] {
         let mut dice = Dice::new(seed);
         let fiber = json!({"layout": "square4", "coupling_per_m": [1.5e-9, 1e-10]});
@@ -183,7 +186,7 @@ fn the_fast_search_answers_as_the_plain_one_on_wide_bands() {
             let (ends, width) = (dice.ends(&lab), 1 + dice.below(widest));
             let options = json!({"slots": width, "protection": dice.pick(&["none", "shared"]), "source": ends[..1], "destination": ends[1..]});
             if turn % 5 == 4 {
-                compare_with_plain(&mut lab, parse(options.clone()));
+                compare_with_exhaustive(&mut lab, parse(options.clone()));
             }
             let _ = lab.ask(&format!("p{turn}"), &ends, options);
         }
@@ -194,13 +197,13 @@ proptest! {
     #![proptest_config(seeded(120))]
 
     #[test]
-    fn the_fast_search_answers_as_the_plain_one(seed: u64) {
+    fn the_fast_search_answers_as_the_exhaustive_one(seed: u64) {
         let mut dice = Dice::new(seed);
         let mut lab = dice.lab();
         for turn in 0..50 {
             let (ends, options) = (dice.ends(&lab), dice.options(0));
             let one_way = json!({"source": ends[..1], "destination": ends[1..], "bidirectional": false, "reverse_slots": null});
-            compare_with_plain(&mut lab, parse(merged(options.clone(), one_way)));
+            compare_with_exhaustive(&mut lab, parse(merged(options.clone(), one_way)));
             let _ = lab.ask(&format!("p{turn}"), &ends, options);
         }
     }
@@ -313,7 +316,7 @@ proptest! {
             let mut expected = Vec::new();
             every_route(network, Vec::new(), query.source, &mut expected);
             expected.retain(|route| query.objection(network, route).is_none());
-            expected.sort_by_key(|route| (route.length, route.ways.len(), route.links().map(|link| network.link_names.name(link)).collect::<Vec<_>>()));
+            expected.sort_by_key(|route| (route.length, route.directed_links.len(), route.links().map(|link| network.link_names.name(link)).collect::<Vec<_>>()));
             let expected: Vec<_> = expected.into_iter().take(query.count).map(Arc::new).collect();
             prop_assert_eq!(&Router::default().routes(network, &query).list, &expected);
         }

@@ -168,12 +168,12 @@ fn restoration_takes_a_fresh_route_when_there_is_room_and_reverts() {
 #[test]
 fn protection_changes_without_moving_the_working_path() {
     let mut lab = Lab::new(LADDER, json!({"slots": 1}));
-    let plain = lab.add("one", "AB", json!({}));
+    let exhaustive = lab.add("one", "AB", json!({}));
     lab.add("two", "EF", json!({"protection": "shared"}));
     let shared = lab.protect("one", json!({"protection": "shared"})).unwrap();
     assert_eq!(
         (&shared.working, route(&shared.backup)),
-        (&plain.working, "ACDB".into())
+        (&exhaustive.working, "ACDB".into())
     );
     assert_eq!(
         lab.protect("one", json!({"protection": "dedicated"}))
@@ -196,7 +196,7 @@ fn protection_changes_without_moving_the_working_path() {
     lab.repair("A-B");
     assert_eq!(
         lab.protect("one", json!({"protection": "none"})).unwrap(),
-        plain
+        exhaustive
     );
 }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::{
     engine::bits,
-    network::{Lane, Link, power::Power},
+    network::{Link, SpatialChannel, power::Power},
 };
 
 /// The price of one cell on an empty link.
@@ -27,14 +27,14 @@ const SPOILAGE: f64 = 0.6;
 
 /// What the cells of a link cost in one direction.
 #[derive(Clone, Copy, Default)]
-pub struct Room {
+pub struct BlockingPrice {
     pub cell: u64,
     neighbor: u64,
     held_neighbor: u64,
     quiet_neighbor: u64,
 }
 
-impl Room {
+impl BlockingPrice {
     /// `free` has each lane's free slots. Appends those of them that have no held neighbour to `quiet`.
     #[inline(always)]
     pub fn of<const W: usize>(
@@ -50,8 +50,10 @@ impl Room {
                 .sum::<f64>()
         };
         let (strongest, from) = (link.strongest_leak(), quiet.len());
-        for (lane, &own) in (0..).zip(free) {
-            let near = link.neighbors(lane).filter(|near| 2 * near.1 > strongest);
+        for (spatial_channel, &own) in (0..).zip(free) {
+            let near = link
+                .neighbors(spatial_channel)
+                .filter(|near| 2 * near.1 > strongest);
             quiet.extend(near.fold(own, |calm, (other, _)| {
                 bits::and(calm, free[usize::from(other)])
             }));
@@ -75,16 +77,16 @@ impl Room {
     pub fn price<const W: usize>(
         &self,
         link: &Link,
-        lane: Lane,
+        spatial_channel: SpatialChannel,
         slots: &Range<usize>,
         free: &[[u64; W]],
         quiet: &[[u64; W]],
     ) -> u64 {
-        let (own, width) = (&free[usize::from(lane)], slots.len() as u64);
+        let (own, width) = (&free[usize::from(spatial_channel)], slots.len() as u64);
         let loose_ends = u64::from(slots.start > 0 && bits::test(own, slots.start - 1))
             + u64::from(slots.end < W * 64 && bits::test(own, slots.end));
         let mut price = self.cell * (width + LOOSE_END * loose_ends);
-        for (other, _) in link.neighbors(lane) {
+        for (other, _) in link.neighbors(spatial_channel) {
             let count =
                 |all: &[[u64; W]]| u64::from(bits::count(&all[usize::from(other)], slots.clone()));
             price += self.neighbor * width

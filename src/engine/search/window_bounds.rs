@@ -7,7 +7,7 @@
 use super::{Cost, Ranking, Weights, graph::Graph};
 use crate::{
     engine::bits,
-    network::{Lane, power::Power},
+    network::{SpatialChannel, power::Power},
 };
 
 /// For each byte of slots: in byte n, how many of the slots before n are set.
@@ -41,7 +41,7 @@ const NEW_CORE: u32 = 30;
 const LIT: u32 = 16;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct WindowBounds {
     /// For each lane of one layer, the lit slots in each window.
     counts: Vec<u8>,
     sums: Vec<u8>,
@@ -52,16 +52,18 @@ pub struct Survey {
     crosstalk: Vec<Power>,
 }
 
-impl Survey {
+impl WindowBounds {
     /// Whether counts fit in a byte, and costs order as the packed edges do.
     #[inline(always)]
     pub fn applies<const W: usize>(graph: &Graph<W>, width: usize) -> bool {
         let Weights {
             fiber, core, cell, ..
-        } = graph.ask.ranking.weights();
+        } = graph.request.ranking.weights();
         let outweighs_cells = |weight: u64| weight == 0 || weight > cell * width as u64;
-        matches!(graph.ask.ranking, Ranking::LeastCost | Ranking::Weighted(_))
-            && width < 240
+        matches!(
+            graph.request.ranking,
+            Ranking::LeastCost | Ranking::Weighted(_)
+        ) && width < 240
             && outweighs_cells(fiber)
             && outweighs_cells(core)
             && !graph.ledger.network().worst_case
@@ -70,7 +72,7 @@ impl Survey {
 
     #[inline(always)]
     pub fn take<const W: usize>(&mut self, graph: &Graph<W>, width: usize) {
-        let (slots, weights) = (W * 64, graph.ask.ranking.weights());
+        let (slots, weights) = (W * 64, graph.request.ranking.weights());
         self.sums.resize(slots + 256, 0);
         self.beside.resize(slots, 0);
         self.cheapest.resize(slots, 0);
@@ -84,13 +86,16 @@ impl Survey {
             // Weaker neighbours are left out, which keeps this a lower bound.
             let strongest = link.strongest_leak();
             let (beside, cheapest) = (&mut self.beside[..slots], &mut self.cheapest[..slots]);
-            let counts = |lane: Lane| &self.counts[usize::from(lane) * slots..][..slots];
+            let counts = |spatial_channel: SpatialChannel| {
+                &self.counts[usize::from(spatial_channel) * slots..][..slots]
+            };
             cheapest.fill(u32::MAX);
-            for lane in (0..lit.len() as Lane).filter(|&lane| bits::any(graph.windows(layer, lane)))
+            for spatial_channel in (0..lit.len() as SpatialChannel)
+                .filter(|&spatial_channel| bits::any(graph.windows(layer, spatial_channel)))
             {
                 beside.fill(0);
                 for (other, _) in link
-                    .neighbors(lane)
+                    .neighbors(spatial_channel)
                     .filter(|near| near.1 == strongest && bits::any(&lit[usize::from(near.0)]))
                 {
                     beside
@@ -98,18 +103,18 @@ impl Survey {
                         .zip(counts(other))
                         .for_each(|(sum, &count)| *sum += u16::from(count));
                 }
-                let opening = graph.opening(layer, lane);
+                let opening = graph.opening(layer, spatial_channel);
                 let new_fiber = weights.fiber > 0 && opening == weights.fiber + weights.core;
                 let unlit = u32::from(new_fiber) << NEW_FIBER
                     | u32::from(opening > 0) << NEW_CORE
                     | (width as u32) << LIT;
-                let bytes = graph.windows(layer, lane).map(u64::to_le_bytes);
+                let bytes = graph.windows(layer, spatial_channel).map(u64::to_le_bytes);
                 let eights = cheapest
                     .as_chunks_mut::<8>()
                     .0
                     .iter_mut()
                     .zip(beside.as_chunks::<8>().0)
-                    .zip(counts(lane).as_chunks::<8>().0);
+                    .zip(counts(spatial_channel).as_chunks::<8>().0);
                 for (((cheapest, beside), own), &usable) in eights.zip(bytes.as_flattened()) {
                     let unusable = &UNSET[usize::from(usable)];
                     *cheapest = std::array::from_fn(|at| {
@@ -141,8 +146,8 @@ impl Survey {
     #[inline(always)]
     fn count_windows<const W: usize>(&mut self, lit: &[[u64; W]], width: usize) {
         self.counts.resize(lit.len() * W * 64, 0);
-        for (lane, counts) in lit.iter().zip(self.counts.chunks_exact_mut(W * 64)) {
-            if !bits::any(lane) {
+        for (spatial_channel, counts) in lit.iter().zip(self.counts.chunks_exact_mut(W * 64)) {
+            if !bits::any(spatial_channel) {
                 counts.fill(0);
                 continue;
             }
@@ -154,7 +159,7 @@ impl Survey {
                 .as_chunks_mut::<8>()
                 .0
                 .iter_mut()
-                .zip(lane.map(u64::to_le_bytes).as_flattened())
+                .zip(spatial_channel.map(u64::to_le_bytes).as_flattened())
             {
                 const EACH: u64 = 0x0101_0101_0101_0101;
                 let before = u64::from(total) * EACH;
