@@ -1,19 +1,24 @@
 //! Topology, fibres, modulation and grid. A `Network` that exists is valid.
 
 pub mod builtin;
+mod crosstalk;
 mod fiber;
 mod geometry;
+mod id;
 mod layout;
+mod length;
 mod link;
 mod modulation;
 mod names;
-pub mod power;
 #[cfg(test)]
 mod tests;
 mod update;
 
 use petgraph::graph::UnGraph;
 
+pub use crosstalk::{Crosstalk, NONE_DB};
+pub use id::{DirectedLink, Id, LinkId, NodeId, SrlgId};
+pub use length::Length;
 pub use link::{Link, SpatialChannel};
 pub use modulation::Modulation;
 pub use names::{Names, check_id};
@@ -25,62 +30,20 @@ use crate::{
     proto::v1,
 };
 
-pub type NodeId = u32;
-pub type LinkId = u32;
-pub type SrlgId = u32;
-/// Lengths are whole millimetres, so that equal routes tie exactly.
-pub type Millimetres = u64;
-
 const DEFAULT_SLOTS: u32 = 320;
 const DEFAULT_FIBERS: u32 = 2;
 const DEFAULT_BAND_START_THZ: f64 = 191.3;
 /// ITU-T G.694.1: central frequencies are 193.1 THz + n * 6.25 GHz.
 const ANCHOR_THZ: f64 = 193.1;
 const GRID_STEP_THZ: f64 = 0.00625;
-/// The speed of light, over a group index of 1.468.
-pub const KM_PER_MS: f64 = 299.792458 / 1.468;
-
-pub fn millimetres(km: f64) -> Millimetres {
-    (km * 1e6).round() as Millimetres
-}
-
-pub fn kilometres(length: Millimetres) -> f64 {
-    length as f64 / 1e6
-}
-
-/// A link in one direction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct DirectedLink(u32);
-
-impl DirectedLink {
-    pub fn new(link: LinkId, a_to_b: bool) -> Self {
-        Self(link * 2 + u32::from(!a_to_b))
-    }
-
-    pub fn link(self) -> LinkId {
-        self.0 / 2
-    }
-
-    pub fn a_to_b(self) -> bool {
-        self.0.is_multiple_of(2)
-    }
-
-    pub fn opposite(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Debug)]
 pub struct Network {
     /// The public form, with every default filled in.
     pub spec: v1::Network,
-    pub nodes: Names,
-    pub link_names: Names,
-    pub srlgs: Names,
+    pub nodes: Names<NodeId>,
+    pub link_names: Names<LinkId>,
+    pub srlgs: Names<SrlgId>,
     pub links: Vec<Link>,
     /// Node and edge indices are the node and link ids.
     pub graph: UnGraph<(), ()>,
@@ -136,7 +99,7 @@ impl Network {
     }
 
     pub fn link(&self, directed_link: DirectedLink) -> &Link {
-        &self.links[directed_link.link() as usize]
+        &self.links[directed_link.link().index()]
     }
 
     pub fn link_name(&self, directed_link: DirectedLink) -> &str {
@@ -144,25 +107,25 @@ impl Network {
     }
 
     /// The crosstalk that the most robust format tolerates on a short route.
-    pub fn usual_threshold(&self) -> power::Power {
+    pub fn usual_threshold(&self) -> Crosstalk {
         self.modulations
             .last()
-            .and_then(|modulation| modulation.level(0))
-            .map_or(0, |level| level.threshold)
+            .and_then(|modulation| modulation.level(Length::ZERO))
+            .map_or(Crosstalk::ZERO, |level| level.threshold)
     }
 
     /// Both directions of every link, in the order of `DirectedLink::index`.
     pub fn directed_links(&self) -> impl Iterator<Item = DirectedLink> + use<> {
-        (0..self.links.len() as u32 * 2).map(DirectedLink)
+        (0..self.links.len() * 2).map(DirectedLink::from_index)
     }
 
     /// The way out of `node` over `link`, and where it leads, if the link ends there.
     pub fn leave(&self, node: NodeId, link: LinkId) -> Option<(DirectedLink, NodeId)> {
-        let ends = &self.links[link as usize];
+        let ends = &self.links[link.index()];
         (ends.a == node || ends.b == node).then(|| {
             (
                 DirectedLink::new(link, ends.a == node),
-                ends.a + ends.b - node,
+                if ends.a == node { ends.b } else { ends.a },
             )
         })
     }
@@ -215,7 +178,7 @@ fn fill_settings(spec: &mut v1::Network) -> Result<i32> {
     Ok(index.round() as i32)
 }
 
-fn fill_nodes(spec: &mut v1::Network) -> Result<Names> {
+fn fill_nodes(spec: &mut v1::Network) -> Result<Names<NodeId>> {
     let mut names = Names::new("node");
     for (index, node) in spec.nodes.iter().enumerate() {
         let mut check = || {

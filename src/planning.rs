@@ -20,7 +20,7 @@ use self::{problem::Problem, solution::Solution};
 use crate::{
     engine::Engine,
     error::{Result, in_range, quoted},
-    network::power,
+    network::Crosstalk,
     proto::v1::{self, PlanMethod},
     state::State,
 };
@@ -249,7 +249,7 @@ fn report(
         .into(),
         lower_bound: problem.in_public_units(bound),
         metrics: Some(v1::PlanMetrics {
-            mean_crosstalk_db: power::to_db((crosstalk / slots.max(1)) as u64),
+            mean_crosstalk_db: Crosstalk::mean(crosstalk, slots).db(),
             ..best.tally.metrics()
         }),
         value: problem.in_public_units(score.value),

@@ -10,6 +10,7 @@ use super::{
     server::{Server, block_on},
     timed,
 };
+use crate::network::Id;
 use crate::{proto::v1, random::generator, simulation::traffic::uniform_pair};
 
 /// A grid that wraps round, so there are two links a node. They are 40 to 160 km long.
@@ -47,8 +48,8 @@ pub fn run(binary: &str) {
             let (source, destination) = uniform_pair(random, columns * rows);
             let gbps = Some(f64::from(10 * random.random_range(10..=50)));
             v1::Lightpath {
-                source: source.to_string(),
-                destination: destination.to_string(),
+                source: source.index().to_string(),
+                destination: destination.index().to_string(),
                 gbps,
                 ..Default::default()
             }

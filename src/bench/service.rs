@@ -12,6 +12,7 @@ use super::{
     header, parse, percentiles,
     server::{Client, Server, block_on},
 };
+use crate::network::Id;
 use crate::{proto::v1, random::generator, simulation::traffic::uniform_pair};
 
 const WARM_UP: Duration = Duration::from_secs(2);
@@ -48,8 +49,8 @@ impl Caller {
             } else {
                 let (source, destination) = uniform_pair(&mut self.random, 14);
                 let lightpath = v1::Lightpath {
-                    source: (source + 1).to_string(),
-                    destination: (destination + 1).to_string(),
+                    source: (source.index() + 1).to_string(),
+                    destination: (destination.index() + 1).to_string(),
                     gbps: Some(f64::from(10 * self.random.random_range(10..=50))),
                     max_routes: Some(5),
                     strategy: self.strategy.into(),

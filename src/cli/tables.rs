@@ -29,7 +29,7 @@ pub fn facts(rows: &[(&str, String)]) -> String {
 }
 
 pub fn decibels(value: f64) -> String {
-    if value <= crate::network::power::NONE_DB {
+    if value <= crate::network::NONE_DB {
         "none".into()
     } else {
         format!("{value:.1} dB")
@@ -187,7 +187,7 @@ pub fn lightpaths(all: &[v1::Lightpath]) -> String {
         let (_, path, channel) = channels(lightpath).find(|found| found.0 == carrying)?;
         let noisy = channels(lightpath)
             .map(|found| found.2)
-            .filter(|channel| channel.crosstalk_db > crate::network::power::NONE_DB);
+            .filter(|channel| channel.crosstalk_db > crate::network::NONE_DB);
         let margin = noisy
             .map(|channel| channel.threshold_db - channel.crosstalk_db)
             .reduce(f64::min);

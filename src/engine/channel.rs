@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{Interval, Risks, Route};
-use crate::network::{DirectedLink, Network, SpatialChannel, power::Power};
+use crate::network::{Crosstalk, DirectedLink, Network, SpatialChannel};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hop {
@@ -31,7 +31,7 @@ pub struct Channel {
     pub modulation: usize,
     pub slots: Range<usize>,
     pub interval: Interval,
-    pub threshold: Power,
+    pub threshold: Crosstalk,
     /// For a shared backup, the risks of its working path.
     pub shares: Option<Arc<Risks>>,
 }

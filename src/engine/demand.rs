@@ -1,7 +1,7 @@
 //! A lightpath request, checked and in the engine's terms.
 
 use super::{FeasibleFormat, Placement, Ranking, Risk, Risks, Route, routing::RouteQuery};
-use crate::network::{Network, NodeId, power::Power};
+use crate::network::{Crosstalk, Network, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
@@ -77,7 +77,7 @@ pub struct Demand {
     pub backup_ranking: Ranking,
     pub routes_compete: bool,
     /// The request's own threshold.
-    pub threshold: Power,
+    pub threshold: Crosstalk,
     pub modulation: Option<usize>,
     pub working: PathConstraints,
     pub backup: PathConstraints,

@@ -7,7 +7,7 @@ use super::{
     Channel, Demand, Hop, Interval, Ranking, Risks, Route, StartRange, Time,
     search::{ChannelRequest, Checks, Cost, Key, Position},
 };
-use crate::network::{Network, power::Power};
+use crate::network::{Crosstalk, Id, Network};
 
 /// The channels in each lane of each way.
 pub struct Exhaustive<'a> {
@@ -216,7 +216,7 @@ impl<'a> Exhaustive<'a> {
                 .any(|other| covers(other))
     }
 
-    fn noise(&self, hop: Hop, slot: usize, time: Time, new: Option<&Channel>) -> Power {
+    fn noise(&self, hop: Hop, slot: usize, time: Time, new: Option<&Channel>) -> Crosstalk {
         let link = self.network.link(hop.directed_link);
         let lit = link
             .neighbors(hop.spatial_channel)
@@ -231,7 +231,7 @@ impl<'a> Exhaustive<'a> {
                     new,
                 )
             });
-        link.core(hop.spatial_channel).floor + lit.map(|(_, leak)| leak).sum::<Power>()
+        link.core(hop.spatial_channel).floor + lit.map(|(_, leak)| leak).sum::<Crosstalk>()
     }
 
     fn cost(&self, request: &ChannelRequest, hop: Hop, new: &Channel) -> Cost {
@@ -263,8 +263,7 @@ impl<'a> Exhaustive<'a> {
             let weight = new.interval.weight(piece);
             for slot in new.slots.clone() {
                 cost.lit += weight * u64::from(!self.is_lit(hop, slot, piece.start, None));
-                cost.crosstalk +=
-                    u128::from(weight) * u128::from(self.noise(hop, slot, piece.start, None));
+                cost.crosstalk += self.noise(hop, slot, piece.start, None).summed_over(weight);
             }
         }
         cost
@@ -285,7 +284,7 @@ impl<'a> Exhaustive<'a> {
                             .hops
                             .iter()
                             .map(|&hop| self.noise(hop, slot, piece.start, Some(new)))
-                            .sum::<Power>()
+                            .sum::<Crosstalk>()
                     };
                     slots
                         .clone()

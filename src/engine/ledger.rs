@@ -15,7 +15,7 @@ pub use strict::{Blocker, Conflict};
 pub use timeline::{Epoch, Timeline, each_instant};
 
 use super::{Channel, Interval, bits};
-use crate::network::{DirectedLink, Network, power::Power};
+use crate::network::{Crosstalk, DirectedLink, Id, Network};
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
@@ -98,14 +98,15 @@ impl Ledger {
                 .core(hop.spatial_channel)
                 .ceiling
         });
-        ceilings.fold(0, Power::saturating_add) > channel.threshold
+        ceilings.fold(Crosstalk::ZERO, Crosstalk::saturating_add) > channel.threshold
     }
 
     /// Appends to `worst` what the channel suffers on each of its slots, at the worst instant of `interval`.
-    pub fn suffered(&self, channel: &Channel, interval: Interval, worst: &mut Vec<Power>) {
+    pub fn suffered(&self, channel: &Channel, interval: Interval, worst: &mut Vec<Crosstalk>) {
         let (from, width) = (worst.len(), channel.slots.len());
-        worst.resize(from + 2 * width + 1, 0);
-        let (result, differences) = worst[from..].split_at_mut(width);
+        worst.resize(from + width, Crosstalk::ZERO);
+        let result = &mut worst[from..];
+        let mut differences: SmallVec<[u64; 32]> = SmallVec::from_elem(0, width + 1);
         let timelines: SmallVec<[_; 8]> = channel
             .hops
             .iter()
@@ -113,33 +114,32 @@ impl Ledger {
             .collect();
         each_instant(&timelines, interval, |_, epochs| {
             differences.fill(0);
-            let mut sum: Power = 0;
+            let mut sum = 0;
             for (hop, epoch) in channel.hops.iter().zip(epochs) {
                 let link = self.network.link(hop.directed_link);
-                sum += link.core(hop.spatial_channel).floor;
+                sum += link.core(hop.spatial_channel).floor.units();
                 for (spatial_channel, leak) in link.neighbors(hop.spatial_channel) {
                     bits::add_runs(
                         epoch.lit(spatial_channel),
                         channel.slots.clone(),
-                        leak,
-                        differences,
+                        leak.units(),
+                        &mut differences,
                     );
                 }
             }
             for (slot, difference) in result.iter_mut().zip(differences.iter()) {
                 sum = sum.wrapping_add(*difference);
-                *slot = sum.max(*slot);
+                *slot = Crosstalk::from_units(sum).max(*slot);
             }
             true
         });
-        worst.truncate(from + width);
     }
 
     /// What the channel suffers on its worst slot at its worst instant.
-    pub fn crosstalk(&self, channel: &Channel) -> Power {
+    pub fn crosstalk(&self, channel: &Channel) -> Crosstalk {
         let mut worst = Vec::new();
         self.suffered(channel, channel.interval, &mut worst);
-        worst.into_iter().max().unwrap_or(0)
+        worst.into_iter().max().unwrap_or_default()
     }
 
     /// Crosstalk summed over the channel's hops and slots, as a mean over `interval`.
@@ -159,9 +159,11 @@ impl Ledger {
                     };
                     let leaks: u128 = link
                         .neighbors(hop.spatial_channel)
-                        .map(|(spatial_channel, leak)| lit(spatial_channel) * u128::from(leak))
+                        .map(|(spatial_channel, leak)| {
+                            lit(spatial_channel) * u128::from(leak.units())
+                        })
                         .sum();
-                    let floor = u128::from(link.core(hop.spatial_channel).floor)
+                    let floor = u128::from(link.core(hop.spatial_channel).floor.units())
                         * channel.slots.len() as u128;
                     total += (leaks + floor) * u128::from(interval.weight(piece));
                     true

@@ -10,7 +10,7 @@ use super::{
     routing::{RouteQuery, Router, Routes},
     search::{Candidate, ChannelRequest, Checks, Position, RouteAtStart, Search, Work},
 };
-use crate::network::{DirectedLink, Network};
+use crate::network::{DirectedLink, Id, Network};
 
 /// Steps that one request may take.
 const WORK_LIMIT: u64 = 10_000_000;

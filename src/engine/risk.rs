@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Route;
-use crate::network::{LinkId, Network, NodeId, SrlgId};
+use crate::network::{Id, LinkId, Network, NodeId, SrlgId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Risk {
@@ -15,9 +15,9 @@ pub enum Risk {
 impl Risk {
     fn bit(self) -> u64 {
         let place = match self {
-            Self::Link(link) => link,
-            Self::Srlg(srlg) => !srlg,
-            Self::Node(node) => node + 32,
+            Self::Link(link) => link.index(),
+            Self::Srlg(srlg) => !srlg.index(),
+            Self::Node(node) => node.index() + 32,
         };
         1 << (place % 64)
     }
@@ -82,7 +82,7 @@ impl Risks {
         if self.is_empty() {
             return None;
         }
-        let ends = &network.links[link as usize];
+        let ends = &network.links[link.index()];
         link_risks(network, link)
             .chain([Risk::Node(ends.a), Risk::Node(ends.b)])
             .find(|&risk| self.contains(risk))
@@ -98,7 +98,7 @@ impl Risks {
 
 fn link_risks(network: &Network, link: LinkId) -> impl Iterator<Item = Risk> {
     [Risk::Link(link)].into_iter().chain(
-        network.links[link as usize]
+        network.links[link.index()]
             .srlgs
             .iter()
             .copied()

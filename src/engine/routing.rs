@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{Risk, Risks};
-use crate::network::{DirectedLink, LinkId, Millimetres, Network, NodeId};
+use crate::network::{DirectedLink, Length, LinkId, Network, NodeId};
 
 /// Routes past the listed ones that are tried for a disjoint partner, when SRLGs or limits spoil the best pair.
 const TRAP_ROUTES: usize = 200;
@@ -21,7 +21,7 @@ pub struct Route {
     pub directed_links: Vec<DirectedLink>,
     /// The same links, from the destination back.
     pub reverse_links: Vec<DirectedLink>,
-    pub length: Millimetres,
+    pub length: Length,
 }
 
 impl Route {
@@ -71,7 +71,7 @@ pub struct RouteQuery {
     pub count: usize,
     pub avoid: Risks,
     pub include: Vec<NodeId>,
-    pub max_length: Millimetres,
+    pub max_length: Length,
     pub max_hops: usize,
     pub pinned: Vec<LinkId>,
 }

@@ -17,7 +17,7 @@ use smallvec::SmallVec;
 pub use rank::{Cost, Key, Position, Ranking, Weights};
 
 use super::{Interval, Ledger, Risks, Size, bits};
-use crate::network::{DirectedLink, Millimetres, Network, SpatialChannel, power::Power};
+use crate::network::{Crosstalk, DirectedLink, Length, Network, SpatialChannel};
 
 /// How much of the rules a search applies. Less than all serves to tell why a request is blocked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,7 +31,7 @@ pub enum Checks {
 #[derive(Clone, Copy)]
 pub struct ChannelRequest<'a> {
     pub size: Size,
-    pub threshold: Power,
+    pub threshold: Crosstalk,
     pub modulation: Option<usize>,
     pub first_slot: Option<usize>,
     pub core: Option<usize>,
@@ -52,7 +52,7 @@ pub struct RouteAtStart<'a> {
     /// The place of the start among those tried on this route.
     pub start: usize,
     pub directed_links: &'a [DirectedLink],
-    pub length: Millimetres,
+    pub length: Length,
     pub interval: Interval,
 }
 
@@ -61,7 +61,7 @@ pub struct RouteAtStart<'a> {
 pub struct FeasibleFormat {
     pub modulation: usize,
     pub width: usize,
-    pub threshold: Power,
+    pub threshold: Crosstalk,
 }
 
 impl FeasibleFormat {
@@ -69,9 +69,9 @@ impl FeasibleFormat {
     pub fn all(
         network: &Network,
         size: Size,
-        threshold: Power,
+        threshold: Crosstalk,
         only: Option<usize>,
-        length: Millimetres,
+        length: Length,
     ) -> impl Iterator<Item = Self> {
         let allowed = (0..network.modulations.len())
             .filter(move |&modulation| only.is_none_or(|only| only == modulation));
@@ -93,7 +93,7 @@ impl ChannelRequest<'_> {
     pub fn feasible_formats(
         &self,
         network: &Network,
-        length: Millimetres,
+        length: Length,
     ) -> impl Iterator<Item = FeasibleFormat> {
         FeasibleFormat::all(network, self.size, self.threshold, self.modulation, length)
     }

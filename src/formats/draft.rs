@@ -351,12 +351,13 @@ impl Draft {
     }
 
     fn pair_up(&self, partner: &mut [Option<usize>], same_length: bool) {
-        let mut waiting: HashMap<(&str, &str, Option<u64>), Vec<usize>> = HashMap::new();
+        let mut waiting: HashMap<(&str, &str, Option<crate::network::Length>), Vec<usize>> =
+            HashMap::new();
         for (index, edge) in self.edges.iter().enumerate() {
             let length = edge
                 .length_km
                 .filter(|_| same_length)
-                .map(crate::network::millimetres);
+                .map(crate::network::Length::from_km);
             if partner[index].is_some() {
                 continue;
             }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result},
-    network::{Network, NodeId},
+    network::{Id, Network, NodeId},
 };
 
 /// An entry that is not zero.
@@ -95,7 +95,7 @@ pub fn read(
             .find("label", cell)
             .map_err(|error| error.at(format!("line {}", row.line)))
     };
-    let in_order = || (0..count as NodeId).collect::<Vec<_>>();
+    let in_order = || (0..count).map(NodeId::from_index).collect::<Vec<_>>();
     let heads = &first.cells[first.cells.len().saturating_sub(data.len())..];
     let columns = has_header
         .then(|| {

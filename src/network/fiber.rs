@@ -20,7 +20,7 @@ pub struct FiberType {
 
 impl FiberType {
     /// Checks and fills in a network's types.
-    pub fn all(specs: &mut Vec<v1::FiberType>) -> Result<(Vec<Self>, Names)> {
+    pub fn all(specs: &mut Vec<v1::FiberType>) -> Result<(Vec<Self>, Names<usize>)> {
         at_most("fibre types", specs.len(), limits::FIBER_TYPES)?;
         if specs.is_empty() {
             specs.push(v1::FiberType::default());

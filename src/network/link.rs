@@ -1,11 +1,6 @@
 //! Links, with the crosstalk tables that the engine reads.
 
-use super::{
-    DirectedLink, Millimetres, Names, NodeId, SrlgId,
-    fiber::FiberType,
-    millimetres,
-    power::{self, Power},
-};
+use super::{Crosstalk, DirectedLink, Length, LinkId, Names, NodeId, SrlgId, fiber::FiberType};
 use crate::{
     error::{Error, Result, at_most, in_range, quoted},
     limits,
@@ -19,7 +14,7 @@ pub type SpatialChannel = u16;
 pub struct Link {
     pub a: NodeId,
     pub b: NodeId,
-    pub length: Millimetres,
+    pub length: Length,
     pub fibers: usize,
     pub srlgs: Vec<SrlgId>,
     /// The place of the link's id among all ids, which breaks ties between routes.
@@ -34,11 +29,11 @@ pub struct Link {
 pub struct Core {
     /// The cores that leak into this one over the link, and how much; the strongest first.
     /// Empty under the worst-case model, where it does not matter what is lit.
-    pub neighbors: Vec<(usize, Power)>,
+    pub neighbors: Vec<(usize, Crosstalk)>,
     /// What the core suffers whatever is lit.
-    pub floor: Power,
+    pub floor: Crosstalk,
     /// What it suffers with every other core lit.
-    pub ceiling: Power,
+    pub ceiling: Crosstalk,
 }
 
 impl Link {
@@ -82,13 +77,13 @@ impl Link {
 
     /// The most that any core leaks into another.
     #[inline]
-    pub fn strongest_leak(&self) -> Power {
+    pub fn strongest_leak(&self) -> Crosstalk {
         self.cores
             .iter()
             .filter_map(|core| core.neighbors.first())
             .map(|near| near.1)
             .max()
-            .unwrap_or(0)
+            .unwrap_or_default()
     }
 
     /// The lanes that leak into `spatial_channel`, and how much.
@@ -96,7 +91,7 @@ impl Link {
     pub fn neighbors(
         &self,
         spatial_channel: SpatialChannel,
-    ) -> impl Iterator<Item = (SpatialChannel, Power)> {
+    ) -> impl Iterator<Item = (SpatialChannel, Crosstalk)> {
         let core = self.core_of(spatial_channel);
         let first = spatial_channel - core as SpatialChannel;
         self.cores[core]
@@ -142,9 +137,9 @@ impl Link {
 /// Checks and fills in a network's links. Gives them with their names and those of their SRLGs.
 pub fn links(
     spec: &mut v1::Network,
-    nodes: &Names,
-    (types, type_names): &(Vec<FiberType>, Names),
-) -> Result<(Vec<Link>, Names, Names)> {
+    nodes: &Names<NodeId>,
+    (types, type_names): &(Vec<FiberType>, Names<usize>),
+) -> Result<(Vec<Link>, Names<LinkId>, Names<SrlgId>)> {
     let (slots, default_fibers) = (spec.slots(), spec.fibers.take());
     let counter = spec.propagation() == v1::Propagation::Counter;
     let worst_case = spec.crosstalk_model() == v1::CrosstalkModel::WorstCase;
@@ -170,7 +165,7 @@ pub fn links(
         if link.fiber_type.is_empty() {
             link.fiber_type = type_names.name(0).into();
         }
-        let coupling = &types[type_names.find("fiber_type", &link.fiber_type)? as usize].coupling;
+        let coupling = &types[type_names.find("fiber_type", &link.fiber_type)?].coupling;
         cells += fibers * coupling.len() * slots as usize;
         pairs += coupling.len().pow(2);
         at_most(
@@ -189,7 +184,7 @@ pub fn links(
         Ok(Link {
             a,
             b,
-            length: millimetres(link.length_km),
+            length: Length::from_km(link.length_km),
             fibers,
             srlgs: link
                 .srlgs
@@ -253,7 +248,7 @@ fn core(coupling: &[f64], metres: f64, worst_case: bool) -> Core {
         let h = coupling.iter().copied().fold(0.0, f64::max);
         let n = coupling.iter().filter(|&&other| other > 0.99 * h).count() as f64;
         let e_minus_1 = (-(n + 1.0) * 2.0 * h * metres).exp_m1();
-        let floor = power::from_ratio(-n * e_minus_1 / (1.0 + n * (e_minus_1 + 1.0)));
+        let floor = Crosstalk::from_ratio(-n * e_minus_1 / (1.0 + n * (e_minus_1 + 1.0)));
         return Core {
             neighbors: Vec::new(),
             floor,
@@ -262,13 +257,14 @@ fn core(coupling: &[f64], metres: f64, worst_case: bool) -> Core {
     }
     let leaks = coupling
         .iter()
-        .map(|h| power::from_ratio((h * metres).tanh()))
+        .map(|h| Crosstalk::from_ratio((h * metres).tanh()))
         .enumerate();
-    let mut neighbors: Vec<(usize, Power)> = leaks.filter(|&(_, leak)| leak > 0).collect();
+    let mut neighbors: Vec<(usize, Crosstalk)> =
+        leaks.filter(|&(_, leak)| leak > Crosstalk::ZERO).collect();
     neighbors.sort_by_key(|&(_, leak)| std::cmp::Reverse(leak));
     Core {
-        floor: 0,
-        ceiling: neighbors.iter().map(|(_, leak)| leak).sum(),
+        floor: Crosstalk::ZERO,
+        ceiling: neighbors.iter().map(|&(_, leak)| leak).sum(),
         neighbors,
     }
 }

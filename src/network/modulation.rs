@@ -1,9 +1,6 @@
 //! Modulation formats: what a slot carries, how far, and under how much crosstalk.
 
-use super::{
-    Millimetres, Names, millimetres,
-    power::{self, NONE_DB, Power},
-};
+use super::{Crosstalk, Length, NONE_DB, Names};
 use crate::{
     error::{Error, Result, at_most, in_range},
     limits,
@@ -20,15 +17,15 @@ pub struct Modulation {
 
 #[derive(Debug)]
 pub struct Level {
-    reach: Millimetres,
+    reach: Length,
     /// With the network's margin taken off.
     pub threshold_db: f64,
-    pub threshold: Power,
+    pub threshold: Crosstalk,
 }
 
 impl Modulation {
     /// The loosest level that reaches.
-    pub fn level(&self, length: Millimetres) -> Option<&Level> {
+    pub fn level(&self, length: Length) -> Option<&Level> {
         self.levels.iter().find(|level| level.reach >= length)
     }
 }
@@ -45,7 +42,7 @@ pub fn modulations(spec: &mut v1::Network) -> Result<Vec<Modulation>> {
     }
     spec.set_profile(Profile::Unspecified);
     at_most("modulations", spec.modulations.len(), limits::MODULATIONS)?;
-    let mut names = Names::new("modulation");
+    let mut names = Names::<usize>::new("modulation");
     let mut modulations = Vec::new();
     for (index, given) in spec.modulations.iter().enumerate() {
         let built = names
@@ -75,9 +72,9 @@ fn modulation(given: &v1::Modulation, margin_db: f64) -> Result<Modulation> {
             .map(|km| in_range("reach_km", km, 0.001, 1e9))
             .transpose()?;
         Ok(Level {
-            reach: reach.map_or(Millimetres::MAX, millimetres),
+            reach: reach.map_or(Length::UNLIMITED, Length::from_km),
             threshold_db,
-            threshold: power::from_db(threshold_db),
+            threshold: Crosstalk::from_db(threshold_db),
         })
     };
     let levels = given

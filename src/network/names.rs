@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::Id;
 use crate::{
     error::{Code, Error, Result, quoted, suggestion},
     limits,
@@ -30,13 +31,13 @@ pub fn check_id(field: &str, id: &str) -> Result<()> {
 }
 
 #[derive(Debug)]
-pub struct Names {
+pub struct Names<I> {
     kind: &'static str,
     names: Vec<String>,
-    numbers: HashMap<String, u32>,
+    numbers: HashMap<String, I>,
 }
 
-impl Names {
+impl<I: Id> Names<I> {
     pub fn new(kind: &'static str) -> Self {
         Self {
             kind,
@@ -46,7 +47,7 @@ impl Names {
     }
 
     /// Adds a name that must be new.
-    pub fn add(&mut self, field: &str, name: &str) -> Result<u32> {
+    pub fn add(&mut self, field: &str, name: &str) -> Result<I> {
         if self.get(name).is_some() {
             return Err(Error::invalid(
                 field,
@@ -56,23 +57,23 @@ impl Names {
         self.intern(field, name)
     }
 
-    pub fn intern(&mut self, field: &str, name: &str) -> Result<u32> {
+    pub fn intern(&mut self, field: &str, name: &str) -> Result<I> {
         if let Some(number) = self.get(name) {
             return Ok(number);
         }
         check_id(field, name)?;
-        let number = self.names.len() as u32;
+        let number = I::from_index(self.names.len());
         self.numbers.insert(name.into(), number);
         self.names.push(name.into());
         Ok(number)
     }
 
-    pub fn get(&self, name: &str) -> Option<u32> {
+    pub fn get(&self, name: &str) -> Option<I> {
         self.numbers.get(name).copied()
     }
 
     /// Looks up a name that a request's field gives.
-    pub fn find(&self, field: &str, name: &str) -> Result<u32> {
+    pub fn find(&self, field: &str, name: &str) -> Result<I> {
         self.get(name).ok_or_else(|| match name {
             "" => Error::invalid(field, "is required"),
             _ => Error::invalid(field, self.unknown(name)),
@@ -80,7 +81,7 @@ impl Names {
     }
 
     /// Looks up the resource that a call is about.
-    pub fn resource(&self, name: &str) -> Result<u32> {
+    pub fn resource(&self, name: &str) -> Result<I> {
         self.get(name)
             .ok_or_else(|| Error::new(Code::NotFound, "not_found", self.unknown(name)))
     }
@@ -94,12 +95,17 @@ impl Names {
         )
     }
 
-    pub fn name(&self, number: u32) -> &str {
-        &self.names[number as usize]
+    pub fn name(&self, number: I) -> &str {
+        &self.names[number.index()]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         self.names.iter().map(String::as_str)
+    }
+
+    /// Every number, rising.
+    pub fn ids(&self) -> impl Iterator<Item = I> + use<I> {
+        (0..self.names.len()).map(I::from_index)
     }
 
     pub fn len(&self) -> usize {

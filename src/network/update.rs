@@ -1,5 +1,6 @@
 //! Edits to a network that is in service.
 
+use super::Id;
 use super::Network;
 use crate::{
     error::{Error, Result, at_most, quoted},
@@ -15,22 +16,22 @@ impl Network {
             let at = self
                 .nodes
                 .find(&format!("update_nodes[{index}].id"), &node.id)?;
-            spec.nodes[at as usize] = node;
+            spec.nodes[at.index()] = node;
         }
         for (index, change) in edit.update_links.into_iter().enumerate() {
             let within = |error: Error| error.within(format!("update_links[{index}]"));
             let at = self.link_names.find("id", &change.id).map_err(within)?;
-            update_link(&mut spec.links[at as usize], change).map_err(within)?;
+            update_link(&mut spec.links[at.index()], change).map_err(within)?;
         }
 
         let mut keep = vec![true; spec.links.len()];
         for id in &edit.remove_links {
-            keep[self.link_names.find("remove_links", id)? as usize] = false;
+            keep[self.link_names.find("remove_links", id)?.index()] = false;
         }
         let mut keep_node = vec![true; spec.nodes.len()];
         for id in &edit.remove_nodes {
             let node = self.nodes.find("remove_nodes", id)?;
-            keep_node[node as usize] = false;
+            keep_node[node.index()] = false;
             let mut attached = self
                 .graph
                 .edges(node.into())

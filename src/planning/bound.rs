@@ -3,7 +3,7 @@
 use super::{Problem, Solution, exact, problem::Candidates};
 use crate::{
     engine::{Demand, Protection, Reverse, Route, Time},
-    network::Network,
+    network::{Id, Network},
     proto::v1::Objective,
 };
 
@@ -143,7 +143,8 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
             link.a
         } else {
             link.b
-        } as usize] += link.spatial_channels(directed_link) as u64;
+        }
+        .index()] += link.spatial_channels(directed_link) as u64;
     }
     let all_cores: u64 = network
         .links
@@ -175,7 +176,7 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
         };
         let mut leaving = vec![Vec::new(); network.nodes.len()];
         lit.iter().for_each(|(item, need)| {
-            leaving[item.demand.working.routes.source as usize].push(need.leaving)
+            leaving[item.demand.working.routes.source.index()].push(need.leaving)
         });
         let leaving: Vec<u64> = leaving
             .into_iter()

@@ -2,7 +2,7 @@
 
 use crate::{
     engine::{Channel, Hop},
-    network::Network,
+    network::{Id, Network},
     proto::v1,
 };
 
@@ -46,7 +46,7 @@ impl Tally {
     /// The numbers of a hop's core and fibre in the whole network.
     pub fn place_of(&self, network: &Network, hop: Hop) -> (usize, usize) {
         let ((first_core, first_fiber), (fiber, core)) = (
-            self.firsts[hop.directed_link.link() as usize],
+            self.firsts[hop.directed_link.link().index()],
             hop.fiber_and_core(network),
         );
         (

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::{Simulation, traffic::mean_and_ci95};
 use crate::{
     codec::parse_json,
-    network::Network,
+    network::{Id, Network, NodeId},
     planning::Control,
     proto::scenario,
     testing::{links, merged, parse},
@@ -13,10 +13,20 @@ use crate::{
 
 fn simulate(
     scenario: &scenario::Scenario,
-    weights: &[(u32, u32, f64)],
+    weights: &[(usize, usize, f64)],
 ) -> Vec<scenario::SimulationResult> {
     let network = Arc::new(Network::new(scenario.network.clone().unwrap()).unwrap());
-    Simulation::new(network, scenario, weights)
+    let weights: Vec<_> = weights
+        .iter()
+        .map(|&(source, destination, weight)| {
+            (
+                NodeId::from_index(source),
+                NodeId::from_index(destination),
+                weight,
+            )
+        })
+        .collect();
+    Simulation::new(network, scenario, &weights)
         .unwrap()
         .run(&Control::default())
         .unwrap()

@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::{
     engine::Size,
     error::{Error, Result, in_range},
-    network::NodeId,
+    network::{Id, NodeId},
     proto::{scenario, v1},
 };
 
@@ -15,10 +15,12 @@ pub fn exponential(random: &mut ChaCha8Rng, mean: f64) -> f64 {
 }
 
 pub fn uniform_pair(random: &mut ChaCha8Rng, nodes: usize) -> (NodeId, NodeId) {
-    let source = random.random_range(0..nodes as NodeId);
+    let nodes = nodes as u32;
+    let source = random.random_range(0..nodes);
+    let destination = (source + random.random_range(1..nodes)) % nodes;
     (
-        source,
-        (source + random.random_range(1..nodes as NodeId)) % nodes as NodeId,
+        NodeId::from_index(source as usize),
+        NodeId::from_index(destination as usize),
     )
 }
 

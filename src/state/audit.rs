@@ -6,10 +6,7 @@ use super::{Lightpath, State, describe, given::Given, request, wording};
 use crate::{
     engine::{Channel, Interval, PathRole},
     error::quoted,
-    network::{
-        Network,
-        power::{Power, to_db},
-    },
+    network::{Crosstalk, Id, LinkId, Network},
     proto::v1,
 };
 
@@ -37,7 +34,7 @@ pub struct Reservations<'a> {
 }
 
 impl<'a> Reservations<'a> {
-    pub fn new(state: &'a State, wanted: impl Fn(u32) -> bool) -> Self {
+    pub fn new(state: &'a State, wanted: impl Fn(LinkId) -> bool) -> Self {
         let network = &**state.network();
         let mut by_fiber: Vec<Vec<Vec<Reservation>>> = network
             .links
@@ -74,7 +71,7 @@ impl<'a> Reservations<'a> {
                         end,
                         interval,
                     };
-                    by_fiber[hop.directed_link.link() as usize][fiber].push(reservation);
+                    by_fiber[hop.directed_link.link().index()][fiber].push(reservation);
                 }
             }
         }
@@ -89,8 +86,8 @@ impl<'a> Reservations<'a> {
         }
     }
 
-    pub fn in_fiber(&self, link: u32, fiber: usize) -> &[Reservation<'a>] {
-        &self.by_fiber[link as usize][fiber]
+    pub fn in_fiber(&self, link: LinkId, fiber: usize) -> &[Reservation<'a>] {
+        &self.by_fiber[link.index()][fiber]
     }
 
     /// The other reservations that meet the channel in slot, time, fibre and direction, each with the hop
@@ -98,7 +95,7 @@ impl<'a> Reservations<'a> {
     pub fn around(
         &self,
         channel: &'a Arc<Channel>,
-    ) -> impl Iterator<Item = (usize, &Reservation<'a>, Option<Power>)> {
+    ) -> impl Iterator<Item = (usize, &Reservation<'a>, Option<Crosstalk>)> {
         let (first, end) = (channel.slots.start as u32, channel.slots.end as u32);
         channel
             .hops
@@ -142,7 +139,7 @@ pub fn audit(state: &State) -> Vec<v1::Violation> {
             .into_iter()
             .chain(channels)
     });
-    let links = (0..network.links.len() as u32).filter(|_| network.counter);
+    let links = network.link_names.ids().filter(|_| network.counter);
     lightpaths
         .chain(links.flat_map(|link| check_directions(&reservations, link)))
         .take(MAX_VIOLATIONS)
@@ -167,7 +164,7 @@ fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation
             network,
             &lightpath.request,
             placement,
-            &|_| 0,
+            &|_| Crosstalk::ZERO,
         ));
         given
             .placement(
@@ -257,7 +254,7 @@ fn check_channel<'a>(
         }
     }
     leaks.sort_by_key(|&(hop, other, _)| (hop, other.core));
-    let floor: Power = channel
+    let floor: Crosstalk = channel
         .hops
         .iter()
         .map(|hop| {
@@ -292,8 +289,8 @@ fn check_channel<'a>(
     if worst > channel.threshold {
         let message = format!(
             "suffers {:.2} dB, over its threshold of {:.2} dB",
-            to_db(worst),
-            to_db(channel.threshold)
+            worst.db(),
+            channel.threshold.db()
         );
         found.push(violation("crosstalk", &[lightpath.id()], &message));
     }
@@ -301,9 +298,9 @@ fn check_channel<'a>(
 }
 
 /// Reservations that overlap in time in one core agree on its direction.
-fn check_directions(reservations: &Reservations, link: u32) -> Vec<v1::Violation> {
+fn check_directions(reservations: &Reservations, link: LinkId) -> Vec<v1::Violation> {
     let mut found = Vec::new();
-    for fiber in &reservations.by_fiber[link as usize] {
+    for fiber in &reservations.by_fiber[link.index()] {
         let mut ordered: Vec<&Reservation> = fiber.iter().collect();
         ordered.sort_by_key(|reservation| (reservation.core, reservation.interval.start));
         for core in ordered.chunk_by(|one, other| one.core == other.core) {

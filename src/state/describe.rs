@@ -2,18 +2,18 @@
 
 use crate::{
     engine::{Channel, FOREVER, Path, PathRole, Placement},
-    network::{KM_PER_MS, Network, kilometres, power},
+    network::{Crosstalk, Network},
     proto::{timestamp, v1},
 };
 
-type Crosstalk<'a> = &'a dyn Fn(&Channel) -> power::Power;
+type CrosstalkOf<'a> = &'a dyn Fn(&Channel) -> Crosstalk;
 
 /// A request with its placement filled in.
 pub fn lightpath(
     network: &Network,
     request: &v1::Lightpath,
     placement: &Placement,
-    crosstalk: Crosstalk,
+    crosstalk: CrosstalkOf,
 ) -> v1::Lightpath {
     let path = |given: &Path| Box::new(path(network, given, request.threshold_db, crosstalk));
     v1::Lightpath {
@@ -30,9 +30,9 @@ fn path(
     network: &Network,
     path: &Path,
     own_threshold_db: Option<f64>,
-    crosstalk: Crosstalk,
+    crosstalk: CrosstalkOf,
 ) -> v1::Path {
-    let length_km = kilometres(path.route.length);
+    let length_km = path.route.length.km();
     let channel = |channel: &Channel| {
         let modulation = &network.modulations[channel.modulation];
         let threshold_db = modulation
@@ -55,7 +55,7 @@ fn path(
             m: channel.slots.len() as u32,
             center_thz,
             hops: hops.collect(),
-            crosstalk_db: power::to_db(crosstalk(channel)),
+            crosstalk_db: crosstalk(channel).db(),
             threshold_db: threshold_db.min(own_threshold_db.unwrap_or(0.0)),
         }
     };
@@ -67,7 +67,7 @@ fn path(
             .map(|&node| network.nodes.name(node).into())
             .collect(),
         length_km,
-        latency_ms: (length_km / KM_PER_MS * 1e3).round() / 1e3,
+        latency_ms: (path.route.length.latency_ms() * 1e3).round() / 1e3,
         forward: Some(channel(&path.forward)),
         reverse: path.reverse.as_deref().map(channel),
     }

@@ -82,8 +82,18 @@ impl State {
     pub fn what_if(&self, engine: &mut Engine) -> Vec<v1::FailureImpact> {
         let network = self.network();
         let mut exposed: BTreeMap<Risk, Vec<u64>> = BTreeMap::new();
-        exposed.extend((0..network.links.len() as u32).map(|link| (Risk::Link(link), Vec::new())));
-        exposed.extend((0..network.srlgs.len() as u32).map(|srlg| (Risk::Srlg(srlg), Vec::new())));
+        exposed.extend(
+            network
+                .link_names
+                .ids()
+                .map(|link| (Risk::Link(link), Vec::new())),
+        );
+        exposed.extend(
+            network
+                .srlgs
+                .ids()
+                .map(|srlg| (Risk::Srlg(srlg), Vec::new())),
+        );
         for (lightpath, active_path) in self
             .lightpaths()
             .filter_map(|lightpath| Some((lightpath, lightpath.active_path()?)))
@@ -99,9 +109,8 @@ impl State {
             let mut impact = v1::FailureImpact::default();
             match risk {
                 Risk::Srlg(srlg) => impact.srlg = Some(network.srlgs.name(srlg).into()),
-                Risk::Link(link) | Risk::Node(link) => {
-                    impact.link = Some(network.link_names.name(link).into())
-                }
+                Risk::Node(_) => unreachable!("only links and SRLGs are tried"),
+                Risk::Link(link) => impact.link = Some(network.link_names.name(link).into()),
             }
             for after in ordinals.iter().map(|ordinal| &trial.lightpaths[ordinal]) {
                 let list = match after.status.state {

@@ -13,7 +13,7 @@ use crate::{
         Reverse, Risks, Route, Size, Time,
     },
     error::{Error, Result, quoted},
-    network::{DirectedLink, Network, kilometres},
+    network::{DirectedLink, Network},
     proto::v1,
 };
 
@@ -281,7 +281,7 @@ impl Reader<'_> {
                     format!(
                         "{} does not reach {} km",
                         quoted(&given.modulation),
-                        kilometres(route.length)
+                        route.length.km()
                     ),
                 )
             })?;

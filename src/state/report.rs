@@ -11,10 +11,7 @@ use super::{
 };
 use crate::{
     engine::{Channel, Hop, Interval, Ledger, Time, bits},
-    network::{
-        DirectedLink, LinkId,
-        power::{Power, to_db},
-    },
+    network::{Crosstalk, DirectedLink, Id, LinkId, NONE_DB},
     proto::{timestamp, v1},
 };
 
@@ -25,10 +22,10 @@ fn instant(time: Time) -> Interval {
     }
 }
 
-fn worst_at(ledger: &Ledger, channel: &Channel, time: Time) -> Power {
+fn worst_at(ledger: &Ledger, channel: &Channel, time: Time) -> Crosstalk {
     let mut slots = Vec::new();
     ledger.suffered(channel, instant(time), &mut slots);
-    slots.into_iter().max().unwrap_or(0)
+    slots.into_iter().max().unwrap_or_default()
 }
 
 /// The distinct cells that these channels hold.
@@ -58,7 +55,7 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
         failures: Some(state.failures()),
         ..Default::default()
     };
-    for (id, link) in (0..).zip(&network.links) {
+    for (id, link) in network.link_names.ids().zip(&network.links) {
         let mut used = vec![0; link.fibers * link.cores.len()];
         for directed_link in [DirectedLink::new(id, true), DirectedLink::new(id, false)] {
             let epoch = &ledger.timeline(directed_link).during(instant(time))[0];
@@ -109,9 +106,9 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
         );
         for channel in lightpath.placement.channels() {
             out.max_slot = out.max_slot.max(channel.slots.end as u32);
-            let margin =
-                ((to_db(channel.threshold) - to_db(worst_at(ledger, channel, time))) * 1e4).round()
-                    / 1e4;
+            let margin = ((channel.threshold.db() - worst_at(ledger, channel, time).db()) * 1e4)
+                .round()
+                / 1e4;
             out.least_margin_db = Some(
                 out.least_margin_db
                     .map_or(margin, |least| least.min(margin)),
@@ -130,7 +127,7 @@ pub fn statistics(state: &State, time: Time) -> v1::Statistics {
 pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
     let (network, ledger) = (state.network(), state.ledger());
     let (link, all) = (
-        &network.links[id as usize],
+        &network.links[id.index()],
         Reservations::new(state, |link| link == id),
     );
     let reservation = |held: &&Reservation| {
@@ -147,14 +144,15 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
             first_slot: held.channel.slots.start as u32,
             slots: held.channel.slots.len() as u32,
             shared: held.channel.shares.is_some(),
-            crosstalk_db: to_db(worst_at(
+            crosstalk_db: worst_at(
                 ledger,
                 &Channel {
                     hops,
                     ..Channel::clone(held.channel)
                 },
                 time,
-            )),
+            )
+            .db(),
         }
     };
     let core = |fiber: usize, core: usize| {
@@ -184,7 +182,7 @@ pub fn occupancy(state: &State, id: LinkId, time: Time) -> v1::Occupancy {
             crosstalk_db: reservations
                 .iter()
                 .map(|held| held.crosstalk_db)
-                .fold(to_db(0), f64::max),
+                .fold(NONE_DB, f64::max),
             reservations,
         }
     };
@@ -208,14 +206,14 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
     let mut channels = Vec::new();
     for (role, path) in lightpath.placement.paths() {
         for (direction, channel) in path.channels().enumerate() {
-            let mut sources: BTreeMap<&str, (Vec<String>, Vec<Power>)> = BTreeMap::new();
+            let mut sources: BTreeMap<&str, (Vec<String>, Vec<Crosstalk>)> = BTreeMap::new();
             for (hop, other, leak) in all
                 .around(channel)
                 .filter_map(|(hop, other, leak)| Some((hop, other, leak?)))
             {
                 let entry = sources.entry(other.lightpath.id());
-                let (links, slots) =
-                    entry.or_insert_with(|| (Vec::new(), vec![0; channel.slots.len()]));
+                let (links, slots) = entry
+                    .or_insert_with(|| (Vec::new(), vec![Crosstalk::ZERO; channel.slots.len()]));
                 links.push(network.link_name(channel.hops[hop].directed_link).into());
                 links.dedup();
                 let hit = channel
@@ -230,7 +228,7 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
                 .map(|(id, (links, slots))| v1::Neighbor {
                     lightpath: id.into(),
                     links,
-                    crosstalk_db: to_db(slots.into_iter().max().unwrap_or(0)),
+                    crosstalk_db: slots.into_iter().max().unwrap_or_default().db(),
                 });
             let mut neighbors: Vec<v1::Neighbor> = neighbors.collect();
             neighbors.sort_by(|one, other| other.crosstalk_db.total_cmp(&one.crosstalk_db));
@@ -242,8 +240,8 @@ pub fn crosstalk(state: &State, lightpath: &Lightpath) -> v1::CrosstalkReport {
                 role: describe::role(role).into(),
                 reverse: direction == 1,
                 first_slot: channel.slots.start as u32,
-                threshold_db: to_db(channel.threshold),
-                crosstalk_db: suffered.into_iter().map(to_db).collect(),
+                threshold_db: channel.threshold.db(),
+                crosstalk_db: suffered.into_iter().map(Crosstalk::db).collect(),
                 neighbors,
             });
         }

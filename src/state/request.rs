@@ -7,10 +7,7 @@ use crate::{
     },
     error::{Error, Result, at_most, in_range, quoted},
     limits,
-    network::{
-        KM_PER_MS, Millimetres, Names, Network, millimetres,
-        power::{self, NONE_DB, Power},
-    },
+    network::{Crosstalk, Id, Length, NONE_DB, Names, Network},
     proto::v1::{self, Disjointness, Protection, RouteChoice, Strategy},
 };
 
@@ -89,7 +86,7 @@ fn read(network: &Network, request: &v1::Lightpath, lenient: bool) -> Result<Dem
         count,
         avoid: Risks::default(),
         include: Vec::new(),
-        max_length: Millimetres::MAX,
+        max_length: Length::UNLIMITED,
         max_hops: usize::MAX,
         pinned: Vec::new(),
     };
@@ -116,7 +113,7 @@ fn read(network: &Network, request: &v1::Lightpath, lenient: bool) -> Result<Dem
         ranking,
         backup_ranking: ranking,
         routes_compete: request.route_choice() == RouteChoice::Best,
-        threshold: threshold.map_or(Power::MAX, power::from_db),
+        threshold: threshold.map_or(Crosstalk::UNLIMITED, Crosstalk::from_db),
         modulation: request
             .modulation
             .as_deref()
@@ -189,7 +186,12 @@ pub fn find_modulation(network: &Network, name: &str) -> Result<usize> {
 }
 
 /// The numbers of the named things. With `lenient`, unknown names are left out.
-pub fn find_all(known: &Names, field: &str, names: &[String], lenient: bool) -> Result<Vec<u32>> {
+pub fn find_all<I: Id>(
+    known: &Names<I>,
+    field: &str,
+    names: &[String],
+    lenient: bool,
+) -> Result<Vec<I>> {
     at_most("entries", names.len(), limits::CONSTRAINT_ENTRIES)
         .map_err(|error| error.within(field))?;
     names
@@ -265,12 +267,15 @@ fn constrain(
         query.max_length =
             query
                 .max_length
-                .min(millimetres(in_range("max_length_km", km, 0.001, 1e9)?));
+                .min(Length::from_km(in_range("max_length_km", km, 0.001, 1e9)?));
     }
     if let Some(ms) = given.max_latency_ms {
-        query.max_length = query.max_length.min(millimetres(
-            in_range("max_latency_ms", ms, 1e-6, 1e6)? * KM_PER_MS,
-        ));
+        query.max_length = query.max_length.min(Length::from_latency_ms(in_range(
+            "max_latency_ms",
+            ms,
+            1e-6,
+            1e6,
+        )?));
     }
     if let Some(hops) = given.max_hops {
         query.max_hops = query

@@ -6,7 +6,7 @@ use super::schedule::show;
 use crate::{
     engine::{ALWAYS, Blocked, Blocker, Conflict, Objection, Obstacle, Reason, Risk, Route},
     error::{Error, quoted},
-    network::{DirectedLink, Network, kilometres, power::to_db},
+    network::{DirectedLink, Network},
     proto::v1,
 };
 
@@ -74,7 +74,7 @@ fn obstacle_text(
     let link = |directed_link: DirectedLink| quoted(network.link_name(directed_link));
     match *obstacle {
         Obstacle::OutOfReach => (
-            format!("no allowed format reaches {} km", kilometres(route.length)),
+            format!("no allowed format reaches {} km", route.length.km()),
             None,
             None,
         ),
@@ -143,7 +143,7 @@ fn obstacle_text(
             suffers,
             threshold,
         }) => {
-            let (suffers, threshold) = (to_db(suffers), to_db(threshold));
+            let (suffers, threshold) = (suffers.db(), threshold.db());
             let message = format!(
                 "it would suffer {suffers:.2} dB, over its {threshold:.2} dB, most of all on link {}",
                 link(directed_link)
@@ -156,7 +156,7 @@ fn obstacle_text(
             suffers,
             threshold,
         }) => {
-            let (victim, suffers, threshold) = (name(victim), to_db(suffers), to_db(threshold));
+            let (victim, suffers, threshold) = (name(victim), suffers.db(), threshold.db());
             let (who, place) = (quoted(&victim), link(directed_link));
             let message = format!(
                 "beside it on link {place}, lightpath {who} would suffer {suffers:.2} dB, over its {threshold:.2} dB"

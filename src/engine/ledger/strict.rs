@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Ledger;
 use crate::{
     engine::{Channel, Hop, Time, bits},
-    network::{DirectedLink, power::Power},
+    network::{Crosstalk, DirectedLink},
 };
 
 /// Why a channel cannot have its cells on a hop. A time is the start of the epoch in which that is first so.
@@ -22,14 +22,14 @@ pub enum Conflict {
     /// The channel's own crosstalk, and the hop that adds most.
     Noisy {
         directed_link: DirectedLink,
-        suffers: Power,
-        threshold: Power,
+        suffers: Crosstalk,
+        threshold: Crosstalk,
     },
     Harms {
         directed_link: DirectedLink,
         victim: u64,
-        suffers: Power,
-        threshold: Power,
+        suffers: Crosstalk,
+        threshold: Crosstalk,
     },
 }
 

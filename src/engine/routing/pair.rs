@@ -3,7 +3,7 @@
 use petgraph::{algo::bellman_ford, graph::DiGraph};
 
 use super::{Route, RouteQuery};
-use crate::network::{LinkId, Network};
+use crate::network::{Id, LinkId, Network};
 
 /// An arc that carries at most one unit. Node n is split into an entry, 2n, and an exit, 2n + 1.
 struct FlowArc {
@@ -39,16 +39,25 @@ pub fn shortest_pair(network: &Network, query: &RouteQuery, by_node: bool) -> Op
             (0..if by_node { 1 } else { 2 }).map(|_| arc(2 * node, 2 * node + 1, 0.0, None)),
         );
     }
-    for (id, link) in (0..)
+    for (id, link) in network
+        .link_names
+        .ids()
         .zip(&network.links)
         .filter(|(id, _)| query.avoid.on_link(network, *id).is_none())
     {
-        arcs.extend(
-            [(link.a, link.b), (link.b, link.a)]
-                .map(|(a, b)| arc(2 * a + 1, 2 * b, link.length as f64, Some(id))),
-        );
+        arcs.extend([(link.a, link.b), (link.b, link.a)].map(|(a, b)| {
+            arc(
+                2 * a.index() as u32 + 1,
+                2 * b.index() as u32,
+                link.length.millimetres() as f64,
+                Some(id),
+            )
+        }));
     }
-    let (source, sink) = (2 * query.source + 1, 2 * query.destination);
+    let (source, sink) = (
+        2 * query.source.index() as u32 + 1,
+        2 * query.destination.index() as u32,
+    );
     for _ in 0..2 {
         let graph: DiGraph<(), f64> = DiGraph::from_edges(arcs.iter().map(FlowArc::residual));
         let paths = bellman_ford(&graph, source.into()).ok()?;

@@ -13,7 +13,7 @@ use petgraph::{
 };
 
 use super::{Route, RouteQuery, Routes};
-use crate::network::{LinkId, Network, NodeId};
+use crate::network::{Id, LinkId, Network, NodeId};
 
 /// Length and hops in one number that orders by length first.
 type Distance = u64;
@@ -68,7 +68,9 @@ pub fn routes(network: &Network, query: &RouteQuery) -> Routes {
 
 impl<'a> Finder<'a> {
     fn new(network: &'a Network, query: &'a RouteQuery) -> Self {
-        let allowed = (0..network.links.len() as LinkId)
+        let allowed = network
+            .link_names
+            .ids()
             .map(|link| query.avoid.on_link(network, link).is_none())
             .collect();
         let inner = query
@@ -97,13 +99,13 @@ impl<'a> Finder<'a> {
         finder.onward = vec![0; finder.targets.len()];
         for stage in (1..finder.targets.len()).rev() {
             finder.onward[stage - 1] =
-                finder.onward[stage] + finder.to_target[stage][finder.targets[stage - 1] as usize];
+                finder.onward[stage] + finder.to_target[stage][finder.targets[stage - 1].index()];
         }
         finder
     }
 
     fn step(&self, edge: EdgeReference<()>) -> Distance {
-        self.network.links[edge.id().index()].length << HOP_BITS | 1
+        self.network.links[edge.id().index()].length.millimetres() << HOP_BITS | 1
     }
 
     fn distances(&self, from: NodeId, cost: impl Fn(EdgeReference<()>) -> u64) -> Vec<u64> {
@@ -122,7 +124,7 @@ impl<'a> Finder<'a> {
             .graph
             .edges(node.into())
             .filter(|edge| self.allowed[edge.id().index()]);
-        allowed.map(|edge| (edge, edge.target().index() as NodeId))
+        allowed.map(|edge| (edge, NodeId::from_index(edge.target().index())))
     }
 
     fn run(&self) -> Routes {
@@ -148,7 +150,9 @@ impl<'a> Finder<'a> {
         while let Some(Reverse(mut partial)) =
             queue.pop().filter(|_| found.list.len() < self.query.count)
         {
-            if partial.bound >= UNREACHABLE || partial.bound >> HOP_BITS > self.query.max_length {
+            if partial.bound >= UNREACHABLE
+                || partial.bound >> HOP_BITS > self.query.max_length.millimetres()
+            {
                 break;
             }
             if partial.stage == self.targets.len() {
@@ -188,7 +192,7 @@ impl<'a> Finder<'a> {
                 let hops_to_go = self
                     .fewest_hops
                     .as_ref()
-                    .map_or(0, |hops| hops[next as usize]);
+                    .map_or(0, |hops| hops[next.index()]);
                 let too_many_hops =
                     partial.nodes.len() as u64 + hops_to_go > self.query.max_hops as u64;
                 if partial.nodes.contains(&next)
@@ -199,13 +203,13 @@ impl<'a> Finder<'a> {
                 }
                 let travelled = partial.travelled + self.step(edge);
                 let to_go =
-                    self.to_target[partial.stage][next as usize] + self.onward[partial.stage];
+                    self.to_target[partial.stage][next.index()] + self.onward[partial.stage];
                 let link = edge.id().index();
                 Some(Partial {
                     bound: (travelled + to_go).max(partial.bound),
                     links: [
                         &partial.links[..],
-                        &[(self.network.links[link].rank, link as LinkId)],
+                        &[(self.network.links[link].rank, LinkId::from_index(link))],
                     ]
                     .concat(),
                     nodes: [&partial.nodes[..], &[next]].concat(),
@@ -235,12 +239,12 @@ impl<'a> Finder<'a> {
         let (to_go, target) = (&self.to_target[stage], self.targets[stage]);
         let mut at = from;
         while let Some((_, next)) = self.edges(at).find(|&(edge, next)| {
-            to_go[next as usize] + self.step(edge) == to_go[at as usize] && !barred(next)
+            to_go[next.index()] + self.step(edge) == to_go[at.index()] && !barred(next)
         }) {
             at = next;
         }
         if at == target {
-            return to_go[from as usize];
+            return to_go[from.index()];
         }
         self.detour(from, stage, barred)
             .map_or(UNREACHABLE, |found| found.0)
@@ -254,7 +258,7 @@ impl<'a> Finder<'a> {
     ) -> Option<(Distance, Vec<NodeIndex>)> {
         let graph = EdgeFiltered::from_fn(&self.network.graph, |edge: EdgeReference<()>| {
             self.visits.set(self.visits.get() + 1);
-            self.allowed[edge.id().index()] && !barred(edge.target().index() as NodeId)
+            self.allowed[edge.id().index()] && !barred(NodeId::from_index(edge.target().index()))
         });
         let (target, to_go) = (self.targets[stage].into(), &self.to_target[stage]);
         astar(
@@ -280,7 +284,7 @@ impl<'a> Finder<'a> {
             self.targets
                 .iter()
                 .chain([&source])
-                .for_each(|&node| taken[node as usize] = true);
+                .for_each(|&node| taken[node.index()] = true);
             for stage in order {
                 let from = if stage == 0 {
                     source
@@ -289,7 +293,7 @@ impl<'a> Finder<'a> {
                 };
                 legs[stage] = self
                     .detour(from, stage, |node| {
-                        node != self.targets[stage] && taken[node as usize]
+                        node != self.targets[stage] && taken[node.index()]
                     })?
                     .1;
                 legs[stage]
@@ -301,12 +305,12 @@ impl<'a> Finder<'a> {
                 .flat_map(|leg| leg.windows(2))
                 .filter_map(|pair| {
                     let joining = self
-                        .edges(pair[0].index() as NodeId)
+                        .edges(NodeId::from_index(pair[0].index()))
                         .map(|found| found.0)
                         .filter(|edge| edge.target() == pair[1]);
                     joining
                         .min_by_key(|&edge| self.step(edge))
-                        .map(|edge| edge.id().index() as LinkId)
+                        .map(|edge| LinkId::from_index(edge.id().index()))
                 });
             Route::along(self.network, source, links)
                 .ok()

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::{
     engine::bits,
-    network::{Link, SpatialChannel, power::Power},
+    network::{Crosstalk, Link, SpatialChannel},
 };
 
 /// The price of one cell on an empty link.
@@ -40,7 +40,7 @@ impl BlockingPrice {
     pub fn of<const W: usize>(
         link: &Link,
         free: &[[u64; W]],
-        tolerated: Power,
+        tolerated: Crosstalk,
         quiet: &mut Vec<u64>,
     ) -> Self {
         let ones = |words: &[u64]| {
@@ -53,13 +53,14 @@ impl BlockingPrice {
         for (spatial_channel, &own) in (0..).zip(free) {
             let near = link
                 .neighbors(spatial_channel)
-                .filter(|near| 2 * near.1 > strongest);
+                .filter(|near| near.1 * 2 > strongest);
             quiet.extend(near.fold(own, |calm, (other, _)| {
                 bits::and(calm, free[usize::from(other)])
             }));
         }
         // Where neighbours leak much, a free cell beside a held one is of less use.
-        let spoilt = (SPOILAGE * strongest as f64 / tolerated.max(1) as f64).min(1.0);
+        let spoilt =
+            (SPOILAGE * strongest.units() as f64 / tolerated.units().max(1) as f64).min(1.0);
         let usable = ones(free.as_flattened()) * (1.0 - spoilt) + ones(&quiet[from..]) * spoilt;
         let load = 1.0 - usable / (free.len() as f64 * ones(&link.open)).max(1.0);
         let cell = CELL * (1.0 + CONGESTION * load * load * load * load * load);

@@ -15,7 +15,7 @@ use crate::{
         Channel, Interval, Ledger, Time, bits,
         ledger::{Epoch, each_instant},
     },
-    network::{SpatialChannel, power::Power},
+    network::{Crosstalk, SpatialChannel},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,25 +73,25 @@ struct Touch<'a> {
     victim: &'a Arc<Channel>,
     hop: usize,
     edge: usize,
-    leak: Power,
+    leak: Crosstalk,
 }
 
 #[derive(Default)]
 pub struct Budgets {
     /// For each budget, what each edge spends beyond the least of its layer.
-    pub spending: Vec<Power>,
+    pub spending: Vec<Crosstalk>,
     /// What is left of each budget when every layer spends its least.
-    pub left: Vec<Power>,
+    pub left: Vec<Crosstalk>,
     /// Edges that overspend some budget whatever the other hops do.
     pub ruled_out: Vec<bool>,
-    row: Vec<Power>,
+    row: Vec<Crosstalk>,
     /// (hop, lane, slot) of cells whose lighting alone would harm a neighbour.
     harmful: Vec<(usize, SpatialChannel, usize)>,
     /// An edge, a neighbour's lit slots, and its leak.
-    neighbors: Vec<(usize, u64, Power)>,
+    neighbors: Vec<(usize, u64, Crosstalk)>,
     /// Where in `suffered` the slots of a (channel, instant) start.
     known: FxHashMap<(usize, Time), usize>,
-    suffered: Vec<Power>,
+    suffered: Vec<Crosstalk>,
 }
 
 impl Budgets {
@@ -114,7 +114,7 @@ impl Budgets {
         graph: &Graph<W>,
         edges: &Edges,
         slots: &Range<usize>,
-        threshold: Power,
+        threshold: Crosstalk,
     ) -> bool {
         self.spending.clear();
         self.left.clear();
@@ -130,10 +130,10 @@ impl Budgets {
                     .iter()
                     .map(|edge| layer.link.core(edge.spatial_channel).ceiling)
                     .max()
-                    .unwrap_or(0)
+                    .unwrap_or_default()
             });
         let own = graph.request.checks >= Checks::OwnCrosstalk
-            && ceilings.fold(0, Power::saturating_add) > threshold;
+            && ceilings.fold(Crosstalk::ZERO, Crosstalk::saturating_add) > threshold;
         let others = graph.request.checks == Checks::All;
         each_instant(&graph.epochs, graph.interval, |piece, epochs| {
             (!own || self.own(graph, edges, epochs, slots, threshold))
@@ -147,7 +147,7 @@ impl Budgets {
         edges: &Edges,
         epochs: &[&Epoch],
         slots: &Range<usize>,
-        threshold: Power,
+        threshold: Crosstalk,
     ) -> bool {
         bits::chunks(slots.clone()).all(|(first, count)| {
             // Crosstalk can only peak on a slot where some neighbour's run begins.
@@ -168,7 +168,7 @@ impl Budgets {
             }
             bits::ones(peaks).all(|bit| {
                 self.row.clear();
-                self.row.resize(edges.all.len(), 0);
+                self.row.resize(edges.all.len(), Crosstalk::ZERO);
                 if graph.ledger.network().worst_case {
                     edges.numbered().for_each(|(hop, at, spatial_channel)| {
                         self.row[at] = graph.layers[hop].link.core(spatial_channel).floor
@@ -176,7 +176,7 @@ impl Budgets {
                 }
                 self.neighbors
                     .iter()
-                    .for_each(|&(at, lit, leak)| self.row[at] += (lit >> bit & 1) * leak);
+                    .for_each(|&(at, lit, leak)| self.row[at] += leak * (lit >> bit & 1));
                 self.add_row(edges, threshold)
             })
         })
@@ -233,7 +233,7 @@ impl Budgets {
                 let harmless = touches
                     .iter()
                     .map(|touch| touch.leak)
-                    .fold(suffered(self, worst), Power::saturating_add)
+                    .fold(suffered(self, worst), Crosstalk::saturating_add)
                     <= victim.threshold;
                 // A shared cell is lit already and adds nothing, so then each slot is a budget of its own.
                 let mut at_stake = if graph.request.shares.is_some() {
@@ -245,7 +245,7 @@ impl Budgets {
                     || at_stake.all(|slot| {
                         let headroom = victim.threshold.saturating_sub(suffered(self, slot));
                         self.row.clear();
-                        self.row.resize(edges.all.len(), 0);
+                        self.row.resize(edges.all.len(), Crosstalk::ZERO);
                         for touch in touches {
                             let spatial_channel = edges.all[touch.edge].spatial_channel;
                             if !bits::test(epochs[touch.hop].lit(spatial_channel), slot) {
@@ -272,10 +272,10 @@ impl Budgets {
     }
 
     /// Takes `self.row` as what each edge spends of a budget. Gives false if every way overspends it.
-    fn add_row(&mut self, edges: &Edges, budget: Power) -> bool {
-        let (mut least, mut most): (Power, Power) = (0, 0);
+    fn add_row(&mut self, edges: &Edges, budget: Crosstalk) -> bool {
+        let (mut least, mut most) = (Crosstalk::ZERO, Crosstalk::ZERO);
         for layer in &edges.layers {
-            let (mut low, mut high) = (Power::MAX, 0);
+            let (mut low, mut high) = (Crosstalk::UNLIMITED, Crosstalk::ZERO);
             for at in layer.clone().filter(|&at| !self.ruled_out[at]) {
                 (low, high) = (low.min(self.row[at]), high.max(self.row[at]));
             }

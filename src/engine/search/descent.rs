@@ -6,18 +6,18 @@ use super::{
     Cost, Work,
     budget::{Budgets, Edge, Edges},
 };
-use crate::network::{SpatialChannel, power::Power};
+use crate::network::{Crosstalk, SpatialChannel};
 
 type SpatialChannels = SmallVec<[SpatialChannel; 12]>;
 
 struct Choice {
     edge: Edge,
     /// The budgets that it spends, and how much.
-    spends: SmallVec<[(usize, Power); 4]>,
+    spends: SmallVec<[(usize, Crosstalk); 4]>,
 }
 
 impl Choice {
-    fn fits(&self, left: &[Power]) -> bool {
+    fn fits(&self, left: &[Crosstalk]) -> bool {
         self.spends
             .iter()
             .all(|&(budget, amount)| amount <= left[budget])
@@ -55,7 +55,7 @@ pub fn cheapest_assignment(
             edge: edges.all[at],
             spends: spending(at)
                 .enumerate()
-                .filter(|spend| spend.1 > 0)
+                .filter(|spend| spend.1 > Crosstalk::ZERO)
                 .collect(),
         };
         kept.into_iter().map(choice).collect()
@@ -75,7 +75,7 @@ pub fn cheapest_assignment(
 
 struct Descent<'a> {
     layers: &'a [Vec<Choice>],
-    left: &'a mut [Power],
+    left: &'a mut [Crosstalk],
     beaten: &'a dyn Fn(Cost) -> bool,
     work: &'a mut Work,
     spatial_channels: SpatialChannels,

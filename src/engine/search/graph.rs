@@ -13,7 +13,7 @@ use crate::{
         FOREVER, Interval, Ledger, bits,
         ledger::{Epoch, each_instant},
     },
-    network::{DirectedLink, Link, SpatialChannel, power::Power},
+    network::{Crosstalk, DirectedLink, Link, SpatialChannel},
 };
 
 /// Each has an entry, or `W` words, for every lane of every layer.
@@ -331,9 +331,9 @@ impl<'a, const W: usize> Graph<'a, W> {
         } else {
             all
         };
-        let mut crosstalk = u128::from(layer.link.core(spatial_channel).floor) * u128::from(all);
+        let mut crosstalk = layer.link.core(spatial_channel).floor.summed_over(all);
         for (other, leak) in layer.link.neighbors(spatial_channel) {
-            crosstalk += u128::from(leak) * u128::from(self.lit_seconds(layer, other, slots));
+            crosstalk += leak.summed_over(self.lit_seconds(layer, other, slots));
         }
         let mut price = self.opening(layer, spatial_channel);
         let cells = || {
@@ -474,7 +474,7 @@ fn too_noisy<const W: usize>(
     link: &Link,
     spatial_channel: SpatialChannel,
     lit: &[[u64; W]],
-    threshold: Power,
+    threshold: Crosstalk,
 ) -> [u64; W] {
     const COUNTED: usize = 6;
     if link.core(spatial_channel).floor > threshold {
@@ -484,7 +484,7 @@ fn too_noisy<const W: usize>(
     let (mut at_least, mut noisy) = ([[0; W]; COUNTED], [0; W]);
     for (seen, (other, leak)) in link.neighbors(spatial_channel).enumerate() {
         // Neighbours come strongest first, so each of those seen leaks at least this much.
-        let Some(tolerated) = (0..COUNTED).find(|&count| (count as u64 + 1) * leak > threshold)
+        let Some(tolerated) = (0..COUNTED).find(|&count| leak * (count as u64 + 1) > threshold)
         else {
             break;
         };

@@ -5,10 +5,7 @@
 //! layer's cheapest edge is a plain minimum.
 
 use super::{Cost, Ranking, Weights, graph::Graph};
-use crate::{
-    engine::bits,
-    network::{SpatialChannel, power::Power},
-};
+use crate::{engine::bits, network::SpatialChannel};
 
 /// For each byte of slots: in byte n, how many of the slots before n are set.
 const RUNNING_SUMS: [u64; 256] = {
@@ -49,7 +46,7 @@ pub struct WindowBounds {
     cheapest: Vec<u32>,
     /// For each window: new fibres, new cores and newly lit cells, in 16, 16 and 32 bits.
     opened: Vec<u64>,
-    crosstalk: Vec<Power>,
+    crosstalk: Vec<u64>,
 }
 
 impl WindowBounds {
@@ -127,7 +124,7 @@ impl WindowBounds {
                 }
             }
             // Capped, so that sums over any route fit.
-            let leak = strongest.min(1 << 36);
+            let leak = strongest.units().min(1 << 36);
             for ((opened, crosstalk), &edge) in self
                 .opened
                 .iter_mut()

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     engine::{FOREVER, Interval, Time},
-    network::{DirectedLink, SpatialChannel, power::Power},
+    network::{Crosstalk, DirectedLink, SpatialChannel},
 };
 
 /// A threshold, or the total that is to be lowered, is this many units.
@@ -46,13 +46,13 @@ impl Model<'_> {
             let loosest = signal
                 .thresholds
                 .iter()
-                .map(|threshold| threshold.0)
+                .map(|threshold| threshold.0.units())
                 .max()
                 .unwrap_or(0)
                 .max(1);
-            let in_units = |power: Power| {
-                (u128::from(power) * UNITS as u128 / u128::from(loosest)).min(UNITS as u128 + 1)
-                    as i64
+            let in_units = |power: Crosstalk| {
+                (u128::from(power.units()) * UNITS as u128 / u128::from(loosest))
+                    .min(UNITS as u128 + 1) as i64
             };
             let threshold: Expr = signal
                 .thresholds
@@ -90,7 +90,9 @@ impl Model<'_> {
                     continue;
                 }
                 let share = own.weight(piece) as f64 / own.weight(own) as f64;
-                let in_units = |power: Power| ((power as f64 * share / unit) as i64).min(UNITS + 1);
+                let in_units = |power: Crosstalk| {
+                    ((power.units() as f64 * share / unit) as i64).min(UNITS + 1)
+                };
                 for slot in 0..signal.covers.len() {
                     total = total
                         + &self.suffered(
@@ -113,7 +115,7 @@ impl Model<'_> {
         slot: usize,
         time: Time,
         active: &Expr,
-        in_units: &dyn Fn(Power) -> i64,
+        in_units: &dyn Fn(Crosstalk) -> i64,
     ) -> Result<Expr, TooLarge> {
         let mut total = Expr::default();
         if active.is_zero() || signal.covers[slot].is_zero() {

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     engine::{Channel, Hop, Interval, Path, Placement, Reverse, Risks},
-    network::{DirectedLink, SpatialChannel, power::Power},
+    network::{Crosstalk, DirectedLink, SpatialChannel},
     planning::{Problem, Solution, problem::Candidates},
     proto::v1::Objective,
 };
@@ -32,7 +32,7 @@ pub struct Signal {
     /// Whether it is in each lane of each way that it may take.
     pub spatial_channels: BTreeMap<DirectedLink, Vec<Expr>>,
     /// Each threshold that it may have, with the most that it could then suffer.
-    pub thresholds: Vec<(Power, Power, Expr)>,
+    pub thresholds: Vec<(Crosstalk, Crosstalk, Expr)>,
     /// For a shared backup, each set of risks that it may share under.
     pub shares: Vec<(Arc<Risks>, Expr)>,
 }
@@ -116,7 +116,7 @@ impl<'a> Model<'a> {
                 Some(forward) => (forward.firsts.clone(), forward.covers.clone()),
                 None => add_slots(problem, program, leg, &self.routing.max_slot)?,
             };
-            let ceiling = |choice: &Choice| -> Power {
+            let ceiling = |choice: &Choice| -> Crosstalk {
                 let links = choice
                     .route
                     .directed_links
@@ -128,9 +128,9 @@ impl<'a> Model<'a> {
                             .iter()
                             .map(|core| core.ceiling)
                             .max()
-                            .unwrap_or(0)
+                            .unwrap_or_default()
                     })
-                    .fold(0, Power::saturating_add)
+                    .fold(Crosstalk::ZERO, Crosstalk::saturating_add)
             };
             self.signals.push(Signal {
                 owner: problem.owner(leg.item),
@@ -525,7 +525,7 @@ fn in_service(problem: &Problem, channel: &Channel, is_backup: bool) -> Signal {
                 .core(hop.spatial_channel)
                 .ceiling
         })
-        .fold(0, Power::saturating_add);
+        .fold(Crosstalk::ZERO, Crosstalk::saturating_add);
     Signal {
         owner: channel.owner,
         is_backup,

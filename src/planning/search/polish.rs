@@ -100,7 +100,9 @@ fn spread_cores(
                 });
                 (
                     neighbors
-                        .map(|(other, leak)| u128::from(leak) * u128::from(load(solution, other)))
+                        .map(|(other, leak)| {
+                            u128::from(leak.units()) * u128::from(load(solution, other))
+                        })
                         .sum::<u128>(),
                     link.core(spatial_channel).ceiling,
                 )

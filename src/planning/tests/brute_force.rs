@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::planned;
 use crate::{
     engine::{Channel, FeasibleFormat, Hop, Interval, Path, Placement, Protection, Reverse, Route},
-    network::{DirectedLink, power},
+    network::{Crosstalk, DirectedLink},
     planning::{Problem, Solution, solution::Score},
     proto::v1,
     testing::{
@@ -224,7 +224,7 @@ proptest! {
             let paths = plan.lightpaths.iter().flat_map(|each| [&each.working, &each.backup]).flatten();
             let planned: u32 = paths.flat_map(|path| [&path.forward, &path.reverse]).flatten().map(|channel| channel.slots).sum();
             let slots = planned as usize + problem.existing().map(|(channel, _)| channel.slots.len()).sum::<usize>();
-            let least_db = power::to_db((expected.crosstalk / slots.max(1) as u128) as u64);
+            let least_db = Crosstalk::mean(expected.crosstalk, slots as u128).db();
             prop_assert!((plan.metrics.unwrap().mean_crosstalk_db - least_db).abs() < 0.01);
         }
         let greedy = planned(&lab.state, &demands, merged(options, json!({"method": "greedy"})));

@@ -9,7 +9,7 @@ use crate::{
         exhaustive::Exhaustive,
         routing::{RouteQuery, Router},
     },
-    network::Network,
+    network::{Id, Length, LinkId, Network, NodeId},
     proto::v1,
     state::{Element, Record, State, audit::audit, request, schedule},
     testing::{
@@ -163,12 +163,12 @@ fn reloaded(state: &State) -> State {
     .unwrap()
 }
 
-fn every_route(network: &Network, links: Vec<u32>, source: u32, found: &mut Vec<Route>) {
+fn every_route(network: &Network, links: Vec<LinkId>, source: NodeId, found: &mut Vec<Route>) {
     let Ok(route) = Route::along(network, source, links.iter().copied()) else {
         return;
     };
     found.push(route);
-    for link in 0..network.links.len() as u32 {
+    for link in network.link_names.ids() {
         every_route(network, [&links[..], &[link]].concat(), source, found);
     }
 }
@@ -304,12 +304,12 @@ proptest! {
             let (first, second) = dice.two_of(network.nodes.len());
             let inner = [first, second].into_iter().filter(|&node| node != source && node != destination);
             let query = RouteQuery {
-                source: source as u32,
-                destination: destination as u32,
+                source: NodeId::from_index(source),
+                destination: NodeId::from_index(destination),
                 count: 1 + dice.below(8),
-                avoid: [Risk::Link(dice.below(13) as u32)].into_iter().collect(),
-                include: inner.take(dice.below(3)).map(|node| node as u32).collect(),
-                max_length: dice.pick(&[u64::MAX, 7_000_000]),
+                avoid: [Risk::Link(LinkId::from_index(dice.below(13)))].into_iter().collect(),
+                include: inner.take(dice.below(3)).map(NodeId::from_index).collect(),
+                max_length: dice.pick(&[Length::UNLIMITED, Length::from_km(7.0)]),
                 max_hops: dice.pick(&[usize::MAX, 3]),
                 pinned: Vec::new(),
             };
