@@ -1,28 +1,43 @@
-//! Sets of slots, a bit each.
+//! Sets of slots, a bit each: slot n is bit n % 64 of word n / 64.
+//!
+//! Everything here is inlined, so that it is compiled with the instructions that its caller may use.
 
-use std::ops::Range;
+use std::{array, iter, ops::Range};
 
-/// The words that the ledger gives a core. The search is compiled once for each of these sizes.
+pub const WORD_BITS: usize = u64::BITS as usize;
+
+/// The sizes, in words, that a core's slots can have. The search is compiled once for each.
+pub const NARROW: usize = 2;
+/// The C band: 320 slots.
+pub const STANDARD: usize = 5;
+/// The C and L bands: 768 slots.
+pub const WIDE: usize = 12;
+/// The most slots that a network may have.
+pub const WIDEST: usize = 64;
+
+/// The words that the ledger gives a core.
 pub fn words_for(slots: usize) -> usize {
-    [2, 5, 12, 64]
-        .into_iter()
-        .find(|words| words * 64 >= slots)
-        .unwrap_or(64)
+    let mut smaller = [NARROW, STANDARD, WIDE].into_iter();
+    smaller
+        .find(|words| words * WORD_BITS >= slots)
+        .unwrap_or(WIDEST)
 }
 
+/// The lowest `count` bits, from 1 to 64.
 #[inline(always)]
 fn low_mask(count: usize) -> u64 {
-    u64::MAX >> (64 - count)
+    u64::MAX >> (WORD_BITS - count)
 }
 
 /// Calls `apply` with each word that `range` touches, and the range's bits in it.
 #[inline(always)]
 fn each_word(words: &mut [u64], range: Range<usize>, apply: impl Fn(&mut u64, u64)) {
-    let mut at = range.start;
-    while at < range.end {
-        let count = (64 - at % 64).min(range.end - at);
-        apply(&mut words[at / 64], low_mask(count) << (at % 64));
-        at += count;
+    let mut slot = range.start;
+    while slot < range.end {
+        let offset = slot % WORD_BITS;
+        let count = (WORD_BITS - offset).min(range.end - slot);
+        apply(&mut words[slot / WORD_BITS], low_mask(count) << offset);
+        slot += count;
     }
 }
 
@@ -38,27 +53,33 @@ pub fn clear(words: &mut [u64], range: Range<usize>) {
 
 #[inline(always)]
 pub fn test(words: &[u64], slot: usize) -> bool {
-    words[slot / 64] >> (slot % 64) & 1 == 1
+    (words[slot / WORD_BITS] >> (slot % WORD_BITS)) & 1 == 1
 }
 
 /// From 1 to 64 bits, starting at `first`.
 #[inline(always)]
 pub fn extract(words: &[u64], first: usize, count: usize) -> u64 {
-    let (low, high) = (words[first / 64], words[(first + count - 1) / 64]);
-    (low >> (first % 64) | high << 1 << (63 - first % 64)) & low_mask(count)
+    let offset = first % WORD_BITS;
+    let low = words[first / WORD_BITS] >> offset;
+    // Two shifts, since a single one by 64 would overflow.
+    let high = (words[(first + count - 1) / WORD_BITS] << 1) << (WORD_BITS - 1 - offset);
+    (low | high) & low_mask(count)
 }
 
-/// `range` in pieces of at most 64 slots, as (first, count).
+/// `range` in pieces that `extract` can take, as (first, count).
 #[inline(always)]
 pub fn chunks(range: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
-    (0..range.len().div_ceil(64))
-        .map(move |index| (range.start + index * 64, (range.len() - index * 64).min(64)))
+    (0..range.len().div_ceil(WORD_BITS)).map(move |chunk| {
+        let before = chunk * WORD_BITS;
+        (range.start + before, (range.len() - before).min(WORD_BITS))
+    })
 }
 
+/// How many slots of `range` are set.
 #[inline(always)]
 pub fn count(words: &[u64], range: Range<usize>) -> u32 {
     let width = range.end - range.start;
-    if width <= 64 {
+    if width <= WORD_BITS {
         return extract(words, range.start, width).count_ones();
     }
     chunks(range)
@@ -74,65 +95,87 @@ pub fn any(words: &[u64]) -> bool {
 /// The places of the set bits of one word, rising.
 #[inline(always)]
 pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (word != 0).then(|| word.trailing_zeros() as usize);
+    iter::from_fn(move || {
+        let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);
-        place
+        lowest
     })
 }
 
 /// The slots of a set, rising.
 #[inline(always)]
 pub fn members<const W: usize>(words: &[u64; W]) -> impl Iterator<Item = usize> + Clone {
-    let (mut index, mut word) = (0, words[0]);
-    std::iter::from_fn(move || {
+    let mut index = 0;
+    let mut word = words[0];
+    iter::from_fn(move || {
         while word == 0 {
             index += 1;
             word = *words.get(index)?;
         }
-        let slot = index * 64 + word.trailing_zeros() as usize;
+        let slot = index * WORD_BITS + word.trailing_zeros() as usize;
         word &= word - 1;
         Some(slot)
     })
 }
 
-/// Adds `amount` to the slots that are set in `range`, in a list of differences that starts at the range.
+/// The first bit of each run of set bits.
+#[inline(always)]
+pub fn run_starts(word: u64) -> u64 {
+    word & !(word << 1)
+}
+
+/// The last bit of each run of set bits.
+#[inline(always)]
+fn run_ends(word: u64) -> u64 {
+    word & !(word >> 1)
+}
+
+/// Adds `amount` to each set slot of `range`, in a difference array: a slot's value is the wrapping sum
+/// of the entries up to its own. The array starts at the range, and is one entry longer.
 #[inline(always)]
 pub fn add_runs(words: &[u64], range: Range<usize>, amount: u64, differences: &mut [u64]) {
     for (first, count) in chunks(range.clone()) {
-        let (word, offset) = (extract(words, first, count), first - range.start);
-        for (from, last) in ones(word & !(word << 1)).zip(ones(word & !(word >> 1))) {
-            differences[offset + from] = differences[offset + from].wrapping_add(amount);
-            differences[offset + last + 1] = differences[offset + last + 1].wrapping_sub(amount);
+        let word = extract(words, first, count);
+        let differences = &mut differences[first - range.start..];
+        for (start, end) in ones(run_starts(word)).zip(ones(run_ends(word))) {
+            differences[start] = differences[start].wrapping_add(amount);
+            differences[end + 1] = differences[end + 1].wrapping_sub(amount);
         }
     }
 }
 
 /// The slots at which `width` set bits in a row begin.
+///
+/// This is shift-and with doubling: a bit of `starts` stands for `covered` set bits from there on, and
+/// each round joins it with the one `step` slots higher.
 #[inline(always)]
-pub fn window_starts<const W: usize>(mut free: [u64; W], width: usize) -> [u64; W] {
+pub fn window_starts<const W: usize>(free: [u64; W], width: usize) -> [u64; W] {
+    let mut starts = free;
     let mut covered = 1;
     while covered < width {
-        let step = covered.min(width - covered).min(63);
-        free = std::array::from_fn(|i| {
-            free[i] & (free[i] >> step | free.get(i + 1).map_or(0, |next| next << (64 - step)))
+        let step = covered.min(width - covered).min(WORD_BITS - 1);
+        starts = array::from_fn(|word| {
+            let carried = starts
+                .get(word + 1)
+                .map_or(0, |next| next << (WORD_BITS - step));
+            starts[word] & ((starts[word] >> step) | carried)
         });
         covered += step;
     }
-    free
+    starts
 }
 
 #[inline(always)]
 pub fn or<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    std::array::from_fn(|i| one[i] | other[i])
+    array::from_fn(|word| one[word] | other[word])
 }
 
 #[inline(always)]
 pub fn and<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    std::array::from_fn(|i| one[i] & other[i])
+    array::from_fn(|word| one[word] & other[word])
 }
 
 #[inline(always)]
 pub fn without<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    std::array::from_fn(|i| one[i] & !other[i])
+    array::from_fn(|word| one[word] & !other[word])
 }

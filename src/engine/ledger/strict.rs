@@ -1,30 +1,40 @@
-//! The strict check of a channel whose place is already chosen.
+//! The strict check of a channel whose place is already chosen: its cells are free, and both it and every
+//! channel beside it stay within their thresholds at every instant.
+//!
+//! The search keeps the same rules by other means, so this is for placements that a caller gives, and for
+//! saying which rule blocks a request.
 
 use std::sync::Arc;
 
-use super::Ledger;
+use smallvec::smallvec;
+
+use super::{Epoch, Hold, Ledger};
 use crate::{
     engine::{Channel, Hop, Time, bits},
     network::{Crosstalk, DirectedLink},
 };
 
-/// Why a channel cannot have its cells on a hop. A time is the start of the epoch in which that is first so.
+/// Why a channel cannot have its cells on a hop. A time is the start of the first epoch in which that is so.
 #[derive(Clone, Copy, Debug)]
 pub enum Blocker {
+    /// The operator has closed this slot.
     Closed(usize),
+    /// Another channel holds this slot.
     Held(usize, Time),
+    /// The core carries the other direction.
     Opposed(Time),
 }
 
 #[derive(Debug)]
 pub enum Conflict {
     Taken(Hop, Blocker),
-    /// The channel's own crosstalk, and the hop that adds most.
+    /// The channel would be over its own threshold. The link is the one that adds most.
     Noisy {
         directed_link: DirectedLink,
         suffers: Crosstalk,
         threshold: Crosstalk,
     },
+    /// The channel would take one that is beside it on this link over its threshold.
     Harms {
         directed_link: DirectedLink,
         victim: u64,
@@ -39,105 +49,122 @@ impl Ledger {
         &mut self,
         channels: impl IntoIterator<Item = &'a Arc<Channel>>,
     ) -> Result<(), Conflict> {
-        let mut admitted = Vec::new();
+        let mut inserted = Vec::new();
         let outcome = channels.into_iter().try_for_each(|channel| {
-            if let Some(taken) = channel
-                .hops
-                .iter()
-                .find_map(|&hop| Some(Conflict::Taken(hop, self.blocker(hop, channel)?)))
-            {
-                return Err(taken);
-            }
+            self.check_cells(channel)?;
             self.insert(channel);
-            admitted.push(channel);
-            self.check_crosstalk(channel)
+            inserted.push(channel);
+            self.check_own_crosstalk(channel)?;
+            self.check_neighbors(channel)
         });
+
         if outcome.is_err() {
-            self.remove_all(admitted);
+            self.remove_all(inserted);
         }
         outcome
     }
 
-    fn blocker(&self, hop: Hop, channel: &Channel) -> Option<Blocker> {
-        let during = |directed_link: DirectedLink| {
-            self.timeline(directed_link).during(channel.interval).iter()
-        };
-        let closed = channel
-            .slots
-            .clone()
-            .find(|&slot| !self.network.link(hop.directed_link).is_open(slot))
-            .map(Blocker::Closed);
-        let held = || {
-            during(hop.directed_link).find_map(|epoch| {
-                let slot = channel
-                    .slots
-                    .clone()
-                    .filter(|&slot| bits::test(epoch.lit(hop.spatial_channel), slot))
-                    .find(|&slot| {
-                        let mut holders = epoch
-                            .holds_in(hop.spatial_channel, slot..slot + 1)
-                            .peekable();
-                        holders.peek().is_none()
-                            || holders.any(|hold| !hold.channel.may_share(channel))
-                    });
-                Some(Blocker::Held(slot?, epoch.start))
-            })
-        };
-        let opposed = || {
-            let lit = during(hop.directed_link.opposite())
-                .find(|epoch| self.network.counter && bits::any(epoch.lit(hop.spatial_channel)));
-            lit.map(|epoch| Blocker::Opposed(epoch.start))
-        };
-        closed.or_else(held).or_else(opposed)
-    }
-
-    fn check_crosstalk(&self, channel: &Channel) -> Result<(), Conflict> {
-        let suffers = self.crosstalk(channel);
-        if suffers > channel.threshold {
-            let alone = |hop: &&Hop| {
-                self.crosstalk(&Channel {
-                    hops: [**hop].into_iter().collect(),
-                    ..channel.clone()
-                })
-            };
-            let directed_link = channel
-                .hops
-                .iter()
-                .max_by_key(alone)
-                .map_or(channel.hops[0].directed_link, |hop| hop.directed_link);
-            return Err(Conflict::Noisy {
-                directed_link,
-                suffers,
-                threshold: channel.threshold,
-            });
-        }
-        let mut checked: Vec<&Arc<Channel>> = Vec::new();
-        for hop in &channel.hops {
-            for epoch in self.timeline(hop.directed_link).during(channel.interval) {
-                let spatial_channels = self
-                    .network
-                    .link(hop.directed_link)
-                    .neighbors(hop.spatial_channel);
-                for hold in spatial_channels.flat_map(|(spatial_channel, _)| {
-                    epoch.holds_in(spatial_channel, channel.slots.clone())
-                }) {
-                    let victim = &hold.channel;
-                    if !hold.fragile || checked.iter().any(|other| Arc::ptr_eq(other, victim)) {
-                        continue;
-                    }
-                    let suffers = self.crosstalk(victim);
-                    if suffers > victim.threshold {
-                        return Err(Conflict::Harms {
-                            directed_link: hop.directed_link,
-                            victim: victim.owner,
-                            suffers,
-                            threshold: victim.threshold,
-                        });
-                    }
-                    checked.push(victim);
-                }
+    fn check_cells(&self, channel: &Channel) -> Result<(), Conflict> {
+        for &hop in &channel.hops {
+            if let Some(blocker) = self.blocker(hop, channel) {
+                return Err(Conflict::Taken(hop, blocker));
             }
         }
         Ok(())
     }
+
+    fn blocker(&self, hop: Hop, channel: &Channel) -> Option<Blocker> {
+        let link = self.network.link(hop.directed_link);
+        if let Some(slot) = channel.slots.clone().find(|&slot| !link.is_open(slot)) {
+            return Some(Blocker::Closed(slot));
+        }
+
+        for epoch in self.timeline(hop.directed_link).during(channel.interval) {
+            let mut slots = channel.slots.clone();
+            if let Some(slot) = slots.find(|&slot| is_taken(epoch, hop, slot, channel)) {
+                return Some(Blocker::Held(slot, epoch.start));
+            }
+        }
+
+        if self.network.counter {
+            let opposite = self.timeline(hop.directed_link.opposite());
+            for epoch in opposite.during(channel.interval) {
+                if bits::any(epoch.lit(hop.spatial_channel)) {
+                    return Some(Blocker::Opposed(epoch.start));
+                }
+            }
+        }
+        None
+    }
+
+    fn check_own_crosstalk(&self, channel: &Channel) -> Result<(), Conflict> {
+        let suffers = self.crosstalk(channel);
+        if suffers <= channel.threshold {
+            return Ok(());
+        }
+
+        let suffered_on = |&hop: &Hop| {
+            self.crosstalk(&Channel {
+                hops: smallvec![hop],
+                ..channel.clone()
+            })
+        };
+        let noisiest = channel.hops.iter().copied().max_by_key(suffered_on);
+        Err(Conflict::Noisy {
+            directed_link: noisiest.unwrap_or(channel.hops[0]).directed_link,
+            suffers,
+            threshold: channel.threshold,
+        })
+    }
+
+    /// The channel must be in the ledger already, so that its neighbours feel it.
+    fn check_neighbors(&self, channel: &Channel) -> Result<(), Conflict> {
+        let mut checked: Vec<&Arc<Channel>> = Vec::new();
+        for &hop in &channel.hops {
+            for hold in self.holds_beside(hop, channel) {
+                let victim = &hold.channel;
+                if !hold.fragile || checked.iter().any(|other| Arc::ptr_eq(other, victim)) {
+                    continue;
+                }
+
+                let suffers = self.crosstalk(victim);
+                if suffers > victim.threshold {
+                    return Err(Conflict::Harms {
+                        directed_link: hop.directed_link,
+                        victim: victim.owner,
+                        suffers,
+                        threshold: victim.threshold,
+                    });
+                }
+                checked.push(victim);
+            }
+        }
+        Ok(())
+    }
+
+    /// The holds that the channel leaks into on one hop, epoch by epoch.
+    fn holds_beside<'a>(
+        &'a self,
+        hop: Hop,
+        channel: &'a Channel,
+    ) -> impl Iterator<Item = &'a Hold> {
+        let link = self.network.link(hop.directed_link);
+        let epochs = self.timeline(hop.directed_link).during(channel.interval);
+        epochs.iter().flat_map(move |epoch| {
+            link.neighbors(hop.spatial_channel)
+                .flat_map(|(neighbor, _)| epoch.holds_in(neighbor, channel.slots.clone()))
+        })
+    }
+}
+
+/// Whether a cell is lit by something that `channel` may not share it with.
+fn is_taken(epoch: &Epoch, hop: Hop, slot: usize, channel: &Channel) -> bool {
+    if !bits::test(epoch.lit(hop.spatial_channel), slot) {
+        return false;
+    }
+    let mut holds = epoch
+        .holds_in(hop.spatial_channel, slot..slot + 1)
+        .peekable();
+    // Every shared backup has a hold, so a lit cell without one is not shared.
+    holds.peek().is_none() || holds.any(|hold| !hold.channel.may_share(channel))
 }

@@ -13,7 +13,7 @@ use super::{Checks, Cost, graph::Graph};
 use crate::{
     engine::{
         Channel, Interval, Ledger, Time, bits,
-        ledger::{Epoch, each_instant},
+        ledger::{Epoch, each_piece},
     },
     network::{Crosstalk, SpatialChannel},
 };
@@ -135,7 +135,7 @@ impl Budgets {
         let own = graph.request.checks >= Checks::OwnCrosstalk
             && ceilings.fold(Crosstalk::ZERO, Crosstalk::saturating_add) > threshold;
         let others = graph.request.checks == Checks::All;
-        each_instant(&graph.epochs, graph.interval, |piece, epochs| {
+        each_piece(&graph.epochs, graph.interval, |piece, epochs| {
             (!own || self.own(graph, edges, epochs, slots, threshold))
                 && (!others || self.others(graph, edges, epochs, slots, piece))
         })

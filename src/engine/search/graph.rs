@@ -11,7 +11,7 @@ use super::{
 use crate::{
     engine::{
         FOREVER, Interval, Ledger, bits,
-        ledger::{Epoch, each_instant},
+        ledger::{Epoch, each_piece},
     },
     network::{Crosstalk, DirectedLink, Link, SpatialChannel},
 };
@@ -225,7 +225,7 @@ impl<'a, const W: usize> Graph<'a, W> {
             .zip(&self.epochs)
             .filter(|(layer, _)| layer.steady.is_none())
         {
-            each_instant(&[epochs], self.interval, |piece, epoch| {
+            each_piece(&[epochs], self.interval, |piece, epoch| {
                 for (lit, at) in epoch[0]
                     .all_lit::<W>()
                     .iter()

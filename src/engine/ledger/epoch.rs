@@ -1,0 +1,161 @@
+//! What is lit on one directed link while nothing changes.
+
+use std::{ops::Range, sync::Arc};
+
+use crate::{
+    engine::{ALWAYS, Channel, Time, bits},
+    network::SpatialChannel,
+};
+
+/// A channel that a search may have to look at: a shared backup, or one that crosstalk could harm. Of any
+/// other channel, its lit slots are all that need be known.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Hold {
+    /// The channel's slots and signature are copied here, so that scanning holds follows no pointer.
+    first_slot: u16,
+    end_slot: u16,
+    /// The signature of the risks that it shares under; 0 if it is no shared backup.
+    pub signature: u64,
+    /// More lit neighbours could take it over its threshold.
+    pub fragile: bool,
+    pub channel: Arc<Channel>,
+}
+
+impl Hold {
+    fn new(channel: &Arc<Channel>, fragile: bool) -> Self {
+        Self {
+            first_slot: channel.slots.start as u16,
+            end_slot: channel.slots.end as u16,
+            signature: channel.shares.as_ref().map_or(0, |risks| risks.signature()),
+            fragile,
+            channel: channel.clone(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> Range<usize> {
+        self.first_slot.into()..self.end_slot.into()
+    }
+
+    #[inline(always)]
+    pub fn is_shared_backup(&self) -> bool {
+        self.signature != 0
+    }
+
+    fn comes_before(&self, other: &Self) -> bool {
+        if self.first_slot == other.first_slot {
+            self.channel.owner < other.channel.owner
+        } else {
+            self.first_slot < other.first_slot
+        }
+    }
+}
+
+/// A stretch of time in which nothing changes. It lasts until the next epoch starts.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Epoch {
+    pub start: Time,
+    /// How many reservations start or end at `start`. With none left, the epoch merges into the one before.
+    pub(super) boundaries: u32,
+    /// The size of one spatial channel's set in `lit`.
+    words: usize,
+    /// The lit slots of each spatial channel, one set after another.
+    lit: Vec<u64>,
+    /// For each spatial channel, by first slot and then owner.
+    holds: Vec<Vec<Hold>>,
+    /// How many of the holds are fragile.
+    pub fragile_holds: u32,
+}
+
+impl Epoch {
+    /// The only epoch of an empty link.
+    pub(super) fn dark(spatial_channels: usize, words: usize) -> Self {
+        Self {
+            start: ALWAYS,
+            boundaries: 0,
+            words,
+            lit: vec![0; spatial_channels * words],
+            holds: vec![Vec::new(); spatial_channels],
+            fragile_holds: 0,
+        }
+    }
+
+    /// The part of this epoch from `start` on.
+    pub(super) fn split_off(&self, start: Time) -> Self {
+        Self {
+            start,
+            boundaries: 0,
+            ..self.clone()
+        }
+    }
+
+    #[inline(always)]
+    pub fn lit(&self, spatial_channel: SpatialChannel) -> &[u64] {
+        &self.lit[usize::from(spatial_channel) * self.words..][..self.words]
+    }
+
+    /// The lit slots of every spatial channel. `W` must be the ledger's number of words.
+    #[inline(always)]
+    pub fn all_lit<const W: usize>(&self) -> &[[u64; W]] {
+        let (sets, _) = self.lit.as_chunks();
+        sets
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, spatial_channel: SpatialChannel) -> &[Hold] {
+        &self.holds[usize::from(spatial_channel)]
+    }
+
+    /// The holds that have one of `slots`.
+    #[inline(always)]
+    pub fn holds_in(
+        &self,
+        spatial_channel: SpatialChannel,
+        slots: Range<usize>,
+    ) -> impl Iterator<Item = &Hold> {
+        self.holds(spatial_channel)
+            .iter()
+            .take_while(move |hold| hold.slots().start < slots.end)
+            .filter(move |hold| hold.slots().end > slots.start)
+    }
+
+    /// The channels on the link that more crosstalk could harm.
+    pub fn fragile_channels(&self) -> impl Iterator<Item = &Arc<Channel>> {
+        let fragile = self.holds.iter().flatten().filter(|hold| hold.fragile);
+        fragile.map(|hold| &hold.channel)
+    }
+
+    pub(super) fn insert(&mut self, spatial_channel: usize, channel: &Arc<Channel>, fragile: bool) {
+        let lit = &mut self.lit[spatial_channel * self.words..];
+        bits::set(lit, channel.slots.clone());
+
+        if fragile || channel.shares.is_some() {
+            let hold = Hold::new(channel, fragile);
+            let holds = &mut self.holds[spatial_channel];
+            let place = holds.partition_point(|other| other.comes_before(&hold));
+            holds.insert(place, hold);
+            self.fragile_holds += u32::from(fragile);
+        }
+    }
+
+    pub(super) fn remove(&mut self, spatial_channel: usize, channel: &Arc<Channel>) {
+        let lit = &mut self.lit[spatial_channel * self.words..];
+        bits::clear(lit, channel.slots.clone());
+
+        let holds = &mut self.holds[spatial_channel];
+        let is_removed = |hold: &Hold| Arc::ptr_eq(&hold.channel, channel);
+        if let Some(place) = holds.iter().position(is_removed) {
+            let hold = holds.remove(place);
+            self.fragile_holds -= u32::from(hold.fragile);
+        }
+
+        // Cells that it shared stay lit for the other backups.
+        if channel.shares.is_some() {
+            for slots in holds.iter().map(Hold::slots) {
+                if slots.start < channel.slots.end && channel.slots.start < slots.end {
+                    bits::set(lit, slots);
+                }
+            }
+        }
+    }
+}
