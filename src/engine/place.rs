@@ -6,8 +6,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{
     Channel, Demand, Hop, Interval, Ledger, Path, PathConstraints, Placement, Protection, Ranking,
-    Reverse, Risks, Route, StartRange, Time,
-    routing::{RouteQuery, Router, Routes},
+    Reverse, Risks, Route, RouteQuery, StartRange, Time,
+    routing::{PairQuery, Router, Routes},
     search::{Candidate, ChannelRequest, Checks, Position, RouteAtStart, Search, Work},
 };
 use crate::network::{DirectedLink, Id, Network};
@@ -187,9 +187,11 @@ impl<'a> Placer<'a> {
             [&demand.working, &demand.backup].map(|path| path.routes.avoiding(self.job.outage));
         let pairable = self.router.pairable(
             self.job.ledger.network(),
-            &working,
-            &backup,
-            demand.node_disjoint,
+            PairQuery {
+                working,
+                backup,
+                node_disjoint: demand.node_disjoint,
+            },
         );
         self.search.work.limited |= pairable.limited;
         if pairable.list.is_empty() {

@@ -14,7 +14,9 @@ mod window_bounds;
 
 use smallvec::SmallVec;
 
-pub use rank::{Cost, Key, Position, Ranking, Weights};
+pub use rank::{Cost, Key, Position};
+
+use super::{FeasibleFormat, Ranking, Weights};
 
 use super::{Interval, Ledger, Risks, Size, bits};
 use crate::network::{Crosstalk, DirectedLink, Length, Network, SpatialChannel};
@@ -54,39 +56,6 @@ pub struct RouteAtStart<'a> {
     pub directed_links: &'a [DirectedLink],
     pub length: Length,
     pub interval: Interval,
-}
-
-/// A format as it applies to one channel on one route.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct FeasibleFormat {
-    pub modulation: usize,
-    pub width: usize,
-    pub threshold: Crosstalk,
-}
-
-impl FeasibleFormat {
-    /// The formats that reach, most efficient first. `threshold` is the request's own threshold.
-    pub fn all(
-        network: &Network,
-        size: Size,
-        threshold: Crosstalk,
-        only: Option<usize>,
-        length: Length,
-    ) -> impl Iterator<Item = Self> {
-        let allowed = (0..network.modulations.len())
-            .filter(move |&modulation| only.is_none_or(|only| only == modulation));
-        allowed.filter_map(move |modulation| {
-            let threshold = network.modulations[modulation]
-                .level(length)?
-                .threshold
-                .min(threshold);
-            Some(Self {
-                modulation,
-                width: size.width(network, modulation),
-                threshold,
-            })
-        })
-    }
 }
 
 impl ChannelRequest<'_> {

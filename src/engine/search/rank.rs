@@ -2,6 +2,8 @@
 
 use std::ops::{Add, AddAssign};
 
+use super::{Ranking, Weights};
+
 /// Compared field by field. Sums over time are weighted by seconds, which all candidates of a request have
 /// equally many of, so they order as the means do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,28 +34,7 @@ impl AddAssign for Cost {
     }
 }
 
-/// What each resource costs. The planner uses these to steer the search towards its objective.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Weights {
-    pub fiber: u64,
-    pub core: u64,
-    /// For each cell that is newly lit.
-    pub cell: u64,
-    /// For each slot from the band's start to the window's end.
-    pub slot: u64,
-}
-
 const FIBER_SHIFT: u32 = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ranking {
-    LeastCost,
-    FirstFit,
-    LowestSlot,
-    Unaware,
-    LeastBlocking,
-    Weighted(Weights),
-}
 
 /// Route, format, start and first slot in one number, in the order that breaks ties.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,9 +5,8 @@ use serde_json::{Value, json};
 
 use crate::{
     engine::{
-        Channel, Demand, Job, Ledger, Ranking, Risk, Risks, Route, StartRange,
-        exhaustive::Exhaustive,
-        routing::{RouteQuery, Router},
+        Channel, Demand, Job, Ledger, Ranking, Risk, Risks, Route, RouteQuery, StartRange,
+        exhaustive::Exhaustive, routing::Router,
     },
     network::{Id, Length, LinkId, Network, NodeId},
     proto::v1,

@@ -1,4 +1,4 @@
-//! What a lightpath reserves.
+//! What a lightpath reserves: a placement has paths, a path has channels, and a channel has hops.
 
 use std::{ops::Range, sync::Arc};
 
@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::{Interval, Risks, Route};
 use crate::network::{Crosstalk, DirectedLink, Network, SpatialChannel};
 
+/// The fibre and core that a channel takes on one link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Hop {
     pub directed_link: DirectedLink,
@@ -16,29 +17,35 @@ pub struct Hop {
 impl Hop {
     pub fn fiber_and_core(self, network: &Network) -> (usize, usize) {
         let link = network.link(self.directed_link);
-        (
-            link.fiber_of(self.directed_link, self.spatial_channel),
-            link.core_of(self.spatial_channel),
-        )
+        let fiber = link.fiber_of(self.directed_link, self.spatial_channel);
+        let core = link.core_of(self.spatial_channel);
+        (fiber, core)
     }
 }
 
+/// One signal in one direction: the same slots on every hop, for one interval.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
     /// The ordinal of its lightpath.
     pub owner: u64,
     pub hops: SmallVec<[Hop; 6]>,
+    /// A place in the network's `modulations`.
     pub modulation: usize,
     pub slots: Range<usize>,
     pub interval: Interval,
+    /// The most crosstalk that any of its slots may suffer, summed over the hops.
     pub threshold: Crosstalk,
     /// For a shared backup, the risks of its working path.
     pub shares: Option<Arc<Risks>>,
 }
 
 impl Channel {
+    /// Two shared backups may hold the same cells if no one failure can call on both.
     pub fn may_share(&self, other: &Self) -> bool {
-        matches!((&self.shares, &other.shares), (Some(one), Some(other)) if one.common(other).is_none())
+        match (&self.shares, &other.shares) {
+            (Some(ours), Some(theirs)) => ours.common(theirs).is_none(),
+            _ => false,
+        }
     }
 
     pub fn cells(&self) -> usize {
@@ -46,6 +53,7 @@ impl Channel {
     }
 }
 
+/// A route with its channels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Path {
     pub route: Arc<Route>,
@@ -73,6 +81,16 @@ impl Path {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PathRole {
+    Working,
+    /// Reserved ahead of a failure.
+    Backup,
+    /// Found after a failure.
+    Restoration,
+}
+
+/// All that one lightpath holds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placement {
     /// The true interval. The channels of a lightpath that has begun start at `ALWAYS` instead.
@@ -82,41 +100,30 @@ pub struct Placement {
     pub restoration: Option<Path>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PathRole {
-    Working,
-    Backup,
-    Restoration,
-}
-
 impl Placement {
     pub fn paths(&self) -> impl Iterator<Item = (PathRole, &Path)> {
-        let backup = self.backup.iter().map(|path| (PathRole::Backup, path));
-        let restoration = self
-            .restoration
-            .iter()
-            .map(|path| (PathRole::Restoration, path));
-        [(PathRole::Working, &self.working)]
+        let roles = [
+            (PathRole::Working, Some(&self.working)),
+            (PathRole::Backup, self.backup.as_ref()),
+            (PathRole::Restoration, self.restoration.as_ref()),
+        ];
+        roles
             .into_iter()
-            .chain(backup)
-            .chain(restoration)
+            .filter_map(|(role, path)| Some((role, path?)))
     }
 
     pub fn channels(&self) -> impl Iterator<Item = &Arc<Channel>> {
         self.paths().flat_map(|(_, path)| path.channels())
     }
 
+    /// The same placement with each channel edited.
     pub fn map(&self, edit: impl Fn(&mut Channel)) -> Self {
-        let path = |path: &Path| path.map(&edit);
-        let (backup, restoration) = (
-            self.backup.as_ref().map(path),
-            self.restoration.as_ref().map(path),
-        );
+        let edited = |path: &Path| path.map(&edit);
         Self {
             interval: self.interval,
-            working: path(&self.working),
-            backup,
-            restoration,
+            working: edited(&self.working),
+            backup: self.backup.as_ref().map(edited),
+            restoration: self.restoration.as_ref().map(edited),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Intervals, and the windows in which a booking may start.
+//! Intervals, and the range of starts that a booking allows.
 
 /// Seconds since 1970, UTC.
 pub type Time = i64;
@@ -6,9 +6,10 @@ pub type Time = i64;
 /// The start of every reservation that has begun. The ledger keeps no past, so a clock that steps back
 /// finds those cells still held.
 pub const ALWAYS: Time = Time::MIN;
+/// The end of a reservation that lasts until it is released.
 pub const FOREVER: Time = Time::MAX;
 
-/// A half-open interval.
+/// From `start` up to, but not including, `end`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     pub start: Time,
@@ -24,19 +25,15 @@ impl Interval {
         self.start < other.end && other.start < self.end
     }
 
-    /// The span as the ledger holds it at `now`.
+    /// The interval as the ledger holds it at `now`.
     pub fn held(self, now: Time) -> Self {
-        Self {
-            start: if self.start <= now {
-                ALWAYS
-            } else {
-                self.start
-            },
-            end: self.end,
-        }
+        let has_begun = self.start <= now;
+        let start = if has_begun { ALWAYS } else { self.start };
+        Self { start, ..self }
     }
 
-    /// What `piece` counts in a mean over this span. An open-ended span counts only its last piece.
+    /// What `piece` counts in a mean over this interval: its seconds. An open-ended interval is all but
+    /// wholly its last piece, so that piece counts 1 and the others nothing.
     pub fn weight(self, piece: Self) -> u64 {
         if self.end == FOREVER {
             u64::from(piece.end == FOREVER)
@@ -46,7 +43,7 @@ impl Interval {
     }
 }
 
-/// The starts that a request allows.
+/// The starts that a request allows, both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StartRange {
     pub first_start: Time,
@@ -56,6 +53,7 @@ pub struct StartRange {
 }
 
 impl StartRange {
+    /// Allows exactly this interval.
     pub fn fixed(interval: Interval) -> Self {
         let duration = (interval.end != FOREVER).then(|| interval.end - interval.start);
         Self {
@@ -65,11 +63,15 @@ impl StartRange {
         }
     }
 
+    /// Whether there is more than one start to choose from.
+    pub fn slides(&self) -> bool {
+        self.last_start > self.first_start
+    }
+
+    /// The lightpath's interval, if it starts at `start`.
     pub fn interval(&self, start: Time) -> Interval {
-        Interval {
-            start,
-            end: self.duration.map_or(FOREVER, |duration| start + duration),
-        }
+        let end = self.duration.map_or(FOREVER, |duration| start + duration);
+        Interval { start, end }
     }
 
     /// The part that the lightpath covers wherever it starts. It may be empty.
@@ -78,6 +80,12 @@ impl StartRange {
             start: self.last_start,
             end: self.interval(self.first_start).end,
         }
+    }
+
+    /// The unavoidable part, if it is not empty and there are several starts that it stands for.
+    pub fn unavoidable_if_sliding(&self) -> Option<Interval> {
+        let interval = self.unavoidable();
+        (self.slides() && interval.start < interval.end).then_some(interval)
     }
 
     /// From the first start to the last end.

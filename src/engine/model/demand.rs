@@ -1,40 +1,24 @@
 //! A lightpath request, checked and in the engine's terms.
 
-use super::{FeasibleFormat, Placement, Ranking, Risk, Risks, Route, routing::RouteQuery};
+use super::{FeasibleFormat, Placement, Ranking, Risk, Risks, Route, RouteQuery, Size};
 use crate::network::{Crosstalk, Network, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {
     None,
+    /// The backup has its cells to itself.
     Dedicated,
+    /// Shared backup path protection (SBPP).
     Shared,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Size {
-    Gbps(f64),
-    Slots(usize),
-}
-
-impl Size {
-    /// Slots in a format, guard slots included.
-    #[inline]
-    pub fn width(self, network: &Network, modulation: usize) -> usize {
-        let payload = match self {
-            Self::Gbps(gbps) => {
-                (gbps / network.modulations[modulation].gbps_per_slot).ceil() as usize
-            }
-            Self::Slots(slots) => slots,
-        };
-        payload + network.guard_slots
-    }
-}
-
+/// The channel from the destination back to the source.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reverse {
     None,
     /// On the forward channel's slots.
     Symmetric,
+    /// With a size of its own, on any slots.
     Own(Size),
 }
 
@@ -49,7 +33,7 @@ pub struct PathConstraints {
 impl PathConstraints {
     /// The core that a path's reverse channel must take. One core cannot run both ways.
     pub fn reverse_core(&self, network: &Network) -> Option<usize> {
-        self.core.filter(|_| !network.counter)
+        if network.counter { None } else { self.core }
     }
 
     /// Only the exclusions and limits, which hold for every path.
@@ -72,12 +56,15 @@ pub struct Demand {
     pub size: Size,
     pub reverse: Reverse,
     pub protection: Protection,
+    /// The backup also keeps off the working path's inner nodes.
     pub node_disjoint: bool,
     pub ranking: Ranking,
     pub backup_ranking: Ranking,
+    /// The best place on any route wins, rather than the best on the first route that has one.
     pub routes_compete: bool,
-    /// The request's own threshold.
+    /// The request's own threshold, which can only tighten the modulation's.
     pub threshold: Crosstalk,
+    /// The only modulation that is allowed.
     pub modulation: Option<usize>,
     pub working: PathConstraints,
     pub backup: PathConstraints,
@@ -88,11 +75,18 @@ impl Demand {
         self.protection != Protection::None
     }
 
+    /// Whether all backup routes are compared. Sharing is only found that way, so `LeastCost` always does.
+    pub fn backup_routes_compete(&self) -> bool {
+        self.routes_compete || self.backup_ranking == Ranking::LeastCost
+    }
+
+    /// What a backup must keep off, if the working path takes `route`.
     pub fn risks(&self, network: &Network, route: &Route) -> Risks {
         Risks::of(network, route, self.node_disjoint)
     }
 
-    /// The formats worth having for one direction on a route, narrowest first: each later one tolerates more.
+    /// The formats worth having for one direction on a route, narrowest first: each later one tolerates
+    /// more.
     pub fn feasible_formats(
         &self,
         network: &Network,
@@ -103,24 +97,22 @@ impl Demand {
             Reverse::Own(size) if reverse => size,
             _ => self.size,
         };
-        let mut feasible_formats: Vec<FeasibleFormat> = Vec::new();
-        for format in
-            FeasibleFormat::all(network, size, self.threshold, self.modulation, route.length)
-        {
-            if format.width <= network.slots
-                && feasible_formats
-                    .iter()
-                    .all(|earlier| earlier.threshold < format.threshold)
-            {
-                feasible_formats.push(format);
+        let reaching =
+            FeasibleFormat::all(network, size, self.threshold, self.modulation, route.length);
+
+        let mut formats = Vec::new();
+        for format in reaching {
+            if format.width <= network.slots && !format.is_dominated(&formats) {
+                formats.push(format);
             }
         }
-        feasible_formats
+        formats
     }
 
     pub fn set_ends(&mut self, source: NodeId, destination: NodeId) {
         for query in [&mut self.working.routes, &mut self.backup.routes] {
-            (query.source, query.destination) = (source, destination);
+            query.source = source;
+            query.destination = destination;
         }
     }
 
@@ -134,20 +126,20 @@ impl Demand {
     /// Keeps the working path off every path of a lightpath that asked to be disjoint from it.
     pub fn keep_working_off(&mut self, network: &Network, other: &Placement, by_node: bool) {
         for (_, path) in other.paths() {
-            self.working.routes.avoid =
-                self.working
-                    .routes
-                    .avoid
-                    .union(&self.avoidable(network, &path.route, by_node));
+            let risks = self.avoidable(network, &path.route, by_node);
+            let query = &mut self.working.routes;
+            query.avoid = query.avoid.union(&risks);
         }
     }
 
     /// The risks of another lightpath's route that this demand can keep off: all but its own ends.
     pub fn avoidable(&self, network: &Network, other: &Route, by_node: bool) -> Risks {
-        let ends = [self.working.routes.source, self.working.routes.destination].map(Risk::Node);
-        Risks::of(network, other, by_node)
+        let query = &self.working.routes;
+        let own_ends = [Risk::Node(query.source), Risk::Node(query.destination)];
+        let risks = Risks::of(network, other, by_node);
+        risks
             .iter()
-            .filter(|risk| !ends.contains(risk))
+            .filter(|risk| !own_ends.contains(risk))
             .collect()
     }
 }

@@ -13,36 +13,32 @@ pub enum Risk {
 }
 
 impl Risk {
+    /// Its bit in a signature. Links count up from the lowest bit, nodes from the middle and SRLGs down
+    /// from the highest, so that in a small network no two risks have the same.
     fn bit(self) -> u64 {
+        const BITS: usize = u64::BITS as usize;
         let place = match self {
-            Self::Link(link) => link.index(),
-            Self::Srlg(srlg) => !srlg.index(),
-            Self::Node(node) => node.index() + 32,
+            Self::Link(link) => link.index() % BITS,
+            Self::Node(node) => (BITS / 2 + node.index()) % BITS,
+            Self::Srlg(srlg) => BITS - 1 - srlg.index() % BITS,
         };
-        1 << (place % 64)
+        1 << place
     }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Risks {
     sorted: SmallVec<[Risk; 6]>,
-    /// A bit for each member, so that most disjoint sets are told apart by one AND.
+    /// A bit for each member: a Bloom filter of one word, which tells most disjoint sets apart by one AND.
     signature: u64,
 }
 
 impl Risks {
     /// A route's links and their SRLGs, and its inner nodes if asked.
     pub fn of(network: &Network, route: &Route, with_nodes: bool) -> Self {
-        let inner = if with_nodes {
-            &route.nodes[1..route.nodes.len() - 1]
-        } else {
-            &[]
-        };
-        let links = route
-            .directed_links
-            .iter()
-            .flat_map(|directed_link| link_risks(network, directed_link.link()));
-        links.chain(inner.iter().copied().map(Risk::Node)).collect()
+        let links = route.links().flat_map(|link| link_and_srlgs(network, link));
+        let nodes = if with_nodes { route.inner_nodes() } else { &[] };
+        links.chain(nodes.iter().copied().map(Risk::Node)).collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -57,6 +53,7 @@ impl Risks {
         self.sorted.iter().copied()
     }
 
+    /// Sets whose signatures have no bit in common have no member in common.
     pub fn signature(&self) -> u64 {
         self.signature
     }
@@ -65,12 +62,12 @@ impl Risks {
         self.signature & risk.bit() != 0 && self.sorted.binary_search(&risk).is_ok()
     }
 
+    /// The first risk that is in both sets.
     pub fn common(&self, other: &Self) -> Option<Risk> {
         if self.signature & other.signature == 0 {
-            None
-        } else {
-            self.iter().find(|&risk| other.contains(risk))
+            return None;
         }
+        self.iter().find(|&risk| other.contains(risk))
     }
 
     pub fn union(&self, other: &Self) -> Self {
@@ -83,27 +80,20 @@ impl Risks {
             return None;
         }
         let ends = &network.links[link.index()];
-        link_risks(network, link)
+        link_and_srlgs(network, link)
             .chain([Risk::Node(ends.a), Risk::Node(ends.b)])
             .find(|&risk| self.contains(risk))
     }
 
+    /// The first member that takes one of the route's links with it.
     pub fn on_route(&self, network: &Network, route: &Route) -> Option<Risk> {
-        route
-            .directed_links
-            .iter()
-            .find_map(|directed_link| self.on_link(network, directed_link.link()))
+        route.links().find_map(|link| self.on_link(network, link))
     }
 }
 
-fn link_risks(network: &Network, link: LinkId) -> impl Iterator<Item = Risk> {
-    [Risk::Link(link)].into_iter().chain(
-        network.links[link.index()]
-            .srlgs
-            .iter()
-            .copied()
-            .map(Risk::Srlg),
-    )
+fn link_and_srlgs(network: &Network, link: LinkId) -> impl Iterator<Item = Risk> {
+    let srlgs = network.links[link.index()].srlgs.iter().copied();
+    [Risk::Link(link)].into_iter().chain(srlgs.map(Risk::Srlg))
 }
 
 impl FromIterator<Risk> for Risks {
@@ -111,9 +101,7 @@ impl FromIterator<Risk> for Risks {
         let mut sorted: SmallVec<[Risk; 6]> = risks.into_iter().collect();
         sorted.sort_unstable();
         sorted.dedup();
-        Self {
-            signature: sorted.iter().fold(0, |all, risk| all | risk.bit()),
-            sorted,
-        }
+        let signature = sorted.iter().fold(0, |bits, risk| bits | risk.bit());
+        Self { sorted, signature }
     }
 }

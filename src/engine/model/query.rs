@@ -1,0 +1,78 @@
+//! The constraints on a route.
+
+use super::{Risk, Risks, Route};
+use crate::network::{Length, LinkId, Network, NodeId};
+
+/// Which routes are wanted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct RouteQuery {
+    pub source: NodeId,
+    pub destination: NodeId,
+    /// How many, at the most.
+    pub count: usize,
+    pub avoid: Risks,
+    /// Nodes to pass, in this order.
+    pub include: Vec<NodeId>,
+    pub max_length: Length,
+    pub max_hops: usize,
+    /// Unless it is empty, the only route that will do.
+    pub pinned: Vec<LinkId>,
+}
+
+/// Why a route does not meet a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Objection {
+    EndsElsewhere,
+    Uses(Risk),
+    /// An included node is not passed, or not in its turn.
+    Misses(NodeId),
+    TooLong,
+    TooManyHops {
+        limit: usize,
+    },
+    NotPinned,
+}
+
+impl RouteQuery {
+    /// The same query, which also keeps off `risks`.
+    pub fn avoiding(&self, risks: &Risks) -> Self {
+        Self {
+            avoid: self.avoid.union(risks),
+            include: self.include.clone(),
+            pinned: self.pinned.clone(),
+            ..*self
+        }
+    }
+
+    /// Why `route` does not meet the query, if it does not.
+    pub fn objection(&self, network: &Network, route: &Route) -> Option<Objection> {
+        if route.nodes.last() != Some(&self.destination) {
+            return Some(Objection::EndsElsewhere);
+        }
+        if let Some(risk) = self.avoid.on_route(network, route) {
+            return Some(Objection::Uses(risk));
+        }
+        if let Some(node) = self.first_missed_node(route) {
+            return Some(Objection::Misses(node));
+        }
+
+        if route.length > self.max_length {
+            return Some(Objection::TooLong);
+        }
+        if route.directed_links.len() > self.max_hops {
+            let limit = self.max_hops;
+            return Some(Objection::TooManyHops { limit });
+        }
+
+        let is_pinned_elsewhere =
+            !self.pinned.is_empty() && !route.links().eq(self.pinned.iter().copied());
+        is_pinned_elsewhere.then_some(Objection::NotPinned)
+    }
+
+    fn first_missed_node(&self, route: &Route) -> Option<NodeId> {
+        // Each node is looked for only past the one before it.
+        let mut ahead = route.nodes.iter();
+        let mut included = self.include.iter().copied();
+        included.find(|&wanted| !ahead.any(|&node| node == wanted))
+    }
+}
