@@ -1,20 +1,27 @@
-//! Routes, the ledger, the auxiliary-graph search and protection. No protobuf, no I/O and no clock.
+//! Routing, modulation, spectrum and core assignment: where a lightpath can go, and where it best goes.
+//!
+//! The engine is pure. It has its own types, and no protobuf, I/O or clock, so the service, the planner
+//! and the simulator all get the same answers from it. From the top down:
+//!
+//! - `placement` places all the channels of a request, or explains why it cannot. Start at [`Engine`].
+//! - `search` finds the best place for one channel.
+//! - `routing` lists the routes that the search may use.
+//! - `ledger` knows which cells are lit, and when.
+//! - `model` has the words that they share.
 
 pub mod bits;
-#[cfg(any(test, feature = "bench"))]
-pub mod exhaustive;
-mod explain;
 mod ledger;
 mod model;
-mod place;
+mod placement;
 pub mod routing;
 mod search;
 
-pub use explain::{Blocked, Obstacle, Reason};
 pub use ledger::{Blocker, Conflict, Ledger};
 pub use model::{
     ALWAYS, Channel, Demand, FOREVER, FeasibleFormat, Hop, Interval, Objection, Path,
     PathConstraints, PathRole, Placement, Protection, Ranking, Reverse, Risk, Risks, Route,
     RouteQuery, Size, StartRange, Time, Weights,
 };
-pub use place::{Engine, Job};
+pub use placement::{Blocked, Engine, Job, Obstacle, Reason};
+#[cfg(any(test, feature = "bench"))]
+pub use search::exhaustive;

@@ -1,111 +1,63 @@
-//! The auxiliary-graph search for one channel.
+//! The search for one channel's best place: the auxiliary-graph method of Tang, Shen and Rouskas, made
+//! exact and quick by branch and bound.
 //!
-//! For each (route, start, format), bit masks give the windows in which every hop has a usable core. The
-//! sum of each hop's cheapest edge bounds a window. Only a window that could beat the best so far has its
-//! crosstalk budgets drawn up, and only if the cheapest edges break one is it searched in depth.
+//! A place is a route, a start, a format, a window of slots, and an *assignment*: one spatial channel (a
+//! fibre and a core) on each hop. For one window, the auxiliary graph has a layer for each hop and an edge
+//! for each spatial channel that is free there, so an assignment is a way through the graph. The answer is
+//! the admissible place with the least [`Key`](cost::Key).
+//!
+//! The search narrows down in four steps, each in a file of its own:
+//!
+//! 1. This file goes through the routes, starts and formats, and builds the `graph` of each.
+//! 2. `scan` goes through a graph's windows. `window_bounds` bounds many of them at once.
+//! 3. `window` tries one window's cheapest edges, and draws up its crosstalk `budgets`.
+//! 4. Only if the cheapest edges overspend a budget, `branch_and_bound` tries the other assignments.
+//!
+//! **Invariant.** The best candidate so far is admissible, and nothing that has been skipped has a lesser
+//! key. **Why bounds may skip.** An assignment's cost is the sum of its edges' costs, and the crosstalk
+//! rules only ever forbid assignments. So the sum of each layer's cheapest edge, or of anything less, is
+//! a lower bound on the cost; and a key never falls when the cost or the slot rises.
+//!
+//! `exhaustive` lists every assignment instead, and tests hold the two to the same answers.
+//!
+//! `W` is everywhere the number of words in a set of slots. What runs once for each window is marked
+//! `#[inline(always)]`, so that it becomes part of [`best_of_width`] and gets that one's instructions.
 
 mod blocking_price;
-mod budget;
-mod descent;
+mod branch_and_bound;
+mod budgets;
+mod cost;
+mod edges;
+#[cfg(any(test, feature = "bench"))]
+pub mod exhaustive;
 mod graph;
-mod rank;
+mod lit_seconds;
+mod request;
 mod scan;
+mod surroundings;
+mod usable;
+mod window;
 mod window_bounds;
+mod work;
 
+use multiversion::multiversion;
 use smallvec::SmallVec;
 
-pub use rank::{Cost, Key, Position};
+pub use cost::Position;
+pub use request::{Candidate, ChannelRequest, Checks, RouteAtStart};
+pub use work::Work;
 
-use super::{FeasibleFormat, Ranking, Weights};
+use self::{cost::Cost, graph::Graph, scan::Scan, surroundings::Surroundings, window::Solver};
+use super::{FeasibleFormat, Ledger, Ranking, bits};
+use crate::network::{DirectedLink, Length, Network};
 
-use super::{Interval, Ledger, Risks, Size, bits};
-use crate::network::{Crosstalk, DirectedLink, Length, Network, SpatialChannel};
-
-/// How much of the rules a search applies. Less than all serves to tell why a request is blocked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Checks {
-    Spectrum,
-    OwnCrosstalk,
-    All,
-}
-
-/// The channel that is wanted.
-#[derive(Clone, Copy)]
-pub struct ChannelRequest<'a> {
-    pub size: Size,
-    pub threshold: Crosstalk,
-    pub modulation: Option<usize>,
-    pub first_slot: Option<usize>,
-    pub core: Option<usize>,
-    /// For a shared backup, the risks of its working path.
-    pub shares: Option<&'a Risks>,
-    /// A shared backup keeps off the cells that carry traffic now.
-    pub avoid_active_backups: bool,
-    /// A reverse channel will need the same slots.
-    pub symmetric: bool,
-    pub ranking: Ranking,
-    pub checks: Checks,
-}
-
-/// A route at one start.
-#[derive(Clone, Copy)]
-pub struct RouteAtStart<'a> {
-    pub route: usize,
-    /// The place of the start among those tried on this route.
-    pub start: usize,
-    pub directed_links: &'a [DirectedLink],
-    pub length: Length,
-    pub interval: Interval,
-}
-
-impl ChannelRequest<'_> {
-    pub fn feasible_formats(
-        &self,
-        network: &Network,
-        length: Length,
-    ) -> impl Iterator<Item = FeasibleFormat> {
-        FeasibleFormat::all(network, self.size, self.threshold, self.modulation, length)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Candidate {
-    pub key: Key,
-    pub format: FeasibleFormat,
-    pub interval: Interval,
-    pub spatial_channels: SmallVec<[SpatialChannel; 12]>,
-}
-
-/// What one request may still spend, in steps of the depth-first search and in epochs looked at.
-#[derive(Default)]
-pub struct Work {
-    left: u64,
-    pub limited: bool,
-}
-
-impl Work {
-    pub fn new(steps: u64) -> Self {
-        Self {
-            left: steps,
-            limited: false,
-        }
-    }
-
-    /// Whether the steps could be afforded.
-    #[inline]
-    pub fn spend(&mut self, steps: u64) -> bool {
-        self.limited |= self.left < steps;
-        self.left = self.left.saturating_sub(steps);
-        self.left > 0 || !self.limited
-    }
-}
-
-/// Buffers that one search after another reuses.
+/// The work that is left, and buffers that one search after another reuses.
 #[derive(Default)]
 pub struct Search {
     pub work: Work,
     graph: graph::Buffers,
     scan: scan::Buffers,
+    window: window::Buffers,
 }
 
 impl Search {
@@ -114,14 +66,134 @@ impl Search {
         &mut self,
         ledger: &Ledger,
         request: &ChannelRequest,
-        routes_at_starts: &[RouteAtStart],
+        routes: &[RouteAtStart],
         barred: &[Position],
     ) -> Option<Candidate> {
-        match bits::words_for(ledger.network().slots) {
-            2 => scan::best::<2>(self, ledger, request, routes_at_starts, barred),
-            5 => scan::best::<5>(self, ledger, request, routes_at_starts, barred),
-            12 => scan::best::<12>(self, ledger, request, routes_at_starts, barred),
-            _ => scan::best::<64>(self, ledger, request, routes_at_starts, barred),
+        let best = match bits::words_for(ledger.network().slots) {
+            bits::NARROW => best_of_width::<{ bits::NARROW }>,
+            bits::STANDARD => best_of_width::<{ bits::STANDARD }>,
+            bits::WIDE => best_of_width::<{ bits::WIDE }>,
+            _ => best_of_width::<{ bits::WIDEST }>,
+        };
+        best(self, ledger, request, routes, barred)
+    }
+}
+
+/// Compiled once more for processors with AVX2 and POPCNT, and chosen at run time.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn best_of_width<const W: usize>(
+    search: &mut Search,
+    ledger: &Ledger,
+    request: &ChannelRequest,
+    routes: &[RouteAtStart],
+    barred: &[Position],
+) -> Option<Candidate> {
+    let network = ledger.network();
+    let mut best: Option<Candidate> = None;
+    let mut formats = Formats::new(request, barred);
+
+    for route in routes {
+        let formats = formats.reaching(network, request, route.length);
+        if !formats
+            .iter()
+            .any(|format| could_win(ledger, request, route, format, &best))
+        {
+            continue;
+        }
+        let surroundings = Surroundings::new(ledger, request, route);
+        if !search.work.spend_on_changes(surroundings.changes) {
+            break;
+        }
+
+        search.window.forget_neighbors();
+        let mut graph = Graph::<W>::new(surroundings, &mut search.graph);
+        for format in formats {
+            if !could_win(ledger, request, route, format, &best) {
+                continue;
+            }
+            let solver = Solver {
+                graph: &mut graph,
+                format: *format,
+                origin: route.origin(format),
+                buffers: &mut search.window,
+                work: &mut search.work,
+                best: &mut best,
+            };
+            Scan::new(solver, &mut search.scan).run(barred);
         }
     }
+    best
+}
+
+/// The formats worth trying on a route. They are kept, since the starts of a route come one after another.
+struct Formats {
+    list: SmallVec<[FeasibleFormat; 8]>,
+    length: Option<Length>,
+    keep_dominated: bool,
+}
+
+impl Formats {
+    #[inline(always)]
+    fn new(request: &ChannelRequest, barred: &[Position]) -> Self {
+        // A dominated format can win after all if the better one's window may be barred, or if the
+        // baseline would pick other cores for it.
+        let keep_dominated = request.ranking == Ranking::Unaware || !barred.is_empty();
+        Self {
+            list: SmallVec::new(),
+            length: None,
+            keep_dominated,
+        }
+    }
+
+    #[inline(always)]
+    fn reaching(
+        &mut self,
+        network: &Network,
+        request: &ChannelRequest,
+        length: Length,
+    ) -> &[FeasibleFormat] {
+        if self.length != Some(length) {
+            self.length = Some(length);
+            self.list.clear();
+            for format in request.feasible_formats(network, length) {
+                let is_worth_trying = self.keep_dominated || !format.is_dominated(&self.list);
+                if format.width <= network.slots && is_worth_trying {
+                    self.list.push(format);
+                }
+            }
+        }
+        &self.list
+    }
+}
+
+/// Whether a format on a route could beat the best so far, by a bound that needs no graph: its cells must
+/// be lit, and on each link that is still empty, a fibre and a core must be opened.
+#[inline(always)]
+fn could_win(
+    ledger: &Ledger,
+    request: &ChannelRequest,
+    route: &RouteAtStart,
+    format: &FeasibleFormat,
+    best: &Option<Candidate>,
+) -> bool {
+    let Some(best) = best else {
+        return true;
+    };
+
+    let links = route.directed_links;
+    let empty_links = links.iter().filter(|&&link| is_empty(ledger, link)).count();
+    let weights = request.ranking.weights();
+    let opening = Cost::of_price(empty_links as u64 * (weights.fiber + weights.core));
+    let floor = opening + request.cells_floor(route.interval, format.width * links.len());
+    request
+        .ranking
+        .key(route.origin(format), format.width, floor)
+        < best.key
+}
+
+/// Whether none of the fibres that can carry this direction holds a reservation.
+#[inline(always)]
+fn is_empty(ledger: &Ledger, directed_link: DirectedLink) -> bool {
+    let is_unused = |direction| ledger.timeline(direction).total_reservations == 0;
+    is_unused(directed_link) && (!ledger.network().counter || is_unused(directed_link.opposite()))
 }

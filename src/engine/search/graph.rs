@@ -1,323 +1,280 @@
-//! The auxiliary graph of one route over one interval: a layer for each hop, an edge for each usable core.
+//! The auxiliary graph of one route over one interval, for all its windows at once.
+//!
+//! There is a layer for each hop. For each of a layer's spatial channels, a set of first slots says in
+//! which windows it is an edge. Edges are priced only when they are asked for.
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use super::{
-    ChannelRequest, Checks, Cost, FeasibleFormat, Ranking, RouteAtStart, Weights,
-    blocking_price::BlockingPrice,
+    blocking_price::BlockingPrice, cost::Cost, lit_seconds::LitSeconds, request::Checks,
+    surroundings::Surroundings, usable,
 };
 use crate::{
-    engine::{
-        FOREVER, Interval, Ledger, bits,
-        ledger::{Epoch, each_piece},
-    },
-    network::{Crosstalk, DirectedLink, Link, SpatialChannel},
+    engine::{FeasibleFormat, Ranking, Weights, bits, ledger::Epoch},
+    network::{Link, SpatialChannel},
 };
 
-/// Each has an entry, or `W` words, for every lane of every layer.
+/// Each has an entry for every spatial channel of every layer. An entry of a set of slots is `W` words.
 #[derive(Default)]
 pub struct Buffers {
+    /// The slots that the channel could hold.
     free: Vec<u64>,
-    windows: Vec<u64>,
+    /// Under `LeastBlocking`: those of them that have no held neighbour.
     quiet: Vec<u64>,
-    opening: Vec<u64>,
-    /// Where a lane's sums start in `lit_seconds`, if its layer changes over the interval.
-    sums_at: Vec<Option<usize>>,
-    /// Running sums, over slots, of the seconds for which each is lit.
-    lit_seconds: Vec<u64>,
+    /// The first slots of the usable windows, for the format that was last opened.
+    windows: Vec<u64>,
+    opening_prices: Vec<u64>,
+    lit_seconds: LitSeconds,
 }
 
 pub struct Layer<'a, const W: usize> {
     pub link: &'a Link,
-    directed_link: DirectedLink,
     /// This layer's entries in the buffers.
-    pub spatial_channels: Range<usize>,
-    /// What is lit, if the mean over the interval is that of one epoch.
+    entries: Range<usize>,
+    /// What is lit in each spatial channel, if the mean over the interval is that of one epoch.
     pub steady: Option<&'a [[u64; W]]>,
     blocking_price: BlockingPrice,
 }
 
+impl<const W: usize> Layer<'_, W> {
+    #[inline(always)]
+    pub fn spatial_channels(&self) -> Range<SpatialChannel> {
+        0..self.entries.len() as SpatialChannel
+    }
+
+    #[inline(always)]
+    fn entry(&self, spatial_channel: SpatialChannel) -> usize {
+        self.entries.start + usize::from(spatial_channel)
+    }
+}
+
+/// The windows of a format in which every layer has an edge.
+pub struct OpenWindows<const W: usize> {
+    pub first_slots: [u64; W],
+    /// No assignment in any of them costs less.
+    pub floor: Cost,
+}
+
+/// The windows in which one layer has an edge.
+struct LayerWindows<const W: usize> {
+    first_slots: [u64; W],
+    least_opening_price: u64,
+}
+
 pub struct Graph<'a, const W: usize> {
-    pub ledger: &'a Ledger,
-    pub request: &'a ChannelRequest<'a>,
-    pub interval: Interval,
+    pub surroundings: Surroundings<'a>,
     pub layers: SmallVec<[Layer<'a, W>; 8]>,
-    /// For each layer, the epochs that the interval overlaps.
-    pub epochs: SmallVec<[&'a [Arc<Epoch>]; 8]>,
-    weights: Weights,
+    pub ranking: Ranking,
+    pub weights: Weights,
+    /// The weight of the whole interval, in sums over time.
     pub seconds: u64,
     buffers: &'a mut Buffers,
-    summed: bool,
+    /// Some layer is not steady, and `lit_seconds` has not been summed yet.
+    needs_lit_seconds: bool,
 }
 
 impl<'a, const W: usize> Graph<'a, W> {
     #[inline(always)]
-    pub fn new(
-        ledger: &'a Ledger,
-        request: &'a ChannelRequest<'a>,
-        route_at_start: &RouteAtStart,
-        buffers: &'a mut Buffers,
-    ) -> Self {
-        let (interval, weights) = (route_at_start.interval, request.ranking.weights());
-        let (layers, epochs) = (SmallVec::new(), SmallVec::new());
+    pub fn new(surroundings: Surroundings<'a>, buffers: &'a mut Buffers) -> Self {
+        buffers.free.clear();
+        buffers.quiet.clear();
+        buffers.opening_prices.clear();
+
+        let ranking = surroundings.request.ranking;
+        let interval = surroundings.interval;
         let mut graph = Self {
-            ledger,
-            request,
-            interval,
-            layers,
-            epochs,
-            weights,
+            surroundings,
+            layers: SmallVec::new(),
+            ranking,
+            weights: ranking.weights(),
             seconds: interval.weight(interval),
             buffers,
-            summed: false,
+            needs_lit_seconds: false,
         };
-        graph.buffers.free.clear();
-        graph.buffers.quiet.clear();
-        graph.buffers.opening.clear();
-        for &directed_link in route_at_start.directed_links {
-            let (link, epochs) = (
-                ledger.network().link(directed_link),
-                ledger.timeline(directed_link).during(interval),
-            );
-            let steady = (epochs.len() == 1 || interval.end == FOREVER)
-                .then(|| epochs[epochs.len() - 1].all_lit());
-            let first = graph.buffers.opening.len();
-            push_free::<W>(
-                ledger,
-                request,
-                directed_link,
-                interval,
-                &mut graph.buffers.free,
-            );
-            push_opening(ledger, directed_link, weights, &mut graph.buffers.opening);
-            let mut blocking_price = BlockingPrice::default();
-            if request.ranking == Ranking::LeastBlocking {
-                let free = graph.buffers.free[first * W..].as_chunks::<W>().0;
-                blocking_price = BlockingPrice::of(
-                    link,
-                    free,
-                    ledger.network().usual_threshold(),
-                    &mut graph.buffers.quiet,
-                );
-            }
-            graph.layers.push(Layer {
-                link,
-                directed_link,
-                spatial_channels: first..graph.buffers.opening.len(),
-                steady,
-                blocking_price,
-            });
-            graph.epochs.push(epochs);
+        for hop in 0..graph.surroundings.directed_links.len() {
+            graph.push_layer(hop);
         }
         graph
     }
 
-    /// Finds each lane's windows for a shape. Gives the first slots at which every layer has one, and a cost
-    /// that no way through the graph can be under.
+    #[inline(always)]
+    fn push_layer(&mut self, hop: usize) {
+        let Buffers {
+            free,
+            quiet,
+            opening_prices,
+            ..
+        } = &mut *self.buffers;
+        let ledger = self.surroundings.ledger;
+        let directed_link = self.surroundings.directed_links[hop];
+        let link = self.surroundings.links[hop];
+
+        let first_entry = opening_prices.len();
+        usable::push_free_slots::<W>(&self.surroundings, directed_link, free);
+        usable::push_opening_prices(ledger, directed_link, self.weights, opening_prices);
+
+        let mut blocking_price = BlockingPrice::default();
+        if self.ranking == Ranking::LeastBlocking {
+            let free = &sets::<W>(free)[first_entry..];
+            let tolerated = ledger.network().usual_threshold();
+            blocking_price = BlockingPrice::of(link, free, tolerated, quiet);
+        }
+
+        let steady = self.surroundings.steady_epoch(hop).map(Epoch::all_lit);
+        self.needs_lit_seconds |= steady.is_none();
+        self.layers.push(Layer {
+            link,
+            entries: first_entry..opening_prices.len(),
+            steady,
+            blocking_price,
+        });
+    }
+
+    /// Makes the graph that of one format, and perhaps of one core number. None if it has no window.
     #[inline(always)]
     pub fn open_windows(
         &mut self,
         format: FeasibleFormat,
         core: Option<usize>,
-    ) -> Option<([u64; W], Cost)> {
-        let Buffers {
-            free,
-            windows,
-            opening,
-            ..
-        } = &mut *self.buffers;
-        windows.resize(free.len(), 0);
-        let (free, windows) = (free.as_chunks::<W>().0, windows.as_chunks_mut::<W>().0);
-        // The baseline takes the lowest free core even if it is noisy, so it must see those too.
-        let mask_noise =
-            self.request.checks > Checks::Spectrum && self.request.ranking != Ranking::Unaware;
-        let (mut common, mut floor) = ([u64::MAX; W], Cost::default());
-        for (layer, epochs) in self.layers.iter().zip(&self.epochs) {
-            let (mut any, mut least_opening) = ([0; W], u64::MAX);
-            for (spatial_channel, at) in (0..).zip(layer.spatial_channels.clone()) {
-                let mut usable = free[at];
-                if core.is_some_and(|core| core != layer.link.core_of(spatial_channel)) {
-                    usable = [0; W];
-                } else if mask_noise && layer.link.core(spatial_channel).ceiling > format.threshold
-                {
-                    for epoch in *epochs {
-                        usable = bits::without(
-                            usable,
-                            too_noisy(
-                                layer.link,
-                                spatial_channel,
-                                epoch.all_lit(),
-                                format.threshold,
-                            ),
-                        );
-                    }
-                }
-                windows[at] = bits::window_starts(usable, format.width);
-                if bits::any(&windows[at]) {
-                    any = bits::or(any, windows[at]);
-                    least_opening = least_opening.min(opening[at]);
-                }
-            }
-            common = bits::and(common, any);
-            if !bits::any(&common) {
+    ) -> Option<OpenWindows<W>> {
+        let request = self.surroundings.request;
+        self.buffers.windows.resize(self.buffers.free.len(), 0);
+
+        let mut first_slots = [u64::MAX; W];
+        let cells = format.width * self.layers.len();
+        let mut floor = request.cells_floor(self.surroundings.interval, cells);
+        for hop in 0..self.layers.len() {
+            let layer = self.open_layer(hop, format, core);
+            first_slots = bits::and(first_slots, layer.first_slots);
+            if !bits::any(&first_slots) {
                 return None;
             }
-            floor.price += least_opening
-                + if self.request.shares.is_none() {
-                    layer.blocking_price.cell * format.width as u64
-                } else {
-                    0
-                };
+
+            floor.price += layer.least_opening_price;
+            if request.shares.is_none() {
+                floor.price += self.layers[hop].blocking_price.cell * format.width as u64;
+            }
         }
-        if self.request.symmetric {
-            common = bits::and(common, self.reverse_windows(format.width));
+
+        if request.symmetric {
+            first_slots = bits::and(first_slots, self.reverse_windows(format.width));
         }
-        if !self.summed && self.layers.iter().any(|layer| layer.steady.is_none()) {
+        if self.needs_lit_seconds {
             self.sum_lit_seconds();
         }
-        Some((
-            common,
-            floor
-                + cells_floor(
-                    self.request,
-                    self.interval,
-                    format.width * self.layers.len(),
-                ),
-        ))
+        Some(OpenWindows { first_slots, floor })
     }
 
+    #[inline(always)]
+    fn open_layer(
+        &mut self,
+        hop: usize,
+        format: FeasibleFormat,
+        core: Option<usize>,
+    ) -> LayerWindows<W> {
+        let layer = &self.layers[hop];
+        let link = layer.link;
+        let free = sets::<W>(&self.buffers.free);
+        let (windows, _) = self.buffers.windows.as_chunks_mut::<W>();
+        // The baseline takes the lowest free core even if it is noisy, so it must see those too.
+        let drop_noisy =
+            self.surroundings.request.checks > Checks::Spectrum && self.ranking != Ranking::Unaware;
+
+        let mut open = LayerWindows {
+            first_slots: [0; W],
+            least_opening_price: u64::MAX,
+        };
+        for spatial_channel in layer.spatial_channels() {
+            let entry = layer.entry(spatial_channel);
+            let mut slots = free[entry];
+            if core.is_some_and(|core| core != link.core_of(spatial_channel)) {
+                slots = [0; W];
+            } else if drop_noisy && link.core(spatial_channel).ceiling > format.threshold {
+                for epoch in self.surroundings.epochs[hop] {
+                    let lit = epoch.all_lit();
+                    let noisy = usable::too_noisy(link, spatial_channel, lit, format.threshold);
+                    slots = bits::without(slots, noisy);
+                }
+            }
+
+            windows[entry] = bits::window_starts(slots, format.width);
+            if bits::any(&windows[entry]) {
+                let opening_price = self.buffers.opening_prices[entry];
+                open.first_slots = bits::or(open.first_slots, windows[entry]);
+                open.least_opening_price = open.least_opening_price.min(opening_price);
+            }
+        }
+        open
+    }
+
+    /// The first slots of the windows that are free on every hop in the other direction.
     fn reverse_windows(&self, width: usize) -> [u64; W] {
+        let mut on_every_hop = [u64::MAX; W];
         let mut free = Vec::new();
-        self.layers.iter().fold([u64::MAX; W], |common, layer| {
+        for directed_link in self.surroundings.directed_links {
             free.clear();
-            push_free::<W>(
-                self.ledger,
-                self.request,
-                layer.directed_link.opposite(),
-                self.interval,
-                &mut free,
-            );
-            let windows = free
-                .as_chunks::<W>()
-                .0
+            usable::push_free_slots::<W>(&self.surroundings, directed_link.opposite(), &mut free);
+            let windows = sets::<W>(&free)
                 .iter()
-                .map(|&spatial_channel| bits::window_starts(spatial_channel, width));
-            bits::and(common, windows.fold([0; W], bits::or))
-        })
+                .map(|&free| bits::window_starts(free, width));
+            on_every_hop = bits::and(on_every_hop, windows.fold([0; W], bits::or));
+        }
+        on_every_hop
     }
 
     fn sum_lit_seconds(&mut self) {
-        let Buffers {
-            sums_at,
-            lit_seconds,
-            opening,
-            ..
-        } = &mut *self.buffers;
-        let slots = self.ledger.network().slots;
-        sums_at.clear();
-        sums_at.resize(opening.len(), None);
-        lit_seconds.clear();
-        for (layer, epochs) in self
-            .layers
-            .iter()
-            .zip(&self.epochs)
-            .filter(|(layer, _)| layer.steady.is_none())
-        {
-            each_piece(&[epochs], self.interval, |piece, epoch| {
-                for (lit, at) in epoch[0]
-                    .all_lit::<W>()
-                    .iter()
-                    .zip(layer.spatial_channels.clone())
-                    .filter(|(lit, _)| bits::any(*lit))
-                {
-                    let from = *sums_at[at].get_or_insert_with(|| {
-                        lit_seconds.resize(lit_seconds.len() + slots + 1, 0);
-                        lit_seconds.len() - slots - 1
-                    });
-                    bits::add_runs(
-                        lit,
-                        0..slots,
-                        self.interval.weight(piece),
-                        &mut lit_seconds[from..],
-                    );
-                }
-                true
-            });
-        }
-        for spatial_channel in lit_seconds.chunks_mut(slots + 1) {
-            let (mut seconds, mut sum) = (0u64, 0);
-            for entry in spatial_channel {
-                seconds = seconds.wrapping_add(*entry);
-                *entry = sum;
-                sum += seconds;
+        let Surroundings {
+            ledger, interval, ..
+        } = self.surroundings;
+        let lit_seconds = &mut self.buffers.lit_seconds;
+        lit_seconds.reset(self.buffers.opening_prices.len(), ledger.network().slots);
+        for (layer, epochs) in self.layers.iter().zip(&self.surroundings.epochs) {
+            if layer.steady.is_none() {
+                lit_seconds.add_hop(layer.entries.clone(), epochs, interval);
             }
         }
-        self.summed = true;
+        lit_seconds.finish();
+        self.needs_lit_seconds = false;
     }
 
-    /// The first slots of a lane's usable windows.
+    /// The first slots of the windows in which a spatial channel is an edge.
     #[inline(always)]
     pub fn windows(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> &[u64; W] {
-        &self.buffers.windows.as_chunks::<W>().0
-            [layer.spatial_channels.start + usize::from(spatial_channel)]
+        &sets(&self.buffers.windows)[layer.entry(spatial_channel)]
     }
 
     #[inline(always)]
-    pub fn has_window(
+    pub fn is_edge(
         &self,
         layer: &Layer<W>,
         spatial_channel: SpatialChannel,
-        first: usize,
+        first_slot: usize,
     ) -> bool {
-        bits::test(self.windows(layer, spatial_channel), first)
+        bits::test(self.windows(layer, spatial_channel), first_slot)
     }
 
-    /// Drops a lane's windows that cover `slot`.
-    pub fn close_slot(
+    /// Takes a spatial channel out of every window that covers `slot`.
+    pub fn close_cell(
         &mut self,
         hop: usize,
         spatial_channel: SpatialChannel,
         slot: usize,
         width: usize,
     ) {
-        let at = self.layers[hop].spatial_channels.start + usize::from(spatial_channel);
-        bits::clear(
-            &mut self.buffers.windows[at * W..],
-            (slot + 1).saturating_sub(width)..slot + 1,
-        );
+        let entry = self.layers[hop].entry(spatial_channel);
+        let first_slots = (slot + 1).saturating_sub(width)..slot + 1;
+        bits::clear(&mut self.buffers.windows[entry * W..], first_slots);
     }
 
+    /// The part of an edge's price that does not depend on the window.
     #[inline(always)]
-    pub fn opening(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> u64 {
-        self.buffers.opening[layer.spatial_channels.start + usize::from(spatial_channel)]
+    pub fn opening_price(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> u64 {
+        self.buffers.opening_prices[layer.entry(spatial_channel)]
     }
 
-    /// The seconds for which a lane's slots are lit, summed over the window.
-    #[inline(always)]
-    fn lit_seconds(
-        &self,
-        layer: &Layer<W>,
-        spatial_channel: SpatialChannel,
-        slots: &Range<usize>,
-    ) -> u64 {
-        match layer.steady {
-            Some(lit) => {
-                u64::from(bits::count(
-                    &lit[usize::from(spatial_channel)],
-                    slots.clone(),
-                )) * self.seconds
-            }
-            None => self.buffers.sums_at
-                [layer.spatial_channels.start + usize::from(spatial_channel)]
-            .map_or(0, |from| {
-                self.buffers.lit_seconds[from + slots.end]
-                    - self.buffers.lit_seconds[from + slots.start]
-            }),
-        }
-    }
-
+    /// The cost of an edge in the window of `slots`.
     #[inline(always)]
     pub fn cost(
         &self,
@@ -325,177 +282,81 @@ impl<'a, const W: usize> Graph<'a, W> {
         spatial_channel: SpatialChannel,
         slots: &Range<usize>,
     ) -> Cost {
-        let all = (slots.end - slots.start) as u64 * self.seconds;
-        let lit = if self.request.shares.is_some() {
-            all - self.lit_seconds(layer, spatial_channel, slots)
-        } else {
-            all
-        };
-        let mut crosstalk = layer.link.core(spatial_channel).floor.summed_over(all);
-        for (other, leak) in layer.link.neighbors(spatial_channel) {
-            crosstalk += leak.summed_over(self.lit_seconds(layer, other, slots));
+        let held = (slots.end - slots.start) as u64 * self.seconds;
+        let mut newly_lit = held;
+        if self.surroundings.request.shares.is_some() {
+            newly_lit -= self.lit_seconds(layer, spatial_channel, slots);
         }
-        let mut price = self.opening(layer, spatial_channel);
-        let cells = || {
-            if self.seconds == 1 {
-                lit
-            } else {
-                lit / self.seconds
-            }
-        };
+
+        let mut crosstalk = layer.link.core(spatial_channel).floor.summed_over(held);
+        for (neighbor, leak) in layer.link.neighbors(spatial_channel) {
+            crosstalk += leak.summed_over(self.lit_seconds(layer, neighbor, slots));
+        }
+
+        let mut price = self.opening_price(layer, spatial_channel);
         if self.weights.cell > 0 {
-            price += self.weights.cell * cells();
-        } else if self.request.ranking == Ranking::LeastBlocking {
-            let [free, quiet] = [&self.buffers.free, &self.buffers.quiet]
-                .map(|all| &all.as_chunks::<W>().0[layer.spatial_channels.clone()]);
-            let whole = layer
-                .blocking_price
-                .price(layer.link, spatial_channel, slots, free, quiet);
-            price += if lit == all {
+            price += self.weights.cell * self.mean(newly_lit);
+        } else if self.ranking == Ranking::LeastBlocking {
+            let whole = self.blocking_price(layer, spatial_channel, slots);
+            // A shared backup pays for the part that it lights.
+            price += if newly_lit == held {
                 whole
             } else {
-                whole * cells() / slots.len() as u64
+                whole * self.mean(newly_lit) / slots.len() as u64
             };
         }
+
         Cost {
             price,
-            lit,
+            lit: newly_lit,
             crosstalk,
         }
     }
-}
 
-/// What a channel's cells cost at the least. A shared backup may find them all lit.
-#[inline(always)]
-pub fn cells_floor(request: &ChannelRequest, interval: Interval, cells: usize) -> Cost {
-    let cells = if request.shares.is_some() {
-        0
-    } else {
-        cells as u64
-    };
-    Cost {
-        price: cells * request.ranking.weights().cell,
-        lit: cells * interval.weight(interval),
-        crosstalk: 0,
-    }
-}
-
-/// Appends, for each lane, the slots that the channel could hold for all of `interval`.
-#[inline(always)]
-fn push_free<const W: usize>(
-    ledger: &Ledger,
-    request: &ChannelRequest,
-    directed_link: DirectedLink,
-    interval: Interval,
-    out: &mut Vec<u64>,
-) {
-    let link = ledger.network().link(directed_link);
-    let open: [u64; W] = std::array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
-    let (from, epochs) = (out.len(), ledger.timeline(directed_link).during(interval));
-    out.resize(from + epochs[0].all_lit::<W>().len() * W, 0);
-    let free = out[from..].as_chunks_mut::<W>().0;
-    free.fill(open);
-    for epoch in epochs {
-        for ((spatial_channel, free), &lit) in (0..).zip(free.iter_mut()).zip(epoch.all_lit::<W>())
-        {
-            let mut taken = lit;
-            if let Some(risks) = request.shares {
-                let mut at_risk = [0; W];
-                for hold in epoch
-                    .holds(spatial_channel)
-                    .iter()
-                    .filter(|hold| hold.signature != 0)
-                {
-                    let clash = hold.signature & risks.signature() != 0
-                        && hold
-                            .channel
-                            .shares
-                            .as_ref()
-                            .is_some_and(|other| other.common(risks).is_some());
-                    if clash
-                        || request.avoid_active_backups
-                            && ledger.active_backups.contains(&hold.channel.owner)
-                    {
-                        bits::set(&mut at_risk, hold.slots());
-                    } else {
-                        bits::clear(&mut taken, hold.slots());
-                    }
-                }
-                taken = bits::or(taken, at_risk);
-            }
-            *free = bits::without(*free, taken);
-        }
-    }
-    if ledger.network().counter {
-        for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
-            free.iter_mut()
-                .zip(epoch.all_lit::<W>())
-                .filter(|(_, lit)| bits::any(*lit))
-                .for_each(|(free, _)| *free = [0; W]);
-        }
-    }
-}
-
-/// Appends, for each lane, the price of its fibre and its core if they hold no reservation yet.
-#[inline(always)]
-fn push_opening(
-    ledger: &Ledger,
-    directed_link: DirectedLink,
-    weights: Weights,
-    out: &mut Vec<u64>,
-) {
-    let own = &ledger.timeline(directed_link).reservations;
-    let opposite = if ledger.network().counter {
-        &ledger.timeline(directed_link.opposite()).reservations
-    } else {
-        own
-    };
-    let (cores, mut first) = (ledger.network().link(directed_link).cores.len(), 0);
-    while first < own.len() {
-        let empty = || {
-            own[first..first + cores]
-                .iter()
-                .zip(&opposite[first..first + cores])
-                .map(|(one, other)| one | other == 0)
+    /// The seconds for which a spatial channel's slots are lit, summed over the window.
+    #[inline(always)]
+    fn lit_seconds(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        slots: &Range<usize>,
+    ) -> u64 {
+        let Some(lit) = layer.steady else {
+            let entry = layer.entry(spatial_channel);
+            return self.buffers.lit_seconds.in_window(entry, slots);
         };
-        let fiber = if empty().all(|empty| empty) {
-            weights.fiber
+        let lit_slots = bits::count(&lit[usize::from(spatial_channel)], slots.clone());
+        u64::from(lit_slots) * self.seconds
+    }
+
+    #[inline(always)]
+    fn blocking_price(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        slots: &Range<usize>,
+    ) -> u64 {
+        let free = &sets::<W>(&self.buffers.free)[layer.entries.clone()];
+        let quiet = &sets::<W>(&self.buffers.quiet)[layer.entries.clone()];
+        layer
+            .blocking_price
+            .of_window(layer.link, spatial_channel, slots, free, quiet)
+    }
+
+    /// A sum over the interval's seconds, as a mean. Most intervals weigh 1, and dividing is slow.
+    #[inline(always)]
+    fn mean(&self, sum: u64) -> u64 {
+        if self.seconds == 1 {
+            sum
         } else {
-            0
-        };
-        out.extend(empty().map(|empty| fiber + u64::from(empty) * weights.core));
-        first += cores;
+            sum / self.seconds
+        }
     }
 }
 
-/// Slots of a lane on which this hop alone is surely over the limit.
+/// A buffer of words as its sets of slots.
 #[inline(always)]
-fn too_noisy<const W: usize>(
-    link: &Link,
-    spatial_channel: SpatialChannel,
-    lit: &[[u64; W]],
-    threshold: Crosstalk,
-) -> [u64; W] {
-    const COUNTED: usize = 6;
-    if link.core(spatial_channel).floor > threshold {
-        return [u64::MAX; W];
-    }
-    // at_least[n] has the slots on which more than n of the neighbours seen so far are lit.
-    let (mut at_least, mut noisy) = ([[0; W]; COUNTED], [0; W]);
-    for (seen, (other, leak)) in link.neighbors(spatial_channel).enumerate() {
-        // Neighbours come strongest first, so each of those seen leaks at least this much.
-        let Some(tolerated) = (0..COUNTED).find(|&count| leak * (count as u64 + 1) > threshold)
-        else {
-            break;
-        };
-        for count in (1..COUNTED.min(seen + 1)).rev() {
-            at_least[count] = bits::or(
-                at_least[count],
-                bits::and(at_least[count - 1], lit[usize::from(other)]),
-            );
-        }
-        at_least[0] = bits::or(at_least[0], lit[usize::from(other)]);
-        noisy = bits::or(noisy, at_least[tolerated]);
-    }
-    noisy
+fn sets<const W: usize>(words: &[u64]) -> &[[u64; W]] {
+    let (sets, _) = words.as_chunks();
+    sets
 }

@@ -4,9 +4,10 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use super::{
-    Channel, Demand, Hop, Interval, Ranking, Risks, Route, StartRange, Time,
-    search::{ChannelRequest, Checks, Cost, Key, Position},
+    ChannelRequest, Checks,
+    cost::{Cost, Key, Position},
 };
+use crate::engine::{Channel, Demand, Hop, Interval, Ranking, Risks, Route, StartRange, Time};
 use crate::network::{Crosstalk, Id, Network};
 
 /// The channels in each lane of each way.

@@ -1,0 +1,118 @@
+//! Places all the channels of one request: working and backup, forward and reverse.
+//!
+//! [`Engine`] is what the rest of the program calls. For each request it makes a `Placer`, which picks the
+//! `routes` and `starts` worth trying, and asks the search for one channel after another. If there is no
+//! room, `explain` says why.
+
+mod blocked;
+mod explain;
+mod job;
+mod placer;
+mod requests;
+mod routes;
+mod starts;
+
+use std::sync::Arc;
+
+pub use blocked::{Blocked, Obstacle, Reason};
+pub use job::Job;
+
+use self::placer::Placer;
+use super::{
+    Interval, Path, Placement, Route, StartRange, Time,
+    routing::Router,
+    search::{Search, Work},
+};
+use crate::network::Network;
+
+/// Steps that one request may take.
+const WORK_LIMIT: u64 = 10_000_000;
+
+/// The route cache and the search's buffers. One thread uses one engine, on any ledgers.
+#[derive(Default)]
+pub struct Engine {
+    /// The network that the router's cache is of.
+    network: Option<Arc<Network>>,
+    router: Router,
+    search: Search,
+}
+
+impl Engine {
+    /// Finds the request's place and reserves it in the ledger.
+    pub fn place(&mut self, job: Job, start_range: StartRange) -> Option<Placement> {
+        self.placer(job).place(start_range)
+    }
+
+    /// Finds and reserves a backup for a working route that is already placed.
+    pub fn place_backup(&mut self, job: Job, working: &Route, interval: Interval) -> Option<Path> {
+        self.placer(job).place_backup(working, interval)
+    }
+
+    /// The first start after those of `start_range` at which the request would fit. Reserves nothing.
+    pub fn earliest_start(&mut self, job: Job, start_range: StartRange) -> Option<Time> {
+        self.placer(job).earliest_start(start_range)
+    }
+
+    /// Why `place` has just failed.
+    pub fn explain(&mut self, job: Job, start_range: StartRange) -> Blocked {
+        let limited = self.limited();
+        let routes = self.placer(job).working_obstacles(start_range);
+        self.mark_limited(limited);
+        Blocked { routes, limited }
+    }
+
+    /// Why `place_backup` has just failed.
+    pub fn explain_backup(
+        &mut self,
+        job: Job,
+        working: &Arc<Route>,
+        interval: Interval,
+    ) -> Blocked {
+        let limited = self.limited();
+        let obstacle = self.placer(job).backup_obstacle(working, interval);
+        self.mark_limited(limited);
+        let routes = vec![(working.clone(), obstacle)];
+        Blocked { routes, limited }
+    }
+
+    /// The request's working routes, each with its backup routes.
+    pub fn candidate_routes(&mut self, job: Job) -> Vec<(Arc<Route>, Vec<Arc<Route>>)> {
+        let is_protected = job.demand.is_protected();
+        let mut placer = self.placer(job);
+
+        let mut candidates = Vec::new();
+        for working in &placer.working_routes().list {
+            let backups = if is_protected {
+                placer.backup_routes(working).list.clone()
+            } else {
+                Vec::new()
+            };
+            candidates.push((working.clone(), backups));
+        }
+        candidates
+    }
+
+    /// Whether a work limit cut the last search short.
+    pub fn limited(&self) -> bool {
+        self.search.work.limited
+    }
+
+    pub fn mark_limited(&mut self, limited: bool) {
+        self.search.work.limited = limited;
+    }
+
+    fn placer<'a>(&'a mut self, job: Job<'a>) -> Placer<'a> {
+        let network = job.ledger.network();
+        let is_known = self
+            .network
+            .as_ref()
+            .is_some_and(|known| Arc::ptr_eq(known, network));
+        if !is_known {
+            self.network = Some(network.clone());
+            self.router = Router::default();
+        }
+
+        self.search.work = Work::new(WORK_LIMIT);
+        Placer::new(job, &mut self.search, &mut self.router)
+    }
+}

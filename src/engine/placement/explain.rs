@@ -1,0 +1,186 @@
+//! Finds out why a request is blocked: on each route, the search is repeated with the rules added one by
+//! one, and the first rule that leaves no room is the obstacle. The ledger is left as it was.
+
+use std::{slice, sync::Arc};
+
+use super::{
+    Obstacle,
+    placer::{PathToPlace, Placer, RoutesAtStarts},
+};
+use crate::{
+    engine::{
+        Channel, Interval, Ranking, Route, StartRange,
+        search::{ChannelRequest, Checks, RouteAtStart},
+    },
+    network::DirectedLink,
+};
+
+/// A channel that is in the ledger for the moment.
+struct Trial {
+    channel: Arc<Channel>,
+    interval: Interval,
+}
+
+impl Placer<'_> {
+    pub fn working_obstacles(&mut self, start_range: StartRange) -> Vec<(Arc<Route>, Obstacle)> {
+        let routes = self.working_routes();
+        let with_obstacle =
+            |route: &Arc<Route>| (route.clone(), self.working_obstacle(route, start_range));
+        routes.list.iter().map(with_obstacle).collect()
+    }
+
+    fn working_obstacle(&mut self, route: &Arc<Route>, start_range: StartRange) -> Obstacle {
+        // If the working path fits by itself, the backup is to blame.
+        if self.job.demand.is_protected()
+            && let Some(alone) = self.place_path(
+                PathToPlace::WorkingAlone,
+                slice::from_ref(route),
+                start_range,
+            )
+        {
+            let obstacle = self.backup_obstacle(route, alone.interval);
+            self.job.ledger.remove_all(alone.path.channels());
+            return obstacle;
+        }
+        self.path_obstacle(PathToPlace::Working, route, start_range)
+    }
+
+    /// The obstacle on the backup route that gets furthest; among equals, on the shortest.
+    pub fn backup_obstacle(&mut self, working: &Route, interval: Interval) -> Obstacle {
+        let working_risks = Arc::new(self.job.demand.risks(self.network(), working));
+        let routes = self.routes_disjoint_from(&working_risks);
+        let path = PathToPlace::Backup {
+            working_risks: &working_risks,
+            avoid_active_backups: false,
+        };
+
+        let longest_first = routes.list.iter().rev();
+        let tried = longest_first.map(|route| {
+            (
+                route,
+                self.path_obstacle(path, route, StartRange::fixed(interval)),
+            )
+        });
+        match tried.max_by_key(|(_, obstacle)| obstacle.reason()) {
+            Some((route, obstacle)) => Obstacle::Backup(route.clone(), Box::new(obstacle)),
+            None => Obstacle::NoDisjointRoute,
+        }
+    }
+
+    fn path_obstacle(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        start_range: StartRange,
+    ) -> Obstacle {
+        match self.try_each_channel(path, route, start_range) {
+            Ok(()) => Obstacle::NotTogether,
+            Err(obstacle) => obstacle,
+        }
+    }
+
+    fn try_each_channel(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        start_range: StartRange,
+    ) -> Result<(), Obstacle> {
+        let request = self.forward_request(path);
+        if let Some(interval) = start_range.unavoidable_if_sliding() {
+            let trial =
+                self.try_channel(path, request, &[RouteAtStart::forward(route, interval)])?;
+            self.job.ledger.remove(&trial.channel);
+        }
+
+        let mut starts = RoutesAtStarts::new();
+        self.push_starts(&mut starts, 0, route, start_range);
+        let forward = self.try_channel(path, request, &starts)?;
+        let outcome = self.try_reverse(path, route, &forward);
+        self.job.ledger.remove(&forward.channel);
+        outcome
+    }
+
+    fn try_reverse(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        forward: &Trial,
+    ) -> Result<(), Obstacle> {
+        if let Some(request) = self.reverse_request(path, Some(&forward.channel)) {
+            let back = RouteAtStart::reverse(route, forward.interval);
+            let reverse = self.try_channel(path, request, &[back])?;
+            self.job.ledger.remove(&reverse.channel);
+        }
+        Ok(())
+    }
+
+    /// Reserves one channel, or finds the first rule that leaves it no room. `starts` are all of one route.
+    fn try_channel(
+        &mut self,
+        path: PathToPlace,
+        mut request: ChannelRequest,
+        starts: &[RouteAtStart],
+    ) -> Result<Trial, Obstacle> {
+        let route = starts[0];
+        let narrowest = request
+            .feasible_formats(self.network(), route.length)
+            .next();
+        let width = narrowest.ok_or(Obstacle::OutOfReach)?.width;
+        // Any place will do, and first fit is quickest. Only the baseline has fewer places than the others.
+        if request.ranking != Ranking::Unaware {
+            request.ranking = Ranking::FirstFit;
+        }
+
+        // The strict check of what a laxer search found names the rule that it breaks.
+        let mut last_conflict = None;
+        for checks in [Checks::Spectrum, Checks::OwnCrosstalk, Checks::All] {
+            request.checks = checks;
+            let Some(found) = self.best_on(&request, starts) else {
+                break;
+            };
+            let channel = self.channel(path, &found, route.directed_links);
+            let interval = found.interval;
+            match self.job.ledger.admit([&channel]) {
+                Ok(()) => return Ok(Trial { channel, interval }),
+                Err(conflict) => last_conflict = Some(conflict),
+            }
+        }
+
+        Err(match last_conflict {
+            Some(conflict) => Obstacle::Conflict(conflict),
+            None => self.full_link(request, starts, width),
+        })
+    }
+
+    /// On a route with no free window: the first link that has none by itself, or else the link at which
+    /// the windows that are common to the links so far run out.
+    fn full_link(
+        &mut self,
+        request: ChannelRequest,
+        starts: &[RouteAtStart],
+        width: usize,
+    ) -> Obstacle {
+        let request = ChannelRequest {
+            checks: Checks::Spectrum,
+            ..request
+        };
+        let mut is_full = |directed_links: &[DirectedLink]| {
+            let shorten = |start: &RouteAtStart| RouteAtStart {
+                directed_links,
+                ..*start
+            };
+            let part: RoutesAtStarts = starts.iter().map(shorten).collect();
+            self.best_on(&request, &part).is_none()
+        };
+
+        let links = starts[0].directed_links;
+        let full_by_itself = (0..links.len()).find(|&hop| is_full(&links[hop..=hop]));
+        let full = full_by_itself.or_else(|| (1..links.len()).find(|&hop| is_full(&links[..=hop])));
+        Obstacle::Full {
+            directed_link: links[full.unwrap_or(0)],
+            width,
+            by_itself: full_by_itself.is_some(),
+            both_ways: request.symmetric,
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Fits a lightpath's channels together, by backtracking over the forward channel's windows.
+//!
+//! Windows are taken in the order of the ranking. With the forward channel reserved in one, the rest of the
+//! lightpath is placed: the reverse channel, then the backup path, which is placed in the same way. If the
+//! rest does not fit, that window is barred and the next is tried. So a request is blocked only when every
+//! window has been tried, or the work limit is reached.
+//!
+//! A function that gives `None` leaves the ledger as it found it. Otherwise what it gives is reserved.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Job;
+use crate::{
+    engine::{
+        Channel, Interval, Path, Placement, Ranking, Risks, Route, StartRange,
+        routing::Router,
+        search::{Candidate, ChannelRequest, Position, RouteAtStart, Search},
+    },
+    network::Network,
+};
+
+/// What it costs, in steps, to try another window because the rest of the lightpath did not fit.
+pub const RETRY_WORK: u64 = 1_000;
+
+pub type RoutesAtStarts<'a> = SmallVec<[RouteAtStart<'a>; 5]>;
+
+#[derive(Clone, Copy)]
+pub enum PathToPlace<'a> {
+    /// The working path, and after it the backup if the demand is protected.
+    Working,
+    /// Only the working path, to find out whether it fits by itself.
+    WorkingAlone,
+    Backup {
+        working_risks: &'a Arc<Risks>,
+        /// Keeps off the shared cells that carry another lightpath's traffic now.
+        avoid_active_backups: bool,
+    },
+}
+
+/// A path that has been reserved.
+pub struct Placed {
+    pub interval: Interval,
+    pub path: Path,
+    /// If it is the working path of a protected demand.
+    pub backup: Option<Path>,
+}
+
+/// What is placed after a forward channel.
+struct Rest {
+    reverse: Option<Arc<Channel>>,
+    backup: Option<Path>,
+}
+
+pub struct Placer<'a> {
+    pub job: Job<'a>,
+    pub search: &'a mut Search,
+    pub router: &'a mut Router,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(job: Job<'a>, search: &'a mut Search, router: &'a mut Router) -> Self {
+        Self {
+            job,
+            search,
+            router,
+        }
+    }
+
+    pub fn network(&self) -> &Network {
+        self.job.ledger.network()
+    }
+
+    pub fn place(&mut self, start_range: StartRange) -> Option<Placement> {
+        let routes = self.working_routes();
+        let placed = self.place_path(PathToPlace::Working, &routes.list, start_range)?;
+        Some(Placement {
+            interval: placed.interval,
+            working: placed.path,
+            backup: placed.backup,
+            restoration: None,
+        })
+    }
+
+    pub fn place_backup(&mut self, working: &Route, interval: Interval) -> Option<Path> {
+        let working_risks = Arc::new(self.job.demand.risks(self.network(), working));
+        let routes = self.routes_disjoint_from(&working_risks);
+        let any_backup_is_active = !self.job.ledger.active_backups.is_empty();
+        let mut attempt = |avoid_active_backups: bool| {
+            let path = PathToPlace::Backup {
+                working_risks: &working_risks,
+                avoid_active_backups,
+            };
+            let placed = self.place_path(path, &routes.list, StartRange::fixed(interval))?;
+            Some(placed.path)
+        };
+
+        // Cells that carry another's traffic are a last resort: the backup is unavailable while they do.
+        if any_backup_is_active && let Some(path) = attempt(true) {
+            return Some(path);
+        }
+        attempt(false)
+    }
+
+    /// Places a path on the best of all routes if they compete, and otherwise on the first that has room.
+    pub fn place_path(
+        &mut self,
+        path: PathToPlace,
+        routes: &[Arc<Route>],
+        start_range: StartRange,
+    ) -> Option<Placed> {
+        let routes_compete = match path {
+            PathToPlace::Working | PathToPlace::WorkingAlone => self.job.demand.routes_compete,
+            PathToPlace::Backup { .. } => self.job.demand.backup_routes_compete(),
+        };
+
+        let mut competing = RoutesAtStarts::new();
+        for (route_index, route) in routes.iter().enumerate() {
+            if self.fits_unavoidable_interval(path, route, start_range) {
+                self.push_starts(&mut competing, route_index, route, start_range);
+            }
+
+            let is_last = route_index + 1 == routes.len();
+            if is_last || !routes_compete {
+                if let Some(placed) = self.place_on_best(path, routes, &mut competing) {
+                    return Some(placed);
+                }
+                competing.clear();
+            }
+        }
+        None
+    }
+
+    /// If there is no room during the part that a sliding booking covers wherever it starts, one search
+    /// rules out all its starts.
+    fn fits_unavoidable_interval(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        start_range: StartRange,
+    ) -> bool {
+        let Some(interval) = start_range.unavoidable_if_sliding() else {
+            return true;
+        };
+        let request = ChannelRequest {
+            ranking: Ranking::FirstFit,
+            ..self.forward_request(path)
+        };
+        self.best_on(&request, &[RouteAtStart::forward(route, interval)])
+            .is_some()
+    }
+
+    /// Takes forward channels in their order until one leaves room for the rest of the lightpath.
+    fn place_on_best(
+        &mut self,
+        path: PathToPlace,
+        routes: &[Arc<Route>],
+        competing: &mut RoutesAtStarts,
+    ) -> Option<Placed> {
+        let request = self.forward_request(path);
+        let mut barred: Vec<Position> = Vec::new();
+        loop {
+            let found = self
+                .search
+                .best(self.job.ledger, &request, competing, &barred)?;
+            let route = &routes[found.position().route_index()];
+            if let Some(placed) = self.place_with_forward(path, route, &found) {
+                return Some(placed);
+            }
+
+            // Mostly the rest does not fit at all, whatever the forward channel does. Finding that out
+            // once spares trying each window.
+            if barred.is_empty() {
+                competing.retain(|at_start| {
+                    self.rest_fits(path, &routes[at_start.route_index], at_start.interval)
+                });
+            }
+            barred.push(found.position());
+            if !self.search.work.spend(RETRY_WORK) {
+                return None;
+            }
+        }
+    }
+
+    fn place_with_forward(
+        &mut self,
+        path: PathToPlace,
+        route: &Arc<Route>,
+        found: &Candidate,
+    ) -> Option<Placed> {
+        let forward = self.channel(path, found, &route.directed_links);
+        self.job.ledger.insert(&forward);
+        let Some(Rest { reverse, backup }) =
+            self.place_rest(path, route, found.interval, Some(&forward))
+        else {
+            self.job.ledger.remove(&forward);
+            return None;
+        };
+
+        let route = route.clone();
+        Some(Placed {
+            interval: found.interval,
+            path: Path {
+                route,
+                forward,
+                reverse,
+            },
+            backup,
+        })
+    }
+
+    /// Whether the rest fits with no forward channel in its way. Reserves nothing.
+    fn rest_fits(&mut self, path: PathToPlace, route: &Route, interval: Interval) -> bool {
+        let Some(rest) = self.place_rest(path, route, interval, None) else {
+            return false;
+        };
+        self.job.ledger.remove_all(&rest.reverse);
+        self.job
+            .ledger
+            .remove_all(rest.backup.iter().flat_map(Path::channels));
+        true
+    }
+
+    /// Reserves the reverse channel and the backup, as far as they are wanted.
+    fn place_rest(
+        &mut self,
+        path: PathToPlace,
+        route: &Route,
+        interval: Interval,
+        forward: Option<&Channel>,
+    ) -> Option<Rest> {
+        let mut rest = Rest {
+            reverse: None,
+            backup: None,
+        };
+
+        if let Some(request) = self.reverse_request(path, forward) {
+            let found = self.best_on(&request, &[RouteAtStart::reverse(route, interval)])?;
+            let reverse = self.channel(path, &found, &route.reverse_links);
+            self.job.ledger.insert(&reverse);
+            rest.reverse = Some(reverse);
+        }
+
+        if matches!(path, PathToPlace::Working) && self.job.demand.is_protected() {
+            rest.backup = self.place_backup(route, interval);
+            if rest.backup.is_none() {
+                self.job.ledger.remove_all(&rest.reverse);
+                return None;
+            }
+        }
+        Some(rest)
+    }
+
+    /// The best place for one channel, with no window barred. Reserves nothing.
+    pub fn best_on(
+        &mut self,
+        request: &ChannelRequest,
+        routes: &[RouteAtStart],
+    ) -> Option<Candidate> {
+        self.search.best(self.job.ledger, request, routes, &[])
+    }
+}

@@ -1,0 +1,295 @@
+//! The strict check of one window, as the resource constraints of a shortest-path problem.
+//!
+//! A *budget* is the crosstalk that one channel may still take, on one slot at one instant. The channel is
+//! the new one or a neighbour. Each edge spends some of it, and an assignment is admissible exactly when
+//! it overspends no budget. A neighbour that is met on several hops has one budget for them all, which is
+//! why the hops cannot be chosen one by one.
+//!
+//! This file finds the budgets, and `table` keeps those that some assignment could overspend.
+
+mod table;
+
+use std::{ops::Range, sync::Arc};
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+pub use table::Table;
+
+use super::{
+    edges::{Edges, NumberedEdge},
+    request::Checks,
+    surroundings::Surroundings,
+};
+use crate::{
+    engine::{
+        Channel, Interval, Ledger, Time, bits,
+        ledger::{Epoch, each_piece},
+    },
+    network::{Crosstalk, SpatialChannel},
+};
+
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub hop: usize,
+    pub spatial_channel: SpatialChannel,
+    pub slot: usize,
+}
+
+#[derive(Default)]
+pub struct Budgets {
+    pub table: Table,
+    /// Cells whose lighting alone would harm a neighbour.
+    harmful_cells: Vec<Cell>,
+    aggressors: Vec<Aggressor>,
+    suffered: SufferedCache,
+}
+
+/// A window, during a piece of its interval in which nothing changes.
+struct Moment<'a, 's> {
+    surroundings: &'a Surroundings<'s>,
+    edges: &'a Edges,
+    slots: &'a Range<usize>,
+    piece: Interval,
+    /// For each hop.
+    epochs: &'a [&'a Epoch],
+}
+
+/// A lit core that leaks into an edge.
+struct Aggressor {
+    edge_index: usize,
+    /// Its lit slots, in one chunk of the window.
+    lit: u64,
+    leak: Crosstalk,
+}
+
+/// An edge that leaks into a fragile channel.
+struct Exposure<'a> {
+    victim: &'a Arc<Channel>,
+    edge: NumberedEdge,
+    leak: Crosstalk,
+}
+
+impl Budgets {
+    /// Draws up a window's budgets. Gives false if no assignment can keep them. With one edge a layer,
+    /// that is the whole check; with more, branch and bound does the rest.
+    pub fn draw_up(
+        &mut self,
+        surroundings: &Surroundings,
+        edges: &Edges,
+        slots: Range<usize>,
+        threshold: Crosstalk,
+    ) -> bool {
+        self.table.reset(edges);
+        self.harmful_cells.clear();
+
+        let checks = surroundings.request.checks;
+        let check_own = checks >= Checks::OwnCrosstalk && ceiling(surroundings, edges) > threshold;
+        let check_neighbors = checks == Checks::All;
+        each_piece(
+            &surroundings.epochs,
+            surroundings.interval,
+            |piece, epochs| {
+                let moment = Moment {
+                    surroundings,
+                    edges,
+                    slots: &slots,
+                    piece,
+                    epochs,
+                };
+                if check_own && !self.add_own(&moment, threshold) {
+                    return false;
+                }
+                !check_neighbors || self.add_neighbors(&moment)
+            },
+        )
+    }
+
+    pub fn harmful_cells(&self) -> &[Cell] {
+        &self.harmful_cells
+    }
+
+    /// Drops what is remembered of neighbours. It holds for one route and start.
+    #[inline(always)]
+    pub fn forget_neighbors(&mut self) {
+        self.suffered.clear();
+    }
+
+    /// Adds the new channel's own budgets, on the slots where its crosstalk can peak.
+    fn add_own(&mut self, moment: &Moment, threshold: Crosstalk) -> bool {
+        let worst_case = moment.surroundings.ledger.network().worst_case;
+        for (first_slot, count) in bits::chunks(moment.slots.clone()) {
+            self.find_aggressors(moment, first_slot, count);
+
+            // Going up the slots, crosstalk rises only where an aggressor's run begins. Under the
+            // worst-case model all slots suffer alike, and the first stands for them.
+            let mut peaks = u64::from(worst_case);
+            for aggressor in &self.aggressors {
+                peaks |= bits::run_starts(aggressor.lit);
+            }
+
+            for peak in bits::ones(peaks) {
+                let spending = self.table.blank_row();
+                if worst_case {
+                    for edge in moment.edges.numbered() {
+                        let link = moment.surroundings.links[edge.hop];
+                        spending[edge.index] = link.core(edge.spatial_channel).floor;
+                    }
+                }
+                for aggressor in &self.aggressors {
+                    let is_lit = (aggressor.lit >> peak) & 1;
+                    spending[aggressor.edge_index] += aggressor.leak * is_lit;
+                }
+                if !self.table.add_row(moment.edges, threshold) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn find_aggressors(&mut self, moment: &Moment, first_slot: usize, count: usize) {
+        self.aggressors.clear();
+        for edge in moment.edges.numbered() {
+            let link = moment.surroundings.links[edge.hop];
+            let epoch = moment.epochs[edge.hop];
+            for (neighbor, leak) in link.neighbors(edge.spatial_channel) {
+                let lit = bits::extract(epoch.lit(neighbor), first_slot, count);
+                if lit != 0 {
+                    let edge_index = edge.index;
+                    self.aggressors.push(Aggressor {
+                        edge_index,
+                        lit,
+                        leak,
+                    });
+                }
+            }
+        }
+    }
+
+    /// Adds the budgets of the fragile channels that some edge leaks into.
+    fn add_neighbors(&mut self, moment: &Moment) -> bool {
+        let mut exposures = SmallVec::new();
+        find_exposures(moment, &mut exposures);
+        let mut by_victim = exposures.chunk_by(|one, other| Arc::ptr_eq(one.victim, other.victim));
+        by_victim.all(|exposures| self.add_victim(moment, exposures))
+    }
+
+    /// `exposures` are all those of one victim.
+    fn add_victim(&mut self, moment: &Moment, exposures: &[Exposure]) -> bool {
+        let victim = exposures[0].victim;
+        let ledger = moment.surroundings.ledger;
+        let by_slot = self.suffered.of(ledger, victim, moment.piece);
+        let suffered = |slot: usize| by_slot[slot - victim.slots.start];
+
+        let first_slot = moment.slots.start.max(victim.slots.start);
+        let overlap = first_slot..moment.slots.end.min(victim.slots.end);
+        let worst_slot = overlap
+            .clone()
+            .max_by_key(|&slot| suffered(slot))
+            .unwrap_or(first_slot);
+        let leaks = exposures.iter().map(|exposure| exposure.leak);
+        if leaks.fold(suffered(worst_slot), Crosstalk::saturating_add) <= victim.threshold {
+            return true;
+        }
+
+        // An edge adds the same to every slot, so the worst one decides. But a shared backup adds nothing
+        // where its cell is lit already, and then each slot is a budget of its own.
+        let may_share = moment.surroundings.request.shares.is_some();
+        let at_stake = if may_share {
+            overlap
+        } else {
+            worst_slot..worst_slot + 1
+        };
+        for slot in at_stake {
+            let headroom = victim.threshold.saturating_sub(suffered(slot));
+            let spending = self.table.blank_row();
+            for &Exposure { edge, leak, .. } in exposures {
+                let NumberedEdge {
+                    index,
+                    hop,
+                    spatial_channel,
+                } = edge;
+                if bits::test(moment.epochs[hop].lit(spatial_channel), slot) {
+                    continue;
+                }
+                spending[index] = leak;
+                if leak > headroom {
+                    self.harmful_cells.push(Cell {
+                        hop,
+                        spatial_channel,
+                        slot,
+                    });
+                }
+            }
+            if !self.table.add_row(moment.edges, headroom) {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// The most that any assignment could suffer, with every other core lit.
+fn ceiling(surroundings: &Surroundings, edges: &Edges) -> Crosstalk {
+    let mut total = Crosstalk::ZERO;
+    for (link, layer) in surroundings.links.iter().zip(&edges.layers) {
+        let edges = edges.all[layer.clone()].iter();
+        let ceilings = edges.map(|edge| link.core(edge.spatial_channel).ceiling);
+        total = total.saturating_add(ceilings.max().unwrap_or_default());
+    }
+    total
+}
+
+/// Lists the exposures with those of each victim together.
+fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposure<'a>; 32]>) {
+    for edge in moment.edges.numbered() {
+        let epoch = moment.epochs[edge.hop];
+        if epoch.fragile_holds == 0 {
+            continue;
+        }
+        let link = moment.surroundings.links[edge.hop];
+        for (neighbor, leak) in link.neighbors(edge.spatial_channel) {
+            for hold in epoch.holds_in(neighbor, moment.slots.clone()) {
+                if hold.fragile {
+                    let victim = &hold.channel;
+                    exposures.push(Exposure { victim, edge, leak });
+                }
+            }
+        }
+    }
+
+    // By owner, not by address, so that the work done does not depend on the allocator.
+    exposures.sort_unstable_by_key(|Exposure { victim, .. }| {
+        (victim.owner, victim.hops[0], victim.slots.start)
+    });
+}
+
+/// What neighbours suffer already. One window after another meets the same neighbours.
+#[derive(Default)]
+struct SufferedCache {
+    /// By a channel's address and the start of a piece: where its slots begin in `by_slot`.
+    starts: FxHashMap<(usize, Time), usize>,
+    by_slot: Vec<Crosstalk>,
+}
+
+impl SufferedCache {
+    #[inline(always)]
+    fn clear(&mut self) {
+        if !self.by_slot.is_empty() {
+            self.starts.clear();
+            self.by_slot.clear();
+        }
+    }
+
+    /// What a channel suffers on each of its slots, at the worst instant of `piece`.
+    fn of(&mut self, ledger: &Ledger, channel: &Arc<Channel>, piece: Interval) -> &[Crosstalk] {
+        let key = (Arc::as_ptr(channel).addr(), piece.start);
+        let start = *self.starts.entry(key).or_insert_with(|| {
+            let start = self.by_slot.len();
+            ledger.suffered(channel, piece, &mut self.by_slot);
+            start
+        });
+        &self.by_slot[start..]
+    }
+}

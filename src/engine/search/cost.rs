@@ -1,0 +1,151 @@
+//! Costs, and the order in which each strategy puts candidates.
+
+use std::ops::{Add, AddAssign};
+
+use super::blocking_price;
+use crate::engine::{Ranking, Weights};
+
+/// The cost of an edge, or of an assignment as the sum of its edges. Compared field by field.
+///
+/// Sums over time are weighted by seconds. All candidates of a request have equally many of those, so the
+/// sums order as the means do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cost {
+    /// The resources that are taken, at the ranking's [`Weights`].
+    pub price: u64,
+    /// Newly lit cells, times seconds.
+    pub lit: u64,
+    /// Crosstalk suffered, summed over slots and seconds.
+    pub crosstalk: u128,
+}
+
+impl Cost {
+    #[inline(always)]
+    pub fn of_price(price: u64) -> Self {
+        Self {
+            price,
+            ..Self::default()
+        }
+    }
+}
+
+impl Add for Cost {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self {
+            price: self.price + other.price,
+            lit: self.lit + other.lit,
+            crosstalk: self.crosstalk + other.crosstalk,
+        }
+    }
+}
+
+impl AddAssign for Cost {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// A window's route, modulation, start and first slot in one number, in the order that breaks ties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position(u64);
+
+impl Position {
+    const ROUTE_SHIFT: u32 = 56;
+    const MODULATION_SHIFT: u32 = 48;
+    const START_SHIFT: u32 = 16;
+    const SLOT_MASK: u64 = (1 << Self::START_SHIFT) - 1;
+
+    #[inline(always)]
+    pub fn new(route_index: usize, modulation: usize, start_index: usize, slot: usize) -> Self {
+        let route = (route_index as u64) << Self::ROUTE_SHIFT;
+        let modulation = (modulation as u64) << Self::MODULATION_SHIFT;
+        let start = (start_index as u64) << Self::START_SHIFT;
+        Self(route | modulation | start | slot as u64)
+    }
+
+    pub fn route_index(self) -> usize {
+        (self.0 >> Self::ROUTE_SHIFT) as usize
+    }
+
+    #[inline(always)]
+    pub fn slot(self) -> usize {
+        (self.0 & Self::SLOT_MASK) as usize
+    }
+
+    #[inline(always)]
+    pub fn with_slot(self, slot: usize) -> Self {
+        Self((self.0 & !Self::SLOT_MASK) | slot as u64)
+    }
+}
+
+/// Compared field by field, and the least wins. A key never falls when the cost or the slot rises, which
+/// is what lets bounds prune.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    /// What the ranking puts ahead of the cost, if anything: first this, then `second`.
+    first: u64,
+    second: u64,
+    pub cost: Cost,
+    pub position: Position,
+}
+
+/// In the standard price, new fibres stand above this bit and new cores below it, so that one fibre
+/// outweighs any number of cores.
+const FIBER_SHIFT: u32 = 32;
+
+const STANDARD_WEIGHTS: Weights = Weights {
+    fiber: 1 << FIBER_SHIFT,
+    core: 1,
+    cell: 0,
+    slot: 0,
+};
+
+/// Cells have no fixed weight here: each link prices its own.
+const BLOCKING_WEIGHTS: Weights = Weights {
+    fiber: 0,
+    core: 0,
+    cell: 0,
+    slot: blocking_price::SLOT,
+};
+
+impl Ranking {
+    #[inline(always)]
+    pub(super) fn weights(self) -> Weights {
+        match self {
+            Self::LeastCost | Self::FirstFit | Self::LowestSlot | Self::Unaware => STANDARD_WEIGHTS,
+            Self::LeastBlocking => BLOCKING_WEIGHTS,
+            Self::Weighted(weights) => weights,
+        }
+    }
+
+    /// Whether the slot outranks the cost, so that the first admissible window is usually the answer.
+    #[inline(always)]
+    pub(super) fn is_positional(self) -> bool {
+        matches!(self, Self::FirstFit | Self::LowestSlot | Self::Unaware)
+    }
+
+    #[inline(always)]
+    pub(super) fn key(self, position: Position, width: usize, cost: Cost) -> Key {
+        let end_slot = (position.slot() + width) as u64;
+        let first = match self {
+            Self::FirstFit => cost.price >> FIBER_SHIFT,
+            _ => 0,
+        };
+        let second = match self {
+            Self::LeastCost => 0,
+            Self::FirstFit | Self::Unaware => position.0,
+            Self::LowestSlot => end_slot,
+            Self::LeastBlocking | Self::Weighted(_) => cost.price + self.weights().slot * end_slot,
+        };
+        Key {
+            first,
+            second,
+            cost,
+            position,
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What the ledger holds along one route over one interval.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::request::{ChannelRequest, RouteAtStart};
+use crate::{
+    engine::{FOREVER, Interval, Ledger, ledger::Epoch},
+    network::{DirectedLink, Link},
+};
+
+pub struct Surroundings<'a> {
+    pub ledger: &'a Ledger,
+    pub request: &'a ChannelRequest<'a>,
+    pub interval: Interval,
+    /// These three have an entry for each hop.
+    pub directed_links: &'a [DirectedLink],
+    pub links: SmallVec<[&'a Link; 8]>,
+    /// The epochs that the interval overlaps.
+    pub epochs: SmallVec<[&'a [Arc<Epoch>]; 8]>,
+    /// How often one epoch follows another, over all hops.
+    pub changes: u64,
+}
+
+impl<'a> Surroundings<'a> {
+    #[inline(always)]
+    pub fn new(
+        ledger: &'a Ledger,
+        request: &'a ChannelRequest<'a>,
+        route: &RouteAtStart<'a>,
+    ) -> Self {
+        let mut this = Self {
+            ledger,
+            request,
+            interval: route.interval,
+            directed_links: route.directed_links,
+            links: SmallVec::new(),
+            epochs: SmallVec::new(),
+            changes: 0,
+        };
+        for &directed_link in route.directed_links {
+            let epochs = ledger.timeline(directed_link).during(route.interval);
+            this.links.push(ledger.network().link(directed_link));
+            this.epochs.push(epochs);
+            this.changes += epochs.len() as u64 - 1;
+        }
+        this
+    }
+
+    /// The one epoch of a hop that counts in a mean over the interval, unless several do.
+    #[inline(always)]
+    pub fn steady_epoch(&self, hop: usize) -> Option<&'a Epoch> {
+        let epochs = self.epochs[hop];
+        let is_steady = epochs.len() == 1 || self.interval.end == FOREVER;
+        is_steady.then(|| &*epochs[epochs.len() - 1])
+    }
+}

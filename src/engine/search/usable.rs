@@ -1,0 +1,170 @@
+//! Which slots of a link's spatial channels a new channel could hold, and what it costs to open one.
+
+use std::array;
+
+use super::surroundings::Surroundings;
+use crate::{
+    engine::{
+        Ledger, Risks, Weights, bits,
+        ledger::{Epoch, Hold},
+    },
+    network::{Crosstalk, DirectedLink, Link, SpatialChannel},
+};
+
+/// `too_noisy` counts up to this many lit neighbours: all that a core of a hexagonal layout has.
+const COUNTED_NEIGHBORS: usize = 6;
+
+/// Appends, for each spatial channel, the slots that the new channel could hold for its whole interval.
+#[inline(always)]
+pub fn push_free_slots<const W: usize>(
+    surroundings: &Surroundings,
+    directed_link: DirectedLink,
+    sets: &mut Vec<u64>,
+) {
+    let Surroundings {
+        ledger,
+        request,
+        interval,
+        ..
+    } = *surroundings;
+    let link = ledger.network().link(directed_link);
+    let epochs = ledger.timeline(directed_link).during(interval);
+
+    let before = sets.len();
+    let spatial_channels = epochs[0].all_lit::<W>().len();
+    sets.resize(before + spatial_channels * W, 0);
+    let (free, _) = sets[before..].as_chunks_mut::<W>();
+    free.fill(array::from_fn(|word| {
+        link.open.get(word).copied().unwrap_or(0)
+    }));
+
+    for epoch in epochs {
+        for (index, (free, &lit)) in free.iter_mut().zip(epoch.all_lit::<W>()).enumerate() {
+            let taken = match request.shares {
+                None => lit,
+                Some(risks) => {
+                    let holds = epoch.holds(index as SpatialChannel);
+                    unshareable(surroundings, risks, holds, lit)
+                }
+            };
+            *free = bits::without(*free, taken);
+        }
+    }
+
+    if ledger.network().counter {
+        for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
+            close_opposed_cores(epoch, free);
+        }
+    }
+}
+
+/// Those of a spatial channel's lit slots that a backup for a working path with `risks` may not share.
+#[inline(always)]
+fn unshareable<const W: usize>(
+    surroundings: &Surroundings,
+    risks: &Risks,
+    holds: &[Hold],
+    lit: [u64; W],
+) -> [u64; W] {
+    let Surroundings {
+        ledger, request, ..
+    } = *surroundings;
+    let mut exclusive = lit;
+    // Kept apart, since a cell has many holders and one of them is enough to refuse it.
+    let mut refused = [0; W];
+    for hold in holds.iter().filter(|hold| hold.is_shared_backup()) {
+        let is_avoided =
+            || request.avoid_active_backups && ledger.active_backups.contains(&hold.channel.owner);
+        if has_common_risk(hold, risks) || is_avoided() {
+            bits::set(&mut refused, hold.slots());
+        } else {
+            bits::clear(&mut exclusive, hold.slots());
+        }
+    }
+    bits::or(exclusive, refused)
+}
+
+#[inline(always)]
+fn has_common_risk(hold: &Hold, risks: &Risks) -> bool {
+    if hold.signature & risks.signature() == 0 {
+        return false;
+    }
+    let theirs = hold.channel.shares.as_ref();
+    theirs.is_some_and(|theirs| theirs.common(risks).is_some())
+}
+
+/// A core carries one direction at a time, so one lit slot in the other closes all of it.
+#[inline(always)]
+fn close_opposed_cores<const W: usize>(opposite: &Epoch, free: &mut [[u64; W]]) {
+    for (free, lit) in free.iter_mut().zip(opposite.all_lit::<W>()) {
+        if bits::any(lit) {
+            *free = [0; W];
+        }
+    }
+}
+
+/// Appends, for each spatial channel, the price of its fibre and its core if they hold no reservation yet.
+#[inline(always)]
+pub fn push_opening_prices(
+    ledger: &Ledger,
+    directed_link: DirectedLink,
+    weights: Weights,
+    prices: &mut Vec<u64>,
+) {
+    let network = ledger.network();
+    let along = &ledger.timeline(directed_link).reservations;
+    // Only under counter-propagation does the other direction use the same cores.
+    let against = if network.counter {
+        &ledger.timeline(directed_link.opposite()).reservations
+    } else {
+        along
+    };
+
+    let cores = network.link(directed_link).cores.len();
+    let mut first_core = 0;
+    while first_core < along.len() {
+        let fiber = first_core..first_core + cores;
+        let both = along[fiber.clone()].iter().zip(&against[fiber]);
+        let are_empty = both.map(|(along, against)| along | against == 0);
+        let is_new_fiber = are_empty.clone().all(|is_empty| is_empty);
+        let fiber_price = if is_new_fiber { weights.fiber } else { 0 };
+        prices.extend(are_empty.map(|is_empty| fiber_price + u64::from(is_empty) * weights.core));
+        first_core += cores;
+    }
+}
+
+/// The slots of a spatial channel on which this hop alone is surely over the threshold.
+///
+/// It counts lit neighbours for all slots at once, and takes each to leak no more than the weakest one
+/// counted so far. That never overestimates, so no usable slot is lost; the budgets catch the rest.
+#[inline(always)]
+pub fn too_noisy<const W: usize>(
+    link: &Link,
+    spatial_channel: SpatialChannel,
+    lit: &[[u64; W]],
+    threshold: Crosstalk,
+) -> [u64; W] {
+    if link.core(spatial_channel).floor > threshold {
+        return [u64::MAX; W];
+    }
+
+    // Entry n has the slots on which more than n of the neighbours so far are lit.
+    let mut more_than = [[0; W]; COUNTED_NEIGHBORS];
+    let mut noisy = [0; W];
+    for (seen, (neighbor, leak)) in link.neighbors(spatial_channel).enumerate() {
+        let one_more_is_too_many = |&count: &usize| leak * (count as u64 + 1) > threshold;
+        let Some(tolerated) = (0..COUNTED_NEIGHBORS).find(one_more_is_too_many) else {
+            // Neighbours come strongest first, so the later ones are tolerated too.
+            break;
+        };
+
+        let lit = lit[usize::from(neighbor)];
+        for count in (1..COUNTED_NEIGHBORS.min(seen + 1)).rev() {
+            let one_more = bits::and(more_than[count - 1], lit);
+            more_than[count] = bits::or(more_than[count], one_more);
+        }
+        more_than[0] = bits::or(more_than[0], lit);
+        noisy = bits::or(noisy, more_than[tolerated]);
+    }
+    noisy
+}
