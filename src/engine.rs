@@ -15,6 +15,8 @@ mod model;
 mod placement;
 pub mod routing;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub use ledger::{Blocker, Conflict, Ledger};
 pub use model::{
@@ -23,5 +25,5 @@ pub use model::{
     RouteQuery, Size, StartRange, Time, Weights,
 };
 pub use placement::{Blocked, Engine, Job, Obstacle, Reason};
-#[cfg(any(test, feature = "bench"))]
+#[cfg(feature = "bench")]
 pub use search::exhaustive;

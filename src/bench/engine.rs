@@ -131,7 +131,7 @@ pub fn against_exhaustive() {
             );
             let routes: Vec<_> = routes.into_iter().map(|route| route.0).collect();
             let (listed, exhaustive_took) =
-                timed(|| listing.best(demand, None, &routes, false, run.start_range));
+                timed(|| listing.best(demand, &routes, run.start_range));
             let placed = placed.map(|placed| {
                 (
                     placed.working.forward.hops.clone(),

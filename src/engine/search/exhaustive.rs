@@ -1,306 +1,336 @@
-//! The search as the papers do it, for tests and benchmarks: every way through the auxiliary graph of every
-//! window is listed, sorted by cost, and checked in that order. It reads the channels, never the ledger.
+//! The search as the papers do it, for tests and benchmarks: every assignment of every window is listed,
+//! sorted by cost, and checked in that order.
+//!
+//! It reads the channels and never the ledger, and has no bounds, so it shares few mistakes with the real
+//! search.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{collections::BTreeSet, slice, sync::Arc};
+
+use smallvec::SmallVec;
 
 use super::{
-    ChannelRequest, Checks,
     cost::{Cost, Key, Position},
+    request::{ChannelRequest, Checks},
 };
-use crate::engine::{Channel, Demand, Hop, Interval, Ranking, Risks, Route, StartRange, Time};
-use crate::network::{Crosstalk, Id, Network};
+use crate::{
+    engine::{Channel, Demand, Hop, Interval, Ranking, Risks, StartRange, Time},
+    network::{Crosstalk, DirectedLink, Id, Length, Network, SpatialChannel},
+};
 
-/// The channels in each lane of each way.
+type Hops = SmallVec<[Hop; 6]>;
+
+/// The best admissible channel of one window.
+pub struct Ranked {
+    pub key: Key,
+    pub channel: Channel,
+}
+
 pub struct Exhaustive<'a> {
     network: &'a Network,
-    spatial_channels: Vec<Vec<Vec<&'a Channel>>>,
-    times: BTreeSet<Time>,
+    /// By directed link, then spatial channel.
+    channels: Vec<Vec<Vec<&'a Channel>>>,
+    /// When some channel starts or ends.
+    changes: BTreeSet<Time>,
 }
 
 impl<'a> Exhaustive<'a> {
-    pub fn new(network: &'a Network, channels: impl Iterator<Item = &'a Arc<Channel>>) -> Self {
-        let mut spatial_channels: Vec<_> = network
-            .directed_links()
-            .map(|directed_link| {
-                vec![Vec::new(); network.link(directed_link).spatial_channels(directed_link)]
-            })
-            .collect();
-        let mut times = BTreeSet::new();
-        for channel in channels {
-            times.extend([channel.interval.start, channel.interval.end]);
-            channel.hops.iter().for_each(|hop| {
-                spatial_channels[hop.directed_link.index()][usize::from(hop.spatial_channel)]
-                    .push(&**channel)
-            });
-        }
-        Self {
+    pub fn new(network: &'a Network, existing: impl Iterator<Item = &'a Arc<Channel>>) -> Self {
+        let empty = |link| vec![Vec::new(); network.link(link).spatial_channels(link)];
+        let mut this = Self {
             network,
-            spatial_channels,
-            times,
+            channels: network.directed_links().map(empty).collect(),
+            changes: BTreeSet::new(),
+        };
+
+        for channel in existing {
+            this.changes
+                .extend([channel.interval.start, channel.interval.end]);
+            for hop in &channel.hops {
+                let on_link = &mut this.channels[hop.directed_link.index()];
+                on_link[usize::from(hop.spatial_channel)].push(channel);
+            }
         }
+        this
     }
 
-    /// The best forward channel on these routes, trying every second of the window. With `shares`, a shared backup.
+    /// The best forward channel of a demand's working path, on the first of the routes that has room.
+    #[cfg(feature = "bench")]
     pub fn best(
         &self,
         demand: &Demand,
-        shares: Option<&Arc<Risks>>,
-        routes: &[Arc<Route>],
-        compete: bool,
+        routes: &[Arc<crate::engine::Route>],
         start_range: StartRange,
     ) -> Option<Channel> {
-        let request = ChannelRequest {
-            size: demand.size,
-            threshold: demand.threshold,
-            modulation: demand.modulation,
-            first_slot: demand.working.first_slot,
-            core: demand.working.core,
-            shares: None,
-            avoid_active_backups: false,
-            symmetric: false,
-            ranking: demand.ranking,
-            checks: Checks::All,
-        };
-        let mut best: Option<(Key, Channel)> = None;
-        for (index, route) in routes.iter().enumerate() {
-            for format in request.feasible_formats(self.network, route.length) {
-                for (nth, start) in (start_range.first_start..=start_range.last_start).enumerate() {
-                    let firsts = 0..(self.network.slots + 1).saturating_sub(format.width);
-                    for first in firsts
-                        .filter(|&first| request.first_slot.is_none_or(|pinned| pinned == first))
-                    {
-                        let (slots, interval, shares) = (
-                            first..first + format.width,
-                            start_range.interval(start),
-                            shares.cloned(),
-                        );
-                        let blank = Channel {
-                            owner: 0,
-                            hops: Default::default(),
-                            modulation: format.modulation,
-                            slots,
-                            interval,
-                            threshold: format.threshold,
-                            shares,
-                        };
-                        let Some((cost, channel)) =
-                            self.cheapest_assignment(&request, route, blank)
-                        else {
-                            continue;
-                        };
-                        let key = request.ranking.key(
-                            Position::new(index, format.modulation, nth, first),
-                            format.width,
-                            cost,
-                        );
-                        if best.as_ref().is_none_or(|best| key < best.0) {
-                            best = Some((key, channel));
-                        }
-                    }
-                }
-            }
-            if best.is_some() && !compete {
-                break;
-            }
-        }
-        best.map(|best| best.1)
+        let request = working_request(demand);
+        let ranked = routes.iter().find_map(|route| {
+            let windows = self.windows(
+                &request,
+                0,
+                &route.directed_links,
+                route.length,
+                start_range,
+            );
+            windows.into_iter().min_by_key(|ranked| ranked.key)
+        });
+        Some(ranked?.channel)
     }
 
-    fn cheapest_assignment(
+    /// The best channel of every window that has one, at every second of `start_range`.
+    pub fn windows(
         &self,
         request: &ChannelRequest,
-        route: &Route,
-        blank: Channel,
-    ) -> Option<(Cost, Channel)> {
-        let mut directed_links = vec![(Cost::default(), blank.hops.clone())];
-        for &directed_link in &route.directed_links {
-            let link = self.network.link(directed_link);
-            let hops =
-                (0..link.spatial_channels(directed_link) as u16).map(|spatial_channel| Hop {
-                    directed_link,
-                    spatial_channel,
-                });
-            let hops = hops.filter(|hop| {
-                request
-                    .core
-                    .is_none_or(|core| core == link.core_of(hop.spatial_channel))
-                    && self.is_free(*hop, &blank)
-            });
-            let hops = hops.take(if request.ranking == Ranking::Unaware {
-                1
-            } else {
-                usize::MAX
-            });
-            let edges: Vec<(Hop, Cost)> = hops
-                .map(|hop| (hop, self.cost(request, hop, &blank)))
-                .collect();
-            let extended = directed_links.iter().flat_map(|(cost, hops)| {
-                edges.iter().map(|&(hop, price)| {
-                    (*cost + price, hops.iter().copied().chain([hop]).collect())
-                })
-            });
-            directed_links = extended.collect();
+        route_index: usize,
+        links: &[DirectedLink],
+        length: Length,
+        start_range: StartRange,
+    ) -> Vec<Ranked> {
+        let starts = start_range.first_start..=start_range.last_start;
+        let mut found = Vec::new();
+        for format in request.feasible_formats(self.network, length) {
+            let first_slots = 0..(self.network.slots + 1).saturating_sub(format.width);
+            let is_allowed = |slot: &usize| request.first_slot.is_none_or(|pinned| pinned == *slot);
+            for (start_index, start) in starts.clone().enumerate() {
+                for first_slot in first_slots.clone().filter(is_allowed) {
+                    let window = Channel {
+                        owner: 0,
+                        hops: Hops::new(),
+                        modulation: format.modulation,
+                        slots: first_slot..first_slot + format.width,
+                        interval: start_range.interval(start),
+                        threshold: format.threshold,
+                        shares: request.shares.cloned().map(Arc::<Risks>::new),
+                    };
+                    let Some((cost, channel)) = self.cheapest_admissible(request, links, &window)
+                    else {
+                        continue;
+                    };
+
+                    let position =
+                        Position::new(route_index, format.modulation, start_index, first_slot);
+                    let key = request.ranking.key(position, format.width, cost);
+                    found.push(Ranked { key, channel });
+                }
+            }
         }
-        let core = |hop: &Hop| hop.fiber_and_core(self.network).1;
-        directed_links.retain(|(_, hops)| {
-            !self.network.core_continuity || hops.iter().all(|hop| core(hop) == core(&hops[0]))
-        });
-        directed_links.sort();
-        directed_links
+        found
+    }
+
+    /// `window` is the channel without its hops.
+    fn cheapest_admissible(
+        &self,
+        request: &ChannelRequest,
+        links: &[DirectedLink],
+        window: &Channel,
+    ) -> Option<(Cost, Channel)> {
+        let mut assignments = vec![(Cost::default(), Hops::new())];
+        for &link in links {
+            let edges = self.edges(request, link, window);
+            let mut longer = Vec::new();
+            for (cost, hops) in &assignments {
+                for &(edge_cost, hop) in &edges {
+                    let hops = hops.iter().chain(slice::from_ref(&hop)).copied().collect();
+                    longer.push((*cost + edge_cost, hops));
+                }
+            }
+            assignments = longer;
+        }
+
+        if self.network.core_continuity {
+            let core = |hop: &Hop| {
+                self.network
+                    .link(hop.directed_link)
+                    .core_of(hop.spatial_channel)
+            };
+            assignments.retain(|(_, hops)| hops.iter().all(|hop| core(hop) == core(&hops[0])));
+        }
+        assignments.sort();
+
+        let with_hops = |(cost, hops)| {
+            (
+                cost,
+                Channel {
+                    hops,
+                    ..window.clone()
+                },
+            )
+        };
+        assignments
             .into_iter()
-            .map(|(cost, hops)| {
-                (
-                    cost,
-                    Channel {
-                        hops,
-                        ..blank.clone()
-                    },
-                )
-            })
+            .map(with_hops)
             .find(|(_, channel)| self.admits(channel))
     }
 
-    fn in_spatial_channel(&self, hop: Hop) -> &[&'a Channel] {
-        &self.spatial_channels[hop.directed_link.index()][usize::from(hop.spatial_channel)]
+    fn edges(
+        &self,
+        request: &ChannelRequest,
+        directed_link: DirectedLink,
+        window: &Channel,
+    ) -> Vec<(Cost, Hop)> {
+        let link = self.network.link(directed_link);
+        let mut edges = Vec::new();
+        for spatial_channel in 0..link.spatial_channels(directed_link) as SpatialChannel {
+            let hop = Hop {
+                directed_link,
+                spatial_channel,
+            };
+            let is_allowed = request
+                .core
+                .is_none_or(|core| core == link.core_of(spatial_channel));
+            if is_allowed && self.is_free(hop, window) {
+                edges.push((self.cost(request, hop, window), hop));
+                if request.ranking == Ranking::Unaware {
+                    break;
+                }
+            }
+        }
+        edges
     }
 
-    fn opposed(&self, hop: Hop) -> &[&'a Channel] {
-        if self.network.counter {
-            self.in_spatial_channel(Hop {
-                directed_link: hop.directed_link.opposite(),
-                ..hop
-            })
-        } else {
-            &[]
+    fn on(&self, hop: Hop) -> &[&'a Channel] {
+        &self.channels[hop.directed_link.index()][usize::from(hop.spatial_channel)]
+    }
+
+    /// The channels that run the other way in the same core.
+    fn against(&self, hop: Hop) -> &[&'a Channel] {
+        if !self.network.counter {
+            return &[];
         }
+        let directed_link = hop.directed_link.opposite();
+        self.on(Hop {
+            directed_link,
+            ..hop
+        })
     }
 
     fn is_free(&self, hop: Hop, new: &Channel) -> bool {
-        let meets =
-            |other: &Channel| other.interval.overlaps(new.interval) && shares_slots(other, new);
-        new.slots
-            .clone()
-            .all(|slot| self.network.link(hop.directed_link).is_open(slot))
-            && !self
-                .opposed(hop)
-                .iter()
-                .any(|other| other.interval.overlaps(new.interval))
-            && self
-                .in_spatial_channel(hop)
-                .iter()
-                .all(|other| !meets(other) || other.may_share(new))
+        let link = self.network.link(hop.directed_link);
+        let meets = |other: &&Channel| other.interval.overlaps(new.interval);
+        let clashes = |other: &&Channel| {
+            meets(other) && have_a_common_slot(other, new) && !other.may_share(new)
+        };
+        new.slots.clone().all(|slot| link.is_open(slot))
+            && !self.against(hop).iter().any(meets)
+            && !self.on(hop).iter().any(clashes)
     }
 
+    /// The interval, cut wherever some channel starts or ends.
     fn pieces(&self, interval: Interval) -> Vec<Interval> {
-        let cuts = self.times.range(interval.start + 1..interval.end).copied();
-        let edges: Vec<Time> = [interval.start]
-            .into_iter()
-            .chain(cuts)
-            .chain([interval.end])
-            .collect();
-        edges
-            .windows(2)
-            .map(|pair| Interval {
-                start: pair[0],
-                end: pair[1],
-            })
-            .collect()
+        let cuts = self.changes.range(interval.start + 1..interval.end);
+        let mut pieces = Vec::new();
+        let mut start = interval.start;
+        for &end in cuts.chain([&interval.end]) {
+            pieces.push(Interval { start, end });
+            start = end;
+        }
+        pieces
     }
 
     fn is_lit(&self, hop: Hop, slot: usize, time: Time, new: Option<&Channel>) -> bool {
         let covers =
             |channel: &Channel| channel.slots.contains(&slot) && channel.interval.contains(time);
-        new.is_some_and(|new| new.hops.contains(&hop) && covers(new))
-            || self
-                .in_spatial_channel(hop)
-                .iter()
-                .any(|other| covers(other))
+        let is_lit_by_new = new.is_some_and(|new| covers(new) && new.hops.contains(&hop));
+        is_lit_by_new || self.on(hop).iter().any(|other| covers(other))
     }
 
-    fn noise(&self, hop: Hop, slot: usize, time: Time, new: Option<&Channel>) -> Crosstalk {
+    /// What one cell suffers, with or without a `new` channel in the network.
+    fn crosstalk(&self, hop: Hop, slot: usize, time: Time, new: Option<&Channel>) -> Crosstalk {
         let link = self.network.link(hop.directed_link);
-        let lit = link
-            .neighbors(hop.spatial_channel)
-            .filter(|&(spatial_channel, _)| {
-                self.is_lit(
-                    Hop {
-                        spatial_channel,
-                        ..hop
-                    },
-                    slot,
-                    time,
-                    new,
-                )
-            });
-        link.core(hop.spatial_channel).floor + lit.map(|(_, leak)| leak).sum::<Crosstalk>()
+        let mut sum = link.core(hop.spatial_channel).floor;
+        for (spatial_channel, leak) in link.neighbors(hop.spatial_channel) {
+            if self.is_lit(
+                Hop {
+                    spatial_channel,
+                    ..hop
+                },
+                slot,
+                time,
+                new,
+            ) {
+                sum += leak;
+            }
+        }
+        sum
     }
 
     fn cost(&self, request: &ChannelRequest, hop: Hop, new: &Channel) -> Cost {
-        let (link, weights) = (
-            self.network.link(hop.directed_link),
-            request.ranking.weights(),
-        );
-        let empty = |spatial_channel: u16| {
-            self.in_spatial_channel(Hop {
-                spatial_channel,
-                ..hop
-            })
-            .is_empty()
-                && self
-                    .opposed(Hop {
-                        spatial_channel,
-                        ..hop
-                    })
-                    .is_empty()
-        };
-        let first = hop.spatial_channel - link.core_of(hop.spatial_channel) as u16;
-        let new_fiber = (first..first + link.cores.len() as u16).all(empty);
-        let mut cost = Cost {
-            price: u64::from(new_fiber) * weights.fiber
-                + u64::from(empty(hop.spatial_channel)) * weights.core,
-            ..Cost::default()
-        };
+        let mut cost = Cost::of_price(self.opening_price(request.ranking, hop));
         for piece in self.pieces(new.interval) {
-            let weight = new.interval.weight(piece);
+            let seconds = new.interval.weight(piece);
             for slot in new.slots.clone() {
-                cost.lit += weight * u64::from(!self.is_lit(hop, slot, piece.start, None));
-                cost.crosstalk += self.noise(hop, slot, piece.start, None).summed_over(weight);
+                if !self.is_lit(hop, slot, piece.start, None) {
+                    cost.lit += seconds;
+                }
+                cost.crosstalk += self
+                    .crosstalk(hop, slot, piece.start, None)
+                    .summed_over(seconds);
             }
         }
         cost
     }
 
-    /// Rule 4, for the new channel and for every channel on its links that overlaps it.
+    fn opening_price(&self, ranking: Ranking, hop: Hop) -> u64 {
+        let is_empty = |spatial_channel: SpatialChannel| {
+            let hop = Hop {
+                spatial_channel,
+                ..hop
+            };
+            self.on(hop).is_empty() && self.against(hop).is_empty()
+        };
+        let link = self.network.link(hop.directed_link);
+        let first_core = hop.spatial_channel - link.core_of(hop.spatial_channel) as SpatialChannel;
+        let mut fiber = first_core..first_core + link.cores.len() as SpatialChannel;
+
+        let weights = ranking.weights();
+        u64::from(fiber.all(is_empty)) * weights.fiber
+            + u64::from(is_empty(hop.spatial_channel)) * weights.core
+    }
+
+    /// The strict check, for the new channel and for every channel on its links that overlaps it.
     fn admits(&self, new: &Channel) -> bool {
         let pieces = self.pieces(new.interval);
-        let holds = |channel: &Channel| {
-            let slots =
-                channel.slots.start.max(new.slots.start)..channel.slots.end.min(new.slots.end);
-            pieces
-                .iter()
-                .filter(|piece| channel.interval.contains(piece.start))
-                .all(|piece| {
-                    let suffered = |slot| {
-                        channel
-                            .hops
-                            .iter()
-                            .map(|&hop| self.noise(hop, slot, piece.start, Some(new)))
-                            .sum::<Crosstalk>()
-                    };
-                    slots
-                        .clone()
-                        .all(|slot| suffered(slot) <= channel.threshold)
+        let on_link = |hop: &Hop| self.channels[hop.directed_link.index()].iter().flatten();
+        let mut beside = new
+            .hops
+            .iter()
+            .flat_map(on_link)
+            .filter(|other| have_a_common_slot(other, new));
+        self.tolerates(new, new, &pieces) && beside.all(|other| self.tolerates(other, new, &pieces))
+    }
+
+    /// Whether a channel is within its threshold wherever and whenever it meets the `new` one.
+    fn tolerates(&self, channel: &Channel, new: &Channel, pieces: &[Interval]) -> bool {
+        let slots = channel.slots.start.max(new.slots.start)..channel.slots.end.min(new.slots.end);
+        let times = pieces.iter().map(|piece| piece.start);
+        times
+            .filter(|&time| channel.interval.contains(time))
+            .all(|time| {
+                slots.clone().all(|slot| {
+                    let by_hop = channel
+                        .hops
+                        .iter()
+                        .map(|&hop| self.crosstalk(hop, slot, time, Some(new)));
+                    by_hop.sum::<Crosstalk>() <= channel.threshold
                 })
-        };
-        let mut others = new.hops.iter().flat_map(|hop| {
-            self.spatial_channels[hop.directed_link.index()]
-                .iter()
-                .flatten()
-        });
-        holds(new) && others.all(|other| !shares_slots(other, new) || holds(other))
+            })
     }
 }
 
-fn shares_slots(one: &Channel, other: &Channel) -> bool {
+/// The request for the forward channel of a demand's working path.
+pub fn working_request(demand: &Demand) -> ChannelRequest<'static> {
+    ChannelRequest {
+        size: demand.size,
+        threshold: demand.threshold,
+        modulation: demand.modulation,
+        first_slot: demand.working.first_slot,
+        core: demand.working.core,
+        shares: None,
+        avoid_active_backups: false,
+        symmetric: false,
+        ranking: demand.ranking,
+        checks: Checks::All,
+    }
+}
+
+fn have_a_common_slot(one: &Channel, other: &Channel) -> bool {
     one.slots.start < other.slots.end && other.slots.start < one.slots.end
 }

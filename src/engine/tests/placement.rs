@@ -1,0 +1,162 @@
+//! Every channel of a placement, and every refusal, is the oracle's.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::oracle::Oracle;
+use crate::{
+    engine::{Channel, Job, Ledger, Placement, Reverse, Risks},
+    proto::v1,
+    state::{request, schedule},
+    testing::{Lab, NOW, merged, parse, random::Dice},
+};
+
+/// How often each kind of answer was compared. A test that met none of a kind has shown nothing of it.
+#[derive(Debug, Default)]
+struct Seen {
+    protected: usize,
+    protected_and_blocked: usize,
+    symmetric: usize,
+    asymmetric: usize,
+    two_way_and_blocked: usize,
+}
+
+/// Places a request on a copy of the ledger and compares the outcome with the oracle's. Then provisions it.
+fn compare_and_provision(lab: &mut Lab, ends: &str, options: Value, seen: &mut Seen) {
+    let network = lab.state.network().clone();
+    let with_ends = json!({"source": ends[..1], "destination": ends[1..]});
+    let mut message: v1::Lightpath = parse(merged(options.clone(), with_ends));
+    let demand = request::demand(&network, &mut message).unwrap();
+    let start_range = schedule::start_range(message.schedule.as_ref(), NOW).unwrap();
+
+    let outage = Risks::default();
+    let mut ledger: Ledger = lab.state.ledger().clone();
+    let job = |ledger| Job {
+        ledger,
+        demand: &demand,
+        outage: &outage,
+        owner: 0,
+        now: NOW,
+    };
+    let mut unchanged = ledger.clone();
+    let routes = lab.engine.candidate_routes(job(&mut unchanged));
+    let placed = lab.engine.place(job(&mut ledger), start_range);
+
+    let lightpaths = lab.state.lightpaths();
+    let held = lightpaths
+        .flat_map(|lightpath| lightpath.placement.channels())
+        .cloned()
+        .collect();
+    let oracle = Oracle {
+        network: &network,
+        demand: &demand,
+        routes: &routes,
+    };
+    let expected = oracle.place(&held, start_range).unwrap_or_default();
+    let expected: Vec<Channel> = expected.iter().map(as_the_ledger_holds_it).collect();
+    let found: Vec<Channel> = placed
+        .iter()
+        .flat_map(Placement::channels)
+        .map(as_the_ledger_holds_it)
+        .collect();
+    assert_eq!(found, expected, "{ends} {options}");
+
+    let is_placed = placed.is_some();
+    seen.protected += usize::from(demand.is_protected() && is_placed);
+    seen.protected_and_blocked += usize::from(demand.is_protected() && !is_placed);
+    seen.symmetric += usize::from(demand.reverse == Reverse::Symmetric && is_placed);
+    seen.asymmetric += usize::from(matches!(demand.reverse, Reverse::Own(_)) && is_placed);
+    seen.two_way_and_blocked += usize::from(demand.reverse != Reverse::None && !is_placed);
+
+    let id = format!("p{}", lab.state.count());
+    assert_eq!(lab.ask(&id, ends, options).is_ok(), is_placed);
+}
+
+fn as_the_ledger_holds_it(channel: &Arc<Channel>) -> Channel {
+    Channel {
+        interval: channel.interval.held(NOW),
+        ..Channel::clone(channel)
+    }
+}
+
+fn compare_on_random_networks(seeds: std::ops::Range<u64>) {
+    let mut seen = Seen::default();
+    for seed in seeds {
+        println!("seed {seed}");
+        let mut dice = Dice::new(seed);
+        let mut lab = dice.lab();
+        for _ in 0..50 {
+            let ends = dice.ends(&lab);
+            compare_and_provision(&mut lab, &ends, dice.options(0), &mut seen);
+        }
+    }
+
+    let Seen {
+        protected,
+        protected_and_blocked,
+        symmetric,
+        asymmetric,
+        two_way_and_blocked,
+    } = seen;
+    let counts = [
+        protected,
+        protected_and_blocked,
+        symmetric,
+        asymmetric,
+        two_way_and_blocked,
+    ];
+    assert!(counts.iter().all(|&count| count >= 50), "{seen:?}");
+}
+
+#[test]
+fn lightpaths_are_placed_and_blocked_as_by_exhaustive_search() {
+    compare_on_random_networks(0..120);
+}
+
+/// The random networks have too few windows for `WindowBounds`, and too few slots for the wider sets.
+#[test]
+fn wide_bands_are_searched_as_by_exhaustive_search() {
+    let bands = [
+        (40, 3, 200),
+        (48, 5, 150),
+        (128, 70, 20),
+        (320, 40, 20),
+        (700, 150, 10),
+        (800, 300, 10),
+    ];
+    for (seed, (slots, widest, requests)) in (0..).zip(bands) {
+        let mut dice = Dice::new(seed);
+        let fiber = json!({"layout": "square4", "coupling_per_m": [1.5e-9, 1e-10]});
+        let settings = json!({"slots": slots, "fiber_types": [fiber]});
+        let mut lab = Lab::new("A-B:200 B-C:300 C-A:400", settings);
+
+        // Wide bands take long to fill and long to list, so only some of their requests are compared.
+        let between_comparisons = 50 / requests;
+        for turn in 0..requests {
+            for filler in 0..between_comparisons {
+                let ends = dice.ends(&lab);
+                let _ = lab.ask(
+                    &format!("f{turn}-{filler}"),
+                    &ends,
+                    wide_request(&mut dice, widest),
+                );
+            }
+            let ends = dice.ends(&lab);
+            compare_and_provision(
+                &mut lab,
+                &ends,
+                wide_request(&mut dice, widest),
+                &mut Seen::default(),
+            );
+        }
+    }
+}
+
+fn wide_request(dice: &mut Dice, widest: usize) -> Value {
+    json!({
+        "slots": 1 + dice.below(widest),
+        "protection": dice.pick(&["none", "shared"]),
+        "bidirectional": dice.chance(0.2),
+    })
+}
