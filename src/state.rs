@@ -3,14 +3,14 @@
 //! A clone shares nearly everything with its original, so it serves as a snapshot for readers and as the
 //! point to go back to. An operation that fails leaves the state as it was.
 
+mod admit;
 pub mod audit;
-mod booking;
+mod book;
 mod describe;
-mod failure;
+mod fail;
 mod given;
 mod load;
 mod modify;
-mod provision;
 pub mod report;
 pub mod request;
 pub mod schedule;
@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 use imbl::{HashMap, OrdMap, OrdSet};
 
-pub use failure::Element;
+pub use fail::Element;
 pub use load::Record;
 
 use crate::{
