@@ -5,7 +5,7 @@ use crate::{
     proto::v1,
 };
 
-/// Two nodes and the kilometres between them.
+/// Two nodes, counted from 1 with the lower first, and the kilometres between them.
 type Edge = (u32, u32, u32);
 
 /// As in SimSDM-EON.
@@ -54,38 +54,44 @@ pub fn expand(spec: &mut v1::Network) -> Result<()> {
     let Some(name) = spec.builtin.take() else {
         return Ok(());
     };
-    let edges = match name.as_str() {
-        "nsfnet" => NSFNET,
-        "nsfnet22" => NSFNET22,
-        "cost239" => COST239,
-        "n6s8" => &N6S9[..8],
-        "n6s9" => N6S9,
-        _ => {
-            return Err(Error::invalid(
-                "builtin",
-                format!("unknown {}; use one of {}", quoted(&name), NAMES.join(", ")),
-            ));
-        }
-    };
+    let edges = edges(&name)?;
     if !spec.nodes.is_empty() || !spec.links.is_empty() {
-        return Err(Error::invalid(
-            "builtin",
-            "stands in for nodes and links; give one or the other",
-        ));
+        let cause = "stands in for nodes and links; give one or the other";
+        return Err(Error::invalid("builtin", cause));
     }
-    let count = edges.iter().map(|edge| edge.1).max().unwrap_or(0);
-    spec.nodes = (1..=count)
-        .map(|id| v1::Node {
-            id: id.to_string(),
-            ..Default::default()
-        })
-        .collect();
-    let link = |&(a, b, km): &Edge| v1::Link {
+
+    let last_node = edges.iter().map(|&(_, b, _)| b).max().unwrap_or(0);
+    spec.nodes = (1..=last_node).map(node).collect();
+    spec.links = edges.iter().map(link).collect();
+    Ok(())
+}
+
+fn edges(name: &str) -> Result<&'static [Edge]> {
+    match name {
+        "nsfnet" => Ok(NSFNET),
+        "nsfnet22" => Ok(NSFNET22),
+        "cost239" => Ok(COST239),
+        "n6s8" => Ok(&N6S9[..8]),
+        "n6s9" => Ok(N6S9),
+        _ => {
+            let cause = format!("unknown {}; use one of {}", quoted(name), NAMES.join(", "));
+            Err(Error::invalid("builtin", cause))
+        }
+    }
+}
+
+fn node(number: u32) -> v1::Node {
+    v1::Node {
+        id: number.to_string(),
+        ..Default::default()
+    }
+}
+
+fn link(&(a, b, km): &Edge) -> v1::Link {
+    v1::Link {
         a: a.to_string(),
         b: b.to_string(),
         length_km: km.into(),
         ..Default::default()
-    };
-    spec.links = edges.iter().map(link).collect();
-    Ok(())
+    }
 }

@@ -1,5 +1,7 @@
 //! The dense numbers by which the engine knows nodes, links and shared-risk link groups.
 
+use petgraph::graph::NodeIndex;
+
 /// A place in one of a network's lists, counted from 0.
 pub trait Id: Copy {
     fn from_index(index: usize) -> Self;
@@ -52,7 +54,7 @@ id! {
     SrlgId
 }
 
-impl From<NodeId> for petgraph::graph::NodeIndex {
+impl From<NodeId> for NodeIndex {
     fn from(node: NodeId) -> Self {
         Self::new(node.index())
     }

@@ -5,19 +5,15 @@ use std::collections::HashMap;
 use super::Id;
 use crate::{
     error::{Code, Error, Result, quoted, suggestion},
-    limits,
+    limits::ID_BYTES,
 };
 
 /// An id may be any short text that can stand in a URL path, a log line and a table.
 pub fn check_id(field: &str, id: &str) -> Result<()> {
     let cause = if id.is_empty() {
         "is required".into()
-    } else if id.len() > limits::ID_BYTES {
-        format!(
-            "is {} bytes long, over the limit of {}",
-            id.len(),
-            limits::ID_BYTES
-        )
+    } else if id.len() > ID_BYTES {
+        format!("is {} bytes long, over the limit of {ID_BYTES}", id.len())
     } else if id.chars().any(char::is_control) {
         format!("{} has a control character", quoted(id))
     } else if id.trim() != id {
@@ -30,8 +26,10 @@ pub fn check_id(field: &str, id: &str) -> Result<()> {
     Err(Error::invalid(field, cause))
 }
 
+/// The names of one kind of thing, numbered in the order in which they were added.
 #[derive(Debug)]
 pub struct Names<I> {
+    /// What messages call such a thing.
     kind: &'static str,
     names: Vec<String>,
     numbers: HashMap<String, I>,
@@ -49,19 +47,19 @@ impl<I: Id> Names<I> {
     /// Adds a name that must be new.
     pub fn add(&mut self, field: &str, name: &str) -> Result<I> {
         if self.get(name).is_some() {
-            return Err(Error::invalid(
-                field,
-                format!("duplicate {} id {}", self.kind, quoted(name)),
-            ));
+            let cause = format!("duplicate {} id {}", self.kind, quoted(name));
+            return Err(Error::invalid(field, cause));
         }
         self.intern(field, name)
     }
 
+    /// The number of a name, which is added if it is new.
     pub fn intern(&mut self, field: &str, name: &str) -> Result<I> {
         if let Some(number) = self.get(name) {
             return Ok(number);
         }
         check_id(field, name)?;
+
         let number = I::from_index(self.names.len());
         self.numbers.insert(name.into(), number);
         self.names.push(name.into());
@@ -87,12 +85,8 @@ impl<I: Id> Names<I> {
     }
 
     fn unknown(&self, name: &str) -> String {
-        format!(
-            "unknown {} {}{}",
-            self.kind,
-            quoted(name),
-            suggestion(name, self.iter())
-        )
+        let hint = suggestion(name, self.iter());
+        format!("unknown {} {}{hint}", self.kind, quoted(name))
     }
 
     pub fn name(&self, number: I) -> &str {

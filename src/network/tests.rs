@@ -1,7 +1,14 @@
+//! Networks built from their public form: the physics, the defaults and the refusals.
+
 use serde_json::{Value, json};
 
-use super::{geometry::Mode, *};
-use crate::codec::parse_json;
+use super::{Network, builtin, spec::geometry};
+use crate::{
+    codec::{parse_json, to_json},
+    error::Result,
+    proto::v1,
+    testing::merged,
+};
 
 fn build(spec: Value) -> Result<Network> {
     Network::new(parse_json(spec.to_string().as_bytes())?)
@@ -22,8 +29,10 @@ fn matrix(fiber: Value) -> Vec<Vec<f64>> {
 
 #[test]
 fn geometry_gives_the_reference_couplings() {
-    let mode = Mode::solve(&mut v1::Geometry::default()).unwrap();
-    assert!((mode.v - 2.21298).abs() < 1e-5 && (mode.u - 1.59482).abs() < 1e-5);
+    let mode = geometry::mode(&mut v1::Geometry::default()).unwrap();
+    assert!((mode.v - 2.21298).abs() < 1e-5);
+    assert!((mode.u - 1.59482).abs() < 1e-5);
+
     for (pitch, expected) in [(50, 9.45242e-11), (45, 3.52422e-9), (40, 1.34652e-7)] {
         let h = matrix(json!({"geometry": {"pitch_um": pitch}}))[0][1];
         assert!((h / expected - 1.0).abs() < 1e-5, "{h:e} at {pitch}");
@@ -46,11 +55,10 @@ fn layouts_have_their_neighbours() {
 
 #[test]
 fn own_cores_couple_by_steps_or_by_matrix() {
-    let row = json!([{"x_um": 0, "y_um": 0}, {"x_um": 30, "y_um": 0}, {"x_um": 60, "y_um": 0}, {"x_um": 90, "y_um": 0}]);
-    assert_eq!(
-        matrix(json!({"cores": row, "coupling_per_m": [1e-9, 1e-10]}))[0],
-        [0.0, 1e-9, 1e-10, 0.0]
-    );
+    let row = [0, 30, 60, 90].map(|x_um| json!({"x_um": x_um, "y_um": 0}));
+    let by_steps = json!({"cores": row, "coupling_per_m": [1e-9, 1e-10]});
+    assert_eq!(matrix(by_steps)[0], [0.0, 1e-9, 1e-10, 0.0]);
+
     let measured = json!({"cores": [{"coupling_per_m": [0, 2e-9]}, {"coupling_per_m": [2e-9, 0]}]});
     assert_eq!(matrix(measured), [[0.0, 2e-9], [2e-9, 0.0]]);
 }
@@ -64,8 +72,8 @@ fn a_filled_in_network_is_accepted_unchanged() {
         json!({"cores": own}),
     ] {
         let first = build(one_link(fiber)).unwrap().spec;
-        let again =
-            Network::new(parse_json(crate::codec::to_json(&first).as_bytes()).unwrap()).unwrap();
+        let reread = parse_json(to_json(&first).as_bytes()).unwrap();
+        let again = Network::new(reread).unwrap();
         assert_eq!(again.spec, first);
     }
 }
@@ -73,9 +81,8 @@ fn a_filled_in_network_is_accepted_unchanged() {
 #[test]
 fn builtins_have_their_sizes() {
     let sizes = builtin::NAMES.map(|name| {
-        Network::new(builtin::spec(name))
-            .map(|n| (n.nodes.len(), n.links.len()))
-            .unwrap()
+        let network = Network::new(builtin::spec(name)).unwrap();
+        (network.nodes.len(), network.links.len())
     });
     assert_eq!(sizes, [(14, 21), (14, 22), (11, 26), (6, 8), (6, 9)]);
 }
@@ -83,21 +90,17 @@ fn builtins_have_their_sizes() {
 #[test]
 fn parallel_links_get_ids_of_their_own() {
     let link = json!({"a": "A", "b": "B", "length_km": 50000});
-    let network =
-        build(json!({"id": "n", "links": [link, link, {"id": "A-B-2", "a": "A", "b": "B", "length_km": 1}]})).unwrap();
-    assert_eq!(
-        network.link_names.iter().collect::<Vec<_>>(),
-        ["A-B", "A-B-3", "A-B-2"]
-    );
+    let named = json!({"id": "A-B-2", "a": "A", "b": "B", "length_km": 1});
+    let network = build(json!({"id": "n", "links": [link, link, named]})).unwrap();
+
+    let ids: Vec<&str> = network.link_names.iter().collect();
+    assert_eq!(ids, ["A-B", "A-B-3", "A-B-2"]);
 }
 
 #[test]
 fn bad_networks_name_the_field_and_the_cause() {
     let link = |extra: Value| {
-        let mut link = json!({"a": "A", "b": "B", "length_km": 1});
-        link.as_object_mut()
-            .unwrap()
-            .extend(extra.as_object().unwrap().clone());
+        let link = merged(json!({"a": "A", "b": "B", "length_km": 1}), extra);
         json!({"id": "n", "nodes": [{"id": "A"}, {"id": "B"}, {"id": "Berlin"}], "links": [link]})
     };
     let cases = [
@@ -146,6 +149,7 @@ fn bad_networks_name_the_field_and_the_cause() {
         ),
         (one_link(json!({"geometry": {"pitch_um": 5}})), "overlap"),
     ];
+
     for (spec, expected) in cases {
         let message = build(spec).unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");

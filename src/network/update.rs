@@ -1,7 +1,8 @@
 //! Edits to a network that is in service.
 
-use super::Id;
-use super::Network;
+use petgraph::visit::EdgeRef;
+
+use super::{Id, Network};
 use crate::{
     error::{Error, Result, at_most, quoted},
     limits,
@@ -12,80 +13,71 @@ impl Network {
     /// The network after an edit: first changes, then removals, then additions.
     pub fn updated(&self, edit: v1::UpdateNetworkRequest) -> Result<Self> {
         let mut spec = self.spec.clone();
+
         for (index, node) in edit.update_nodes.into_iter().enumerate() {
-            let at = self
-                .nodes
-                .find(&format!("update_nodes[{index}].id"), &node.id)?;
-            spec.nodes[at.index()] = node;
+            let field = format!("update_nodes[{index}].id");
+            let id = self.nodes.find(&field, &node.id)?;
+            spec.nodes[id.index()] = node;
         }
         for (index, change) in edit.update_links.into_iter().enumerate() {
             let within = |error: Error| error.within(format!("update_links[{index}]"));
-            let at = self.link_names.find("id", &change.id).map_err(within)?;
-            update_link(&mut spec.links[at.index()], change).map_err(within)?;
+            let id = self.link_names.find("id", &change.id).map_err(within)?;
+            update_link(&mut spec.links[id.index()], change).map_err(within)?;
         }
 
-        let mut keep = vec![true; spec.links.len()];
-        for id in &edit.remove_links {
-            keep[self.link_names.find("remove_links", id)?.index()] = false;
-        }
-        let mut keep_node = vec![true; spec.nodes.len()];
-        for id in &edit.remove_nodes {
-            let node = self.nodes.find("remove_nodes", id)?;
-            keep_node[node.index()] = false;
-            let mut attached = self
-                .graph
-                .edges(node.into())
-                .map(|edge| petgraph::visit::EdgeRef::id(&edge).index());
-            if let Some(link) = attached.find(|&link| keep[link]) {
-                let cause = format!(
-                    "node {} still has link {}; remove that too",
-                    quoted(id),
-                    quoted(&spec.links[link].id)
-                );
-                return Err(Error::invalid("remove_nodes", cause));
-            }
-        }
-        spec.links = kept(spec.links, keep).chain(edit.add_links).collect();
-        spec.nodes = kept(spec.nodes, keep_node).chain(edit.add_nodes).collect();
+        let links_kept = self.links_kept(&edit.remove_links)?;
+        let nodes_kept = self.nodes_kept(&edit.remove_nodes, &links_kept)?;
+        spec.links = kept(spec.links, links_kept).chain(edit.add_links).collect();
+        spec.nodes = kept(spec.nodes, nodes_kept).chain(edit.add_nodes).collect();
 
         at_most("fibre types", edit.fiber_types.len(), limits::FIBER_TYPES)?;
         for given in edit.fiber_types {
-            match spec
-                .fiber_types
-                .iter_mut()
-                .find(|known| known.id == given.id)
-            {
-                Some(known) if given.layout == 0 && given.cores.is_empty() => {
-                    // Only the coupling changes. A layout's positions follow from it and the pitch.
-                    let own = known.cores.iter().filter(|_| known.layout == 0);
-                    let cores = own
-                        .map(|core| v1::Core {
-                            coupling_per_m: Vec::new(),
-                            ..*core
-                        })
-                        .collect();
-                    *known = v1::FiberType {
-                        layout: known.layout,
-                        cores,
-                        ..given
-                    };
-                }
-                Some(known) => *known = given,
-                None => spec.fiber_types.push(given),
-            }
+            put_fiber_type(&mut spec.fiber_types, given);
         }
         if let Some(closed) = edit.closed_slots {
             spec.closed_slots = closed.ranges;
         }
+
         Self::new(spec).map_err(|error| error.at("in the updated network"))
+    }
+
+    /// For each link, whether it stays.
+    fn links_kept(&self, removed: &[String]) -> Result<Vec<bool>> {
+        let mut links_kept = vec![true; self.links.len()];
+        for name in removed {
+            let link = self.link_names.find("remove_links", name)?;
+            links_kept[link.index()] = false;
+        }
+        Ok(links_kept)
+    }
+
+    /// For each node, whether it stays. A node can go only with all its links.
+    fn nodes_kept(&self, removed: &[String], links_kept: &[bool]) -> Result<Vec<bool>> {
+        let mut nodes_kept = vec![true; self.nodes.len()];
+        for name in removed {
+            let node = self.nodes.find("remove_nodes", name)?;
+            nodes_kept[node.index()] = false;
+
+            let mut attached = self.graph.edges(node.into()).map(|edge| edge.id().index());
+            if let Some(link) = attached.find(|&link| links_kept[link]) {
+                let cause = format!(
+                    "node {} still has link {}; remove that too",
+                    quoted(name),
+                    quoted(&self.spec.links[link].id)
+                );
+                return Err(Error::invalid("remove_nodes", cause));
+            }
+        }
+        Ok(nodes_kept)
     }
 }
 
-fn kept<T>(items: Vec<T>, keep: Vec<bool>) -> impl Iterator<Item = T> {
+fn kept<T>(items: Vec<T>, stays: Vec<bool>) -> impl Iterator<Item = T> {
     items
         .into_iter()
-        .zip(keep)
-        .filter_map(|(item, keep)| keep.then_some(item))
+        .zip(stays)
+        .filter(|&(_, stays)| stays)
+        .map(|(item, _)| item)
 }
 
 fn update_link(link: &mut v1::Link, change: v1::LinkUpdate) -> Result<()> {
@@ -97,15 +89,15 @@ fn update_link(link: &mut v1::Link, change: v1::LinkUpdate) -> Result<()> {
     if let Some(closed) = change.closed_slots {
         link.closed_slots = closed.ranges;
     }
+
     for name in change.remove_srlgs {
         if !link.srlgs.contains(&name) {
-            return Err(Error::invalid(
-                "remove_srlgs",
-                format!("the link is not in SRLG {}", quoted(&name)),
-            ));
+            let cause = format!("the link is not in SRLG {}", quoted(&name));
+            return Err(Error::invalid("remove_srlgs", cause));
         }
         link.srlgs.retain(|other| *other != name);
     }
+
     for name in change.add_srlgs {
         if !link.srlgs.contains(&name) {
             link.srlgs.push(name);
@@ -113,4 +105,33 @@ fn update_link(link: &mut v1::Link, change: v1::LinkUpdate) -> Result<()> {
         at_most("SRLGs", link.srlgs.len(), limits::SRLGS_PER_LINK)?;
     }
     Ok(())
+}
+
+/// Adds a fibre type, or replaces the one with its id.
+fn put_fiber_type(types: &mut Vec<v1::FiberType>, mut given: v1::FiberType) {
+    let Some(known) = types.iter_mut().find(|known| known.id == given.id) else {
+        types.push(given);
+        return;
+    };
+
+    // A type that says nothing of its cores changes only the coupling.
+    if !has_layout(&given) && given.cores.is_empty() {
+        given.layout = known.layout;
+        // A layout's positions follow from it and the pitch, which may have changed.
+        if !has_layout(known) {
+            given.cores = known.cores.iter().map(position_only).collect();
+        }
+    }
+    *known = given;
+}
+
+fn has_layout(fiber_type: &v1::FiberType) -> bool {
+    fiber_type.layout != i32::from(v1::Layout::Unspecified)
+}
+
+fn position_only(core: &v1::Core) -> v1::Core {
+    v1::Core {
+        coupling_per_m: Vec::new(),
+        ..*core
+    }
 }

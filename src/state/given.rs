@@ -324,6 +324,8 @@ impl Reader<'_> {
                     hop.core as usize,
                 );
                 let spatial_channel = spatial_channel.map_err(|cause| {
+                    let link = network.link(directed_link);
+                    let cause = wording::no_spatial_channel(link, hop, cause);
                     Error::invalid("hops", format!("on link {}, {cause}", quoted(&hop.link)))
                 })?;
                 Ok(Hop {

@@ -6,7 +6,7 @@ use super::schedule::show;
 use crate::{
     engine::{ALWAYS, Blocked, Blocker, Conflict, Objection, Obstacle, Reason, Risk, Route},
     error::{Error, quoted},
-    network::{DirectedLink, Network},
+    network::{DirectedLink, Link, Network, NoSpatialChannel},
     proto::v1,
 };
 
@@ -212,5 +212,17 @@ pub fn objection(network: &Network, objection: Objection) -> String {
         Objection::TooLong => "is over its limit of length or latency".into(),
         Objection::TooManyHops { limit } => format!("is over its limit of {limit} hops"),
         Objection::NotPinned => "is not the pinned route".into(),
+    }
+}
+
+pub fn no_spatial_channel(link: &Link, hop: &v1::Hop, cause: NoSpatialChannel) -> String {
+    let v1::Hop { fiber, core, .. } = hop;
+    match cause {
+        NoSpatialChannel::OutOfRange => format!(
+            "there is no fibre {fiber}, core {core}: the link has {} fibres of {} cores",
+            link.fibers,
+            link.cores.len()
+        ),
+        NoSpatialChannel::OtherDirection => format!("fibre {fiber} carries the other direction"),
     }
 }
