@@ -9,6 +9,7 @@
 //! - `ledger` knows which cells are lit, and when.
 //! - `model` has the words that they share.
 
+pub mod audit;
 pub mod bits;
 mod ledger;
 mod model;

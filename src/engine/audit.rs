@@ -1,0 +1,9 @@
+//! The independent audit: the rules, recomputed from the reservations alone.
+//!
+//! Nothing here reads the ledger or shares code with the search, so a fault in either cannot hide itself.
+
+mod reservations;
+mod rules;
+
+pub use reservations::{Contact, Holder, Reservation, Reservations};
+pub use rules::{Violation, check_channels, check_directions, check_disjoint};
