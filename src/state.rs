@@ -1,19 +1,37 @@
-//! One network with its lightpaths, failures and bookings.
+//! One network with its lightpaths, through their life.
 //!
-//! A clone shares nearly everything with its original, so it serves as a snapshot for readers and as the
-//! point to go back to. An operation that fails leaves the state as it was.
+//! | Stage | Files |
+//! |---|---|
+//! | Read a request | `request`, `schedule`, `given` |
+//! | Admit and release | `admit`, `retry`, `disjoint` |
+//! | Change in service | `protect`, `reroute`, `reschedule`, and `modify` for what they share |
+//! | Fail and repair | `fail`, `recover` |
+//! | Start and end bookings | `book` |
+//! | Report | `describe`, `events`, `report`, `audit`, `wording` |
+//! | Load, import and edit the network | `load` |
+//!
+//! This file has the `State` that they all work on, and keeps its indexes.
 
 mod admit;
 pub mod audit;
 mod book;
 mod describe;
+mod disjoint;
+mod events;
 mod fail;
 mod given;
+mod lightpath;
 mod load;
 mod modify;
+mod protect;
+mod recover;
 pub mod report;
 pub mod request;
+mod reroute;
+mod reschedule;
+mod retry;
 pub mod schedule;
+mod status;
 #[cfg(test)]
 mod tests;
 pub mod wording;
@@ -23,114 +41,51 @@ use std::sync::Arc;
 use imbl::{HashMap, OrdMap, OrdSet};
 
 pub use fail::Element;
+pub use lightpath::Lightpath;
 pub use load::Record;
 
+use self::lightpath::Due;
 use crate::{
-    engine::{Blocked, Demand, FOREVER, Job, Ledger, Path, Placement, Risks, Time},
+    engine::{Blocked, Demand, Job, Ledger, Risks, Time, audit::Reservations},
     error::{Error, Result},
-    network::Network,
-    proto::{
-        timestamp,
-        v1::{self, EventKind},
-    },
+    network::{LinkId, Network},
+    proto::v1::{self, EventKind, LightpathState},
 };
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Status {
-    pub state: v1::LightpathState,
-    pub down_reason: Option<String>,
-    pub backup_unavailable_reason: Option<String>,
-}
-
+/// A clone shares nearly everything with its original, so it serves as a snapshot for readers and as the
+/// point to go back to. An operation that fails leaves the state as it was.
 #[derive(Clone, Debug)]
-pub struct Lightpath {
-    /// Its place in the order of provisioning. Never used twice in a network.
-    pub ordinal: u64,
-    /// With the defaults filled in, and without a placement.
-    pub request: Arc<v1::Lightpath>,
-    /// The request as it first came, if it differs by now, so that a late retry is still recognised.
-    pub original: Option<Arc<v1::Lightpath>>,
-    pub placement: Placement,
-    pub status: Status,
-}
+pub struct State {
+    ledger: Ledger,
+    /// By ordinal, which is the order of provisioning.
+    lightpaths: OrdMap<u64, Arc<Lightpath>>,
+    /// What has failed.
+    outage: Risks,
+    now: Time,
+    /// The last event's number.
+    sequence: u64,
+    /// The events that the store has yet to take.
+    changes: Vec<Change>,
 
-impl Lightpath {
-    pub fn id(&self) -> &str {
-        &self.request.id
-    }
-
-    /// The path that carries traffic now.
-    pub fn active_path(&self) -> Option<&Path> {
-        match self.status.state {
-            v1::LightpathState::Working => Some(&self.placement.working),
-            v1::LightpathState::OnBackup => self
-                .placement
-                .restoration
-                .as_ref()
-                .or(self.placement.backup.as_ref()),
-            _ => None,
-        }
-    }
-
-    /// On the backup itself, and not on a restoration path.
-    pub fn is_on_backup(&self) -> bool {
-        self.status.state == v1::LightpathState::OnBackup && self.placement.restoration.is_none()
-    }
-
-    fn edit_request(&mut self, edit: impl FnOnce(&mut v1::Lightpath)) {
-        let before = self.request.clone();
-        edit(Arc::make_mut(&mut self.request));
-        if before != self.request {
-            self.original.get_or_insert(before);
-        }
-    }
-
-    /// When the clock next has to act on it.
-    fn due(&self) -> Option<Due> {
-        let starts = self.status.state == v1::LightpathState::Scheduled;
-        let time = if starts {
-            self.placement.interval.start
-        } else {
-            self.placement.interval.end
-        };
-        (time != FOREVER).then_some(Due {
-            time,
-            starts,
-            ordinal: self.ordinal,
-        })
-    }
-}
-
-/// Ends come before starts at the same second, as intervals are half-open.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Due {
-    time: Time,
-    starts: bool,
-    ordinal: u64,
+    // The rest are indexes of `lightpaths`, which only `put` and `discard` change.
+    /// By id.
+    ordinals: HashMap<Arc<str>, u64>,
+    /// Each lightpath's next start or end.
+    agenda: OrdSet<Due>,
+    /// The lightpaths that nothing carries.
+    down: OrdSet<u64>,
+    /// The lightpaths that name others in `disjoint_from`.
+    diverse: OrdSet<u64>,
 }
 
 /// An event, with what the store needs besides to bring its rows up to date.
 #[derive(Clone, Debug)]
 pub struct Change {
     pub event: v1::Event,
+    /// Of the event's lightpath, or 0 if it is about none.
     pub ordinal: u64,
+    /// That lightpath's `original`.
     pub original: Option<Arc<v1::Lightpath>>,
-}
-
-#[derive(Clone, Debug)]
-pub struct State {
-    ledger: Ledger,
-    lightpaths: OrdMap<u64, Arc<Lightpath>>,
-    ordinals: HashMap<Arc<str>, u64>,
-    agenda: OrdSet<Due>,
-    down: OrdSet<u64>,
-    /// The lightpaths that name others in `disjoint_from`.
-    diverse: OrdSet<u64>,
-    outage: Risks,
-    /// The last event's number.
-    sequence: u64,
-    now: Time,
-    changes: Vec<Change>,
 }
 
 impl State {
@@ -138,14 +93,14 @@ impl State {
         Self {
             ledger: Ledger::new(network),
             lightpaths: OrdMap::new(),
+            outage: Risks::default(),
+            now,
+            sequence,
+            changes: Vec::new(),
             ordinals: HashMap::new(),
             agenda: OrdSet::new(),
             down: OrdSet::new(),
             diverse: OrdSet::new(),
-            outage: Risks::default(),
-            sequence,
-            now,
-            changes: Vec::new(),
         }
     }
 
@@ -169,6 +124,7 @@ impl State {
         self.now
     }
 
+    /// How many lightpaths there are, bookings included.
     pub fn count(&self) -> usize {
         self.lightpaths.len()
     }
@@ -188,109 +144,23 @@ impl State {
         self.lightpaths.get(self.ordinals.get(id)?)
     }
 
+    /// Looks up the lightpath that a call is about.
     pub fn find(&self, id: &str) -> Result<&Arc<Lightpath>> {
         self.get(id)
             .ok_or_else(|| Error::not_found("lightpath", id))
     }
 
-    /// The lightpaths that one asked to be disjoint from, as far as they are still there.
-    pub fn named_by<'a>(&'a self, lightpath: &'a Lightpath) -> impl Iterator<Item = &'a Lightpath> {
-        let named = lightpath
-            .request
-            .disjoint_from
-            .iter()
-            .filter_map(|id| self.get(id));
-        named
-            .filter(|other| other.ordinal < lightpath.ordinal)
-            .map(|other| &**other)
-    }
-
-    pub fn describe(&self, lightpath: &Lightpath) -> v1::Lightpath {
-        v1::Lightpath {
-            state: lightpath.status.state.into(),
-            down_reason: lightpath.status.down_reason.clone(),
-            backup_unavailable_reason: lightpath.status.backup_unavailable_reason.clone(),
-            ..describe::lightpath(
-                self.network(),
-                &lightpath.request,
-                &lightpath.placement,
-                &|channel| self.ledger.crosstalk(channel),
-            )
-        }
-    }
-
-    pub fn changes(&mut self) -> &mut Vec<Change> {
-        &mut self.changes
-    }
-
-    /// Records an event about the network or one of its elements.
-    pub fn note(&mut self, kind: EventKind, subject: &str) {
-        self.sequence += 1;
-        let (sequence, time) = (self.sequence, Some(timestamp(self.now)));
-        let event = v1::Event {
-            sequence,
-            time,
-            kind: kind.into(),
-            subject: subject.into(),
-            ..Default::default()
+    /// The error that tells a caller why its request is blocked.
+    pub fn refusal(&self, blocked: &Blocked) -> Error {
+        let id_of = |ordinal: u64| match self.lightpaths.get(&ordinal) {
+            Some(lightpath) => lightpath.id().to_owned(),
+            // One channel of a new lightpath can harm another.
+            None => "(this one)".to_owned(),
         };
-        self.changes.push(Change {
-            event,
-            ordinal: 0,
-            original: None,
-        });
+        wording::refusal(blocked, self.network(), &id_of)
     }
 
-    /// Records an event about a lightpath, and gives the lightpath's public form.
-    fn record(&mut self, kind: EventKind, lightpath: &Lightpath) -> &v1::Lightpath {
-        let described = self.describe(lightpath);
-        self.note(kind, lightpath.id());
-        let last = self.changes.len() - 1;
-        let change = &mut self.changes[last];
-        (change.ordinal, change.original) = (lightpath.ordinal, lightpath.original.clone());
-        change.event.lightpath.insert(described)
-    }
-
-    /// Files a lightpath whose channels the ledger already has.
-    fn put(&mut self, lightpath: Lightpath) -> Arc<Lightpath> {
-        let lightpath = Arc::new(lightpath);
-        match self.lightpaths.insert(lightpath.ordinal, lightpath.clone()) {
-            Some(before) => self.unindex(&before),
-            None => drop(
-                self.ordinals
-                    .insert(lightpath.id().into(), lightpath.ordinal),
-            ),
-        }
-        self.agenda.extend(lightpath.due());
-        if lightpath.status.state == v1::LightpathState::Down {
-            self.down.insert(lightpath.ordinal);
-        }
-        if lightpath.is_on_backup() {
-            self.ledger.active_backups.insert(lightpath.ordinal);
-        }
-        if !lightpath.request.disjoint_from.is_empty() {
-            self.diverse.insert(lightpath.ordinal);
-        }
-        lightpath
-    }
-
-    fn unindex(&mut self, lightpath: &Lightpath) {
-        if let Some(due) = lightpath.due() {
-            self.agenda.remove(&due);
-        }
-        self.down.remove(&lightpath.ordinal);
-        self.ledger.active_backups.remove(&lightpath.ordinal);
-        self.diverse.remove(&lightpath.ordinal);
-    }
-
-    fn discard(&mut self, kind: EventKind, lightpath: &Lightpath) {
-        self.record(kind, lightpath);
-        self.ledger.remove_all(lightpath.placement.channels());
-        self.lightpaths.remove(&lightpath.ordinal);
-        self.ordinals.remove(lightpath.id());
-        self.unindex(lightpath);
-    }
-
+    /// What the engine needs to place `demand` for the lightpath with the ordinal `owner`.
     fn job<'a>(&'a mut self, demand: &'a Demand, owner: u64) -> Job<'a> {
         Job {
             ledger: &mut self.ledger,
@@ -301,27 +171,55 @@ impl State {
         }
     }
 
-    /// The demand of a lightpath in service, kept clear of those that it names.
-    fn demand_of(&self, lightpath: &Lightpath) -> Result<Demand> {
-        let network = self.network();
-        let mut demand = request::admitted_demand(network, &lightpath.request)?;
-        for other in self.named_by(lightpath) {
-            demand.avoid(&demand.avoidable(
-                network,
-                &other.placement.working.route,
-                demand.node_disjoint,
-            ));
-        }
-        Ok(demand)
+    /// What the lightpaths reserve on the links that are `wanted`, found without the ledger.
+    fn reservations(&self, wanted: &dyn Fn(LinkId) -> bool) -> Reservations<'_> {
+        let holders = self.lightpaths().map(Lightpath::holder);
+        Reservations::new(self.network(), holders, wanted)
     }
 
-    pub fn refusal(&self, blocked: &Blocked) -> Error {
-        let name = |ordinal: u64| {
-            self.lightpaths
-                .get(&ordinal)
-                .map_or("(this one)", |lightpath| lightpath.id())
-                .to_owned()
-        };
-        wording::refusal(blocked, self.network(), &name)
+    /// Files a new or changed lightpath whose channels the ledger already has.
+    fn put(&mut self, lightpath: Lightpath) -> Arc<Lightpath> {
+        let lightpath = Arc::new(lightpath);
+        if let Some(before) = self.lightpaths.insert(lightpath.ordinal, lightpath.clone()) {
+            self.unindex(&before);
+        } else {
+            self.ordinals
+                .insert(lightpath.id().into(), lightpath.ordinal);
+        }
+        self.index(&lightpath);
+        lightpath
+    }
+
+    /// Records a lightpath's last event, frees its cells and forgets it.
+    fn discard(&mut self, kind: EventKind, lightpath: &Lightpath) {
+        self.record(kind, lightpath);
+        self.ledger.remove_all(lightpath.placement.channels());
+        self.lightpaths.remove(&lightpath.ordinal);
+        self.ordinals.remove(lightpath.id());
+        self.unindex(lightpath);
+    }
+
+    fn index(&mut self, lightpath: &Lightpath) {
+        if let Some(due) = lightpath.due() {
+            self.agenda.insert(due);
+        }
+        if lightpath.status.state == LightpathState::Down {
+            self.down.insert(lightpath.ordinal);
+        }
+        if lightpath.is_on_backup() {
+            self.ledger.active_backups.insert(lightpath.ordinal);
+        }
+        if !lightpath.request.disjoint_from.is_empty() {
+            self.diverse.insert(lightpath.ordinal);
+        }
+    }
+
+    fn unindex(&mut self, lightpath: &Lightpath) {
+        if let Some(due) = lightpath.due() {
+            self.agenda.remove(&due);
+        }
+        self.down.remove(&lightpath.ordinal);
+        self.ledger.active_backups.remove(&lightpath.ordinal);
+        self.diverse.remove(&lightpath.ordinal);
     }
 }

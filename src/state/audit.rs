@@ -1,329 +1,83 @@
-//! Recomputes the rules from the reservations alone. Nothing here reads the ledger.
-
-use std::{collections::BTreeSet, sync::Arc};
+//! Audits a state: each lightpath against its own request, and the reservations against each other.
+//!
+//! The second part is `engine::audit`. Neither reads the ledger.
 
 use super::{Lightpath, State, describe, given::Given, request, wording};
 use crate::{
-    engine::{Channel, Interval, PathRole},
-    error::quoted,
-    network::{Crosstalk, Id, LinkId, Network},
+    engine::{
+        Demand,
+        audit::{Violation, check_channels, check_directions, check_disjoint},
+    },
+    error::{Error, Result},
+    network::{Crosstalk, Network},
     proto::v1,
 };
 
 /// An audit stops listing here: past it, one cause is usually showing many times.
 const MAX_VIOLATIONS: usize = 1_000;
 
-/// One hop of one channel.
-#[derive(Clone, Copy)]
-pub struct Reservation<'a> {
-    pub lightpath: &'a Lightpath,
-    pub channel: &'a Arc<Channel>,
-    pub role: PathRole,
-    pub core: usize,
-    pub a_to_b: bool,
-    first: u32,
-    end: u32,
-    interval: Interval,
-}
-
-/// Reservations by link and fibre, each list in the order of first slots.
-pub struct Reservations<'a> {
-    network: &'a Network,
-    by_fiber: Vec<Vec<Vec<Reservation<'a>>>>,
-    widest: u32,
-}
-
-impl<'a> Reservations<'a> {
-    pub fn new(state: &'a State, wanted: impl Fn(LinkId) -> bool) -> Self {
-        let network = &**state.network();
-        let mut by_fiber: Vec<Vec<Vec<Reservation>>> = network
-            .links
-            .iter()
-            .map(|link| vec![Vec::new(); link.fibers])
-            .collect();
-        let mut widest = 0;
-        for lightpath in state.lightpaths() {
-            for (role, channel) in lightpath
-                .placement
-                .paths()
-                .flat_map(|(role, path)| path.channels().map(move |c| (role, c)))
-            {
-                let (first, end, interval) = (
-                    channel.slots.start as u32,
-                    channel.slots.end as u32,
-                    channel.interval,
-                );
-                widest = widest.max(end - first);
-                for hop in channel
-                    .hops
-                    .iter()
-                    .filter(|hop| wanted(hop.directed_link.link()))
-                {
-                    let ((fiber, core), a_to_b) =
-                        (hop.fiber_and_core(network), hop.directed_link.a_to_b());
-                    let reservation = Reservation {
-                        lightpath,
-                        channel,
-                        role,
-                        core,
-                        a_to_b,
-                        first,
-                        end,
-                        interval,
-                    };
-                    by_fiber[hop.directed_link.link().index()][fiber].push(reservation);
-                }
-            }
-        }
-        by_fiber
-            .iter_mut()
-            .flatten()
-            .for_each(|fiber| fiber.sort_by_key(|reservation| reservation.first));
-        Self {
-            network,
-            by_fiber,
-            widest,
-        }
-    }
-
-    pub fn in_fiber(&self, link: LinkId, fiber: usize) -> &[Reservation<'a>] {
-        &self.by_fiber[link.index()][fiber]
-    }
-
-    /// The other reservations that meet the channel in slot, time, fibre and direction, each with the hop
-    /// and with its leak into the channel; None for one in the same core.
-    pub fn around(
-        &self,
-        channel: &'a Arc<Channel>,
-    ) -> impl Iterator<Item = (usize, &Reservation<'a>, Option<Crosstalk>)> {
-        let (first, end) = (channel.slots.start as u32, channel.slots.end as u32);
-        channel
-            .hops
-            .iter()
-            .enumerate()
-            .flat_map(move |(index, hop)| {
-                let (fiber, core) = hop.fiber_and_core(self.network);
-                let all = self.in_fiber(hop.directed_link.link(), fiber);
-                let near =
-                    all[all.partition_point(|other| other.first + self.widest <= first)..].iter();
-                let meeting =
-                    near.take_while(move |other| other.first < end)
-                        .filter(move |other| {
-                            other.end > first
-                                && other.a_to_b == hop.directed_link.a_to_b()
-                                && other.interval.overlaps(channel.interval)
-                        });
-                let neighbors = &self.network.link(hop.directed_link).cores[core].neighbors;
-                meeting
-                    .filter(|other| !Arc::ptr_eq(other.channel, channel))
-                    .filter_map(move |other| match other.core == core {
-                        true => Some((index, other, None)),
-                        false => neighbors
-                            .iter()
-                            .find(|near| near.0 == other.core)
-                            .map(|near| (index, other, Some(near.1))),
-                    })
-            })
-    }
-}
-
 pub fn audit(state: &State) -> Vec<v1::Violation> {
-    let network = &**state.network();
-    let reservations = Reservations::new(state, |_| true);
-    let lightpaths = state.lightpaths().flat_map(|lightpath| {
-        let channels = lightpath
-            .placement
-            .channels()
-            .flat_map(|channel| check_channel(&reservations, lightpath, channel));
-        check_lightpath(state, lightpath)
-            .into_iter()
-            .chain(channels)
+    let network = state.network();
+    let reservations = state.reservations(&|_| true);
+
+    let of_lightpaths = state.lightpaths().flat_map(|lightpath| {
+        let of_request = check_request(state, lightpath);
+        let of_channels = check_channels(&reservations, lightpath.holder());
+        of_request.into_iter().chain(worded(state, of_channels))
     });
-    let links = network.link_names.ids().filter(|_| network.counter);
-    lightpaths
-        .chain(links.flat_map(|link| check_directions(&reservations, link)))
-        .take(MAX_VIOLATIONS)
-        .collect()
+
+    // Under co-propagation, a fibre's number fixes its direction.
+    let two_way_links = network.link_names.ids().filter(|_| network.counter);
+    let of_links =
+        two_way_links.flat_map(|link| worded(state, check_directions(&reservations, link)));
+
+    of_lightpaths.chain(of_links).take(MAX_VIOLATIONS).collect()
 }
 
-pub fn violation(rule: &str, ids: &[&str], message: &str) -> v1::Violation {
-    let names: Vec<String> = ids.iter().map(|id| quoted(id)).collect();
-    let lightpaths = ids.iter().map(|&id| id.into()).collect();
-    v1::Violation {
-        rule: rule.into(),
-        message: format!("{}: {message}", names.join(" and ")),
-        lightpaths,
-    }
-}
-
-/// Rules 1, 3 and 6 and the request's constraints, by reading the lightpath's public form afresh.
-fn check_lightpath(state: &State, lightpath: &Lightpath) -> Option<v1::Violation> {
-    let (network, placement) = (state.network(), &lightpath.placement);
-    let reread = request::admitted_demand(network, &lightpath.request).and_then(|demand| {
-        let given = Given::take(&mut describe::lightpath(
-            network,
-            &lightpath.request,
-            placement,
-            &|_| Crosstalk::ZERO,
-        ));
-        given
-            .placement(
-                network,
-                &demand,
-                lightpath.ordinal,
-                placement.interval,
-                placement.working.forward.interval,
-            )
-            .map(|p| (demand, p))
-    });
-    let demand = match reread {
-        Ok((demand, reread)) if reread == *placement => demand,
-        Ok(_) => {
-            return Some(violation(
-                "placement",
-                &[lightpath.id()],
-                "its thresholds or risks are not those of its request",
-            ));
-        }
-        Err(error) => {
-            return Some(violation(
-                "placement",
-                &[lightpath.id()],
-                &error.to_string(),
-            ));
-        }
+/// The first way in which a lightpath is not what its request asks for.
+fn check_request(state: &State, lightpath: &Lightpath) -> Option<v1::Violation> {
+    let network = state.network();
+    let demand = match reread(network, lightpath) {
+        Ok(demand) => demand,
+        Err(error) => return Some(wording::misplaced(lightpath.id(), &error)),
     };
-    state.named_by(lightpath).find_map(|other| {
-        let theirs = demand.avoidable(
-            network,
-            &other.placement.working.route,
-            demand.node_disjoint,
-        );
-        let risk = placement
-            .paths()
-            .find_map(|(_, path)| theirs.on_route(network, &path.route))?;
-        Some(violation(
-            "disjointness",
-            &[lightpath.id(), other.id()],
-            &format!("both use {}", wording::risk(network, risk)),
-        ))
-    })
+
+    let violation = state
+        .named_by(lightpath)
+        .find_map(|named| check_disjoint(network, &demand, lightpath.holder(), named.holder()))?;
+    Some(word(state, violation))
 }
 
-/// Rules 2, 4 and 5.
-fn check_channel<'a>(
-    reservations: &Reservations<'a>,
-    lightpath: &Lightpath,
-    channel: &'a Arc<Channel>,
-) -> Vec<v1::Violation> {
-    let network = reservations.network;
-    let mut found = Vec::new();
-    let link = |hop: usize| quoted(network.link_name(channel.hops[hop].directed_link));
-    let closed = |hop: &usize| {
-        channel
-            .slots
-            .clone()
-            .any(|slot| !network.link(channel.hops[*hop].directed_link).is_open(slot))
-    };
-    if let Some(hop) = (0..channel.hops.len()).find(closed) {
-        found.push(violation(
-            "placement",
-            &[lightpath.id()],
-            &format!("holds closed slots on link {}", link(hop)),
-        ));
+/// Writes the lightpath out and reads it afresh, as if a caller had given it. That checks all that needs
+/// no other lightpath: continuity, reach, widths, a disjoint backup and the request's constraints.
+fn reread(network: &Network, lightpath: &Lightpath) -> Result<Demand> {
+    let demand = request::admitted_demand(network, &lightpath.request)?;
+    let mut written = describe::placed(network, lightpath, &|_| Crosstalk::ZERO);
+    let given = Given::take(&mut written);
+
+    let placement = &lightpath.placement;
+    let held = placement.working.forward.interval;
+    let read = given.placement(
+        network,
+        &demand,
+        lightpath.ordinal,
+        placement.interval,
+        held,
+    )?;
+    if read != *placement {
+        let cause = "its thresholds or risks are not those of its request";
+        return Err(Error::malformed(cause));
     }
-    let mut leaks = Vec::new();
-    for (hop, other, leak) in reservations.around(channel) {
-        match leak {
-            Some(leak) => leaks.push((hop, other, leak)),
-            None if other.lightpath.ordinal < lightpath.ordinal => {}
-            None if channel.may_share(other.channel)
-                && !(lightpath.is_on_backup() && other.lightpath.is_on_backup()) => {}
-            None => {
-                let message = format!(
-                    "both hold cells of core {} on link {}",
-                    other.core,
-                    link(hop)
-                );
-                found.push(violation(
-                    "overlap",
-                    &[lightpath.id(), other.lightpath.id()],
-                    &message,
-                ));
-            }
-        }
-    }
-    leaks.sort_by_key(|&(hop, other, _)| (hop, other.core));
-    let floor: Crosstalk = channel
-        .hops
-        .iter()
-        .map(|hop| {
-            network
-                .link(hop.directed_link)
-                .core(hop.spatial_channel)
-                .floor
-        })
-        .sum();
-    let starts: BTreeSet<_> = leaks
-        .iter()
-        .map(|leak| leak.1.interval.start.max(channel.interval.start))
-        .collect();
-    let mut worst = floor;
-    for time in starts {
-        // For each slot: the sum, and the last (hop, core) that it counted, since a shared cell counts once.
-        let mut slots = vec![(floor, None); channel.slots.len()];
-        for &(hop, other, leak) in leaks.iter().filter(|leak| leak.1.interval.contains(time)) {
-            for slot in (other.first as usize).max(channel.slots.start)
-                ..(other.end as usize).min(channel.slots.end)
-            {
-                let (sum, last) = &mut slots[slot - channel.slots.start];
-                if last.replace((hop, other.core)) != Some((hop, other.core)) {
-                    *sum = sum.saturating_add(leak);
-                }
-            }
-        }
-        worst = slots
-            .into_iter()
-            .fold(worst, |worst, slot| worst.max(slot.0));
-    }
-    if worst > channel.threshold {
-        let message = format!(
-            "suffers {:.2} dB, over its threshold of {:.2} dB",
-            worst.db(),
-            channel.threshold.db()
-        );
-        found.push(violation("crosstalk", &[lightpath.id()], &message));
-    }
-    found
+    Ok(demand)
 }
 
-/// Reservations that overlap in time in one core agree on its direction.
-fn check_directions(reservations: &Reservations, link: LinkId) -> Vec<v1::Violation> {
-    let mut found = Vec::new();
-    for fiber in &reservations.by_fiber[link.index()] {
-        let mut ordered: Vec<&Reservation> = fiber.iter().collect();
-        ordered.sort_by_key(|reservation| (reservation.core, reservation.interval.start));
-        for core in ordered.chunk_by(|one, other| one.core == other.core) {
-            let mut longest: [Option<&Reservation>; 2] = [None, None];
-            for &next in core {
-                if let Some(other) = longest[usize::from(!next.a_to_b)]
-                    .filter(|other| other.interval.end > next.interval.start)
-                {
-                    let name = quoted(reservations.network.link_names.name(link));
-                    let message = format!("run both ways in core {} of link {name}", next.core);
-                    found.push(violation(
-                        "direction",
-                        &[other.lightpath.id(), next.lightpath.id()],
-                        &message,
-                    ));
-                }
-                let same = &mut longest[usize::from(next.a_to_b)];
-                *same = Some(
-                    same.filter(|same| same.interval.end >= next.interval.end)
-                        .unwrap_or(next),
-                );
-            }
-        }
-    }
-    found
+fn worded(state: &State, violations: Vec<Violation>) -> impl Iterator<Item = v1::Violation> {
+    violations
+        .into_iter()
+        .map(|violation| word(state, violation))
+}
+
+fn word(state: &State, violation: Violation) -> v1::Violation {
+    let id_of = |ordinal: u64| state.lightpaths[&ordinal].id().to_owned();
+    wording::violation(violation, state.network(), &id_of)
 }

@@ -1,75 +1,58 @@
-//! Placements in their public form.
+//! Lightpaths in their public form, which is also the one that is stored. `given` reads it back.
 
+use super::{Lightpath, State, wording};
 use crate::{
-    engine::{Channel, FOREVER, Path, PathRole, Placement},
-    network::{Crosstalk, Network},
+    engine::{Channel, FOREVER, Hop, Path, PathRole},
+    network::{Crosstalk, Length, Network},
     proto::{timestamp, v1},
 };
 
-type CrosstalkOf<'a> = &'a dyn Fn(&Channel) -> Crosstalk;
+/// Latency is reported to the microsecond.
+const MICROSECONDS_PER_MS: f64 = 1e3;
 
-/// A request with its placement filled in.
-pub fn lightpath(
-    network: &Network,
-    request: &v1::Lightpath,
-    placement: &Placement,
-    crosstalk: CrosstalkOf,
-) -> v1::Lightpath {
-    let path = |given: &Path| Box::new(path(network, given, request.threshold_db, crosstalk));
-    v1::Lightpath {
-        start: Some(timestamp(placement.interval.start)),
-        end: (placement.interval.end != FOREVER).then(|| timestamp(placement.interval.end)),
-        working: Some(path(&placement.working)),
-        backup: placement.backup.as_ref().map(path),
-        restoration: placement.restoration.as_ref().map(path),
-        ..request.clone()
+impl State {
+    pub fn describe(&self, lightpath: &Lightpath) -> v1::Lightpath {
+        let network = self.network();
+        let status = &lightpath.status;
+        let mut described = placed(network, lightpath, &|channel| {
+            self.ledger.crosstalk(channel)
+        });
+
+        described.set_state(status.state);
+        described.down_reason = status
+            .down_reason
+            .as_ref()
+            .map(|reason| wording::down_reason(network, reason));
+        described.backup_unavailable_reason = status
+            .backup_fault
+            .as_ref()
+            .map(|fault| wording::backup_fault(network, fault));
+        described
     }
 }
 
-fn path(
+/// A lightpath's request with its placement filled in, but not its status.
+pub fn placed(
     network: &Network,
-    path: &Path,
-    own_threshold_db: Option<f64>,
-    crosstalk: CrosstalkOf,
-) -> v1::Path {
-    let length_km = path.route.length.km();
-    let channel = |channel: &Channel| {
-        let modulation = &network.modulations[channel.modulation];
-        let threshold_db = modulation
-            .level(path.route.length)
-            .map_or(0.0, |level| level.threshold_db);
-        let (n, center_thz) = network.label(channel.slots.start, channel.slots.len());
-        let hops = channel.hops.iter().map(|hop| {
-            let (fiber, core) = hop.fiber_and_core(network);
-            v1::Hop {
-                link: network.link_name(hop.directed_link).into(),
-                fiber: fiber as u32,
-                core: core as u32,
-            }
-        });
-        v1::Channel {
-            modulation: modulation.name.clone(),
-            first_slot: channel.slots.start as u32,
-            slots: channel.slots.len() as u32,
-            n,
-            m: channel.slots.len() as u32,
-            center_thz,
-            hops: hops.collect(),
-            crosstalk_db: crosstalk(channel).db(),
-            threshold_db: threshold_db.min(own_threshold_db.unwrap_or(0.0)),
-        }
+    lightpath: &Lightpath,
+    crosstalk_of: &dyn Fn(&Channel) -> Crosstalk,
+) -> v1::Lightpath {
+    let writer = PathWriter {
+        network,
+        own_threshold_db: lightpath.request.threshold_db,
+        crosstalk_of,
     };
-    v1::Path {
-        nodes: path
-            .route
-            .nodes
-            .iter()
-            .map(|&node| network.nodes.name(node).into())
-            .collect(),
-        length_km,
-        latency_ms: (path.route.length.latency_ms() * 1e3).round() / 1e3,
-        forward: Some(channel(&path.forward)),
-        reverse: path.reverse.as_deref().map(channel),
+    let path = |path: &Path| Box::new(writer.path(path));
+
+    let placement = &lightpath.placement;
+    let interval = placement.interval;
+    v1::Lightpath {
+        start: Some(timestamp(interval.start)),
+        end: (interval.end != FOREVER).then(|| timestamp(interval.end)),
+        working: Some(path(&placement.working)),
+        backup: placement.backup.as_ref().map(path),
+        restoration: placement.restoration.as_ref().map(path),
+        ..v1::Lightpath::clone(&lightpath.request)
     }
 }
 
@@ -78,5 +61,60 @@ pub fn role(role: PathRole) -> v1::PathRole {
         PathRole::Working => v1::PathRole::Working,
         PathRole::Backup => v1::PathRole::Backup,
         PathRole::Restoration => v1::PathRole::Restoration,
+    }
+}
+
+struct PathWriter<'a> {
+    network: &'a Network,
+    /// The request's own threshold, which can only tighten that of the format.
+    own_threshold_db: Option<f64>,
+    crosstalk_of: &'a dyn Fn(&Channel) -> Crosstalk,
+}
+
+impl PathWriter<'_> {
+    fn path(&self, path: &Path) -> v1::Path {
+        let length = path.route.length;
+        let nodes = path.route.nodes.iter();
+        let channel = |channel: &Channel| self.channel(channel, length);
+
+        v1::Path {
+            nodes: nodes
+                .map(|&node| self.network.nodes.name(node).into())
+                .collect(),
+            length_km: length.km(),
+            latency_ms: (length.latency_ms() * MICROSECONDS_PER_MS).round() / MICROSECONDS_PER_MS,
+            forward: Some(channel(&path.forward)),
+            reverse: path.reverse.as_deref().map(channel),
+        }
+    }
+
+    fn channel(&self, channel: &Channel, length: Length) -> v1::Channel {
+        let modulation = &self.network.modulations[channel.modulation];
+        let level_db = modulation
+            .level(length)
+            .map_or(0.0, |level| level.threshold_db);
+        let width = channel.slots.len();
+        let (n, center_thz) = self.network.label(channel.slots.start, width);
+
+        v1::Channel {
+            modulation: modulation.name.clone(),
+            first_slot: channel.slots.start as u32,
+            slots: width as u32,
+            n,
+            m: width as u32,
+            center_thz,
+            hops: channel.hops.iter().map(|&hop| self.hop(hop)).collect(),
+            crosstalk_db: (self.crosstalk_of)(channel).db(),
+            threshold_db: level_db.min(self.own_threshold_db.unwrap_or(0.0)),
+        }
+    }
+
+    fn hop(&self, hop: Hop) -> v1::Hop {
+        let (fiber, core) = hop.fiber_and_core(self.network);
+        v1::Hop {
+            link: self.network.link_name(hop.directed_link).into(),
+            fiber: fiber as u32,
+            core: core as u32,
+        }
     }
 }

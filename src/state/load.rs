@@ -1,18 +1,15 @@
-//! Building a state from lightpaths in their public form: at start-up, on import and after a network edit.
+//! Builds a state from lightpaths in their public form: at start-up, on import and after a network edit.
 
-use std::sync::Arc;
+use std::{mem, sync::Arc};
 
 use super::{
-    Element, Lightpath, State, Status,
-    audit::{audit, violation},
-    given::Given,
-    request,
+    Element, Lightpath, State, audit::audit, given::Given, request, status::Status, wording,
 };
 use crate::{
-    engine::{ALWAYS, Engine, Interval, Time},
+    engine::{ALWAYS, Engine, Risks, Time},
     error::{Error, Result, listed},
     network::{Network, check_id},
-    proto::v1::{self, EventKind},
+    proto::v1::{self, EventKind, LightpathState},
 };
 
 /// A lightpath as it is stored.
@@ -23,7 +20,7 @@ pub struct Record {
 }
 
 impl State {
-    /// Rebuilds the ledger and audits it.
+    /// Rebuilds the ledger and audits it. Each lightpath stands as it was stored, and there are no events.
     pub fn load(
         network: Arc<Network>,
         failures: &v1::Failures,
@@ -31,95 +28,9 @@ impl State {
         sequence: u64,
         now: Time,
     ) -> Result<Self> {
-        let mut state = Self::new(network.clone(), sequence, now);
-        let failed = [
-            (Element::Link, &failures.links),
-            (Element::Node, &failures.nodes),
-            (Element::Srlg, &failures.srlgs),
-        ];
-        let risks = failed
-            .iter()
-            .flat_map(|(element, names)| names.iter().map(|name| element.risk(&network, name)));
-        state.outage = risks
-            .collect::<Result<_>>()
-            .map_err(|error| Error::invalid("failures", error.to_string()))?;
-        let mut violations = Vec::new();
-        for record in records {
-            let id = record.lightpath.id.clone();
-            if let Err(error) = state.load_one(record) {
-                violations.push(violation("placement", &[&id], &error.to_string()));
-            }
-        }
-        violations.extend(audit(&state));
-        let Some(first) = violations.first() else {
-            return Ok(state);
-        };
-        let mut ids: Vec<String> = violations
-            .iter()
-            .flat_map(|violation| violation.lightpaths.clone())
-            .collect();
-        ids.sort();
-        ids.dedup();
-        let mut error = Error::refused(
-            "breaks_lightpaths",
-            format!(
-                "the rules would not hold for {}; {}",
-                listed(&ids),
-                first.message
-            ),
-        );
-        error.detail.lightpaths = ids;
-        Err(error)
-    }
-
-    fn load_one(
-        &mut self,
-        Record {
-            ordinal,
-            lightpath: mut request,
-            original,
-        }: Record,
-    ) -> Result<()> {
-        let mut status = Status {
-            state: request.state(),
-            down_reason: request.down_reason.take(),
-            backup_unavailable_reason: request.backup_unavailable_reason.take(),
-        };
-        let given = Given::take(&mut request);
-        check_id("id", &request.id)?;
-        if self.get(&request.id).is_some() {
-            return Err(Error::invalid("id", "is there twice"));
-        }
-        let demand = request::admitted_demand(self.network(), &request)?;
-        let interval =
-            given.interval(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
-        if status.state == v1::LightpathState::Unspecified {
-            status.state = v1::LightpathState::Scheduled;
-        }
-        if given.restoration.is_some() && status.state != v1::LightpathState::OnBackup {
-            return Err(Error::invalid(
-                "restoration",
-                "belongs to a lightpath that is on_backup",
-            ));
-        }
-        let held = if status.state == v1::LightpathState::Scheduled {
-            interval
-        } else {
-            Interval {
-                start: ALWAYS,
-                ..interval
-            }
-        };
-        let placement = given.placement(self.network(), &demand, ordinal, interval, held)?;
-        self.ledger.insert_all(placement.channels());
-        self.put(Lightpath {
-            ordinal,
-            request: Arc::new(request),
-            original,
-            placement,
-            status,
-        });
-        Ok(())
+        let mut state = Self::new(network, sequence, now);
+        state.fill(failures, &mut records.into_iter())?;
+        Ok(state)
     }
 
     /// A new network, perhaps with the lightpaths and failures of an export. Its events follow `sequence`.
@@ -130,80 +41,192 @@ impl State {
         sequence: u64,
         now: Time,
     ) -> Result<Self> {
-        let records = (sequence + 2..)
+        // An ordinal is the number of the event that provisions it, and the network's own event is first.
+        let ordinals = sequence + 2..;
+        let records = ordinals
             .zip(export.lightpaths)
-            .map(|(ordinal, lightpath)| Record {
-                ordinal,
-                lightpath,
-                original: None,
-            });
-        let records = records.map(|mut record| {
-            if record.lightpath.schedule.is_some()
-                && record
-                    .lightpath
-                    .start
-                    .is_some_and(|start| start.seconds > now)
-            {
-                record.lightpath.restoration = None;
-                record.lightpath.down_reason = None;
-                record.lightpath.set_state(v1::LightpathState::Scheduled);
-            }
-            record
-        });
-        let id = network.spec.id.clone();
-        let mut state = Self::load(
-            network,
-            &export.failures.unwrap_or_default(),
-            records,
-            sequence,
-            now,
-        )?;
-        state.note(EventKind::NetworkCreated, &id);
+            .map(|(ordinal, lightpath)| imported(ordinal, lightpath, now));
+        let failures = export.failures.unwrap_or_default();
+        let mut state = Self::load(network.clone(), &failures, records, sequence, now)?;
+
+        state.note(EventKind::NetworkCreated, &network.spec.id);
         for lightpath in state.lightpaths.clone().values() {
             state.record(EventKind::Provisioned, lightpath);
         }
+
         state.advance(engine, now);
         state.settle_all(engine);
         Ok(state)
     }
 
     pub fn export(&self) -> v1::NetworkExport {
-        let lightpaths = self
-            .lightpaths()
-            .map(|lightpath| self.describe(lightpath))
-            .collect();
+        let lightpaths = self.lightpaths().map(|lightpath| self.describe(lightpath));
         v1::NetworkExport {
             network: Some(self.network().spec.clone()),
-            lightpaths,
+            lightpaths: lightpaths.collect(),
             failures: Some(self.failures()),
         }
     }
 
     /// Edits the network, if every lightpath still keeps its rules.
+    ///
+    /// An edit renumbers nodes, links and SRLGs, so all is written out by name and loaded again.
     pub fn update(&mut self, engine: &mut Engine, edit: v1::UpdateNetworkRequest) -> Result<()> {
         let network = Arc::new(self.network().updated(edit)?);
-        let mut failures = self.failures();
-        failures
-            .links
-            .retain(|name| network.link_names.get(name).is_some());
-        failures
-            .nodes
-            .retain(|name| network.nodes.get(name).is_some());
-        failures
-            .srlgs
-            .retain(|name| network.srlgs.get(name).is_some());
+        let failures = still_in(&network, self.failures());
         let records = self.lightpaths().map(|lightpath| Record {
             ordinal: lightpath.ordinal,
             lightpath: self.describe(lightpath),
             original: lightpath.original.clone(),
         });
-        let updated = Self::load(network.clone(), &failures, records, self.sequence, self.now)?;
-        *self = Self {
-            changes: std::mem::take(&mut self.changes),
-            ..updated
-        };
+        let mut updated = Self::load(network.clone(), &failures, records, self.sequence, self.now)?;
+
+        updated.changes = mem::take(&mut self.changes);
+        *self = updated;
         self.note(EventKind::NetworkUpdated, &network.spec.id);
         self.settle_all(engine);
         Ok(())
     }
+
+    /// Goes on past a bad record, so that the error names every lightpath that is wrong.
+    fn fill(
+        &mut self,
+        failures: &v1::Failures,
+        records: &mut dyn Iterator<Item = Record>,
+    ) -> Result<()> {
+        self.outage = read_outage(self.network(), failures)
+            .map_err(|error| Error::invalid("failures", error.to_string()))?;
+
+        let mut violations = Vec::new();
+        for record in records {
+            let id = record.lightpath.id.clone();
+            if let Err(error) = self.load_record(record) {
+                violations.push(wording::misplaced(&id, &error));
+            }
+        }
+
+        violations.extend(audit(self));
+        refuse_if_any(&violations)
+    }
+
+    /// Reserves without the strict check, since the audit follows.
+    fn load_record(&mut self, record: Record) -> Result<()> {
+        let network = self.network();
+        let mut request = record.lightpath;
+        let status = read_status(network, &request);
+        let given = Given::take(&mut request);
+        check_id("id", &request.id)?;
+        if self.get(&request.id).is_some() {
+            return Err(Error::invalid("id", "is there twice"));
+        }
+
+        let demand = request::admitted_demand(network, &request)?;
+        // The schedule is read as at the lightpath's own start, which may be long past.
+        let interval =
+            given.interval(request.schedule.as_ref(), given.start.unwrap_or(self.now))?;
+        if given.restoration.is_some() && status.state != LightpathState::OnBackup {
+            let cause = "belongs to a lightpath that is on_backup";
+            return Err(Error::invalid("restoration", cause));
+        }
+
+        let mut held = interval;
+        if status.state != LightpathState::Scheduled {
+            held.start = ALWAYS;
+        }
+        let placement = given.placement(network, &demand, record.ordinal, interval, held)?;
+
+        self.ledger.insert_all(placement.channels());
+        self.put(Lightpath {
+            ordinal: record.ordinal,
+            request: Arc::new(request),
+            original: record.original,
+            placement,
+            status,
+        });
+        Ok(())
+    }
+}
+
+/// A booking whose start is still to come by this clock waits for it, whatever the export says.
+fn imported(ordinal: u64, mut lightpath: v1::Lightpath, now: Time) -> Record {
+    let starts_later = lightpath.start.is_some_and(|start| start.seconds > now);
+    if lightpath.schedule.is_some() && starts_later {
+        lightpath.restoration = None;
+        lightpath.down_reason = None;
+        lightpath.set_state(LightpathState::Scheduled);
+    }
+
+    Record {
+        ordinal,
+        lightpath,
+        original: None,
+    }
+}
+
+fn read_status(network: &Network, stored: &v1::Lightpath) -> Status {
+    // One that does not say how it stands is left for the clock to start.
+    let state = match stored.state() {
+        LightpathState::Unspecified => LightpathState::Scheduled,
+        state => state,
+    };
+
+    let down_reason = stored.down_reason.as_deref();
+    let backup_fault = stored.backup_unavailable_reason.as_deref();
+    Status {
+        state,
+        down_reason: down_reason.map(|sentence| wording::read_down_reason(network, sentence)),
+        backup_fault: backup_fault.map(|sentence| wording::read_backup_fault(network, sentence)),
+    }
+}
+
+fn read_outage(network: &Network, failures: &v1::Failures) -> Result<Risks> {
+    let lists = [
+        (Element::Link, &failures.links),
+        (Element::Node, &failures.nodes),
+        (Element::Srlg, &failures.srlgs),
+    ];
+
+    let mut failed = Vec::new();
+    for (element, names) in lists {
+        for name in names {
+            failed.push(element.find(network, name)?);
+        }
+    }
+    Ok(failed.into_iter().collect())
+}
+
+/// The failures of those elements that `network` has.
+fn still_in(network: &Network, mut failures: v1::Failures) -> v1::Failures {
+    let v1::Failures {
+        links,
+        nodes,
+        srlgs,
+    } = &mut failures;
+    links.retain(|name| network.link_names.get(name).is_some());
+    nodes.retain(|name| network.nodes.get(name).is_some());
+    srlgs.retain(|name| network.srlgs.get(name).is_some());
+    failures
+}
+
+/// The error names every lightpath concerned, and tells the first violation.
+fn refuse_if_any(violations: &[v1::Violation]) -> Result<()> {
+    let Some(first) = violations.first() else {
+        return Ok(());
+    };
+
+    let mut ids: Vec<String> = violations
+        .iter()
+        .flat_map(|violation| violation.lightpaths.clone())
+        .collect();
+    ids.sort();
+    ids.dedup();
+
+    let message = format!(
+        "the rules would not hold for {}; {}",
+        listed(&ids),
+        first.message
+    );
+    let mut error = Error::refused("breaks_lightpaths", message);
+    error.detail.lightpaths = ids;
+    Err(error)
 }

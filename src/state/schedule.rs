@@ -1,29 +1,44 @@
 //! Checks a request's schedule, and gives the starts that it allows.
 
+use super::wording;
 use crate::{
     engine::{FOREVER, Interval, StartRange, Time},
     error::{Error, Result, in_range},
     limits::LAST_SECOND,
-    proto::{rfc3339, timestamp, v1},
+    proto::v1,
 };
 
-pub fn show(time: Time) -> String {
-    rfc3339(timestamp(time))
+/// A schedule in whole seconds that stay inside what was asked.
+#[derive(Clone, Copy, Default)]
+pub struct Bounds {
+    /// The earliest start.
+    pub earliest: Option<Time>,
+    /// The latest end.
+    pub latest: Option<Time>,
+    pub duration: Option<Time>,
 }
 
-/// The earliest start and the latest end, in whole seconds that stay inside what was asked.
-pub fn bounds(schedule: &v1::Schedule) -> (Option<Time>, Option<Time>) {
-    (
-        schedule
-            .earliest
-            .map(|time| time.seconds + Time::from(time.nanos > 0)),
-        schedule.latest.map(|time| time.seconds),
-    )
+impl Bounds {
+    pub fn of(schedule: &v1::Schedule) -> Self {
+        Self {
+            earliest: schedule
+                .earliest
+                .map(|time| time.seconds + Time::from(time.nanos > 0)),
+            latest: schedule.latest.map(|time| time.seconds),
+            duration: schedule.duration_s,
+        }
+    }
+
+    /// The earliest start that is not past.
+    pub fn first_start(self, now: Time) -> Time {
+        self.earliest.unwrap_or(now).max(now)
+    }
 }
 
+/// Without a schedule, a lightpath starts now and has no end.
 pub fn start_range(schedule: Option<&v1::Schedule>, now: Time) -> Result<StartRange> {
     match schedule {
-        Some(schedule) => read(schedule, now).map_err(|error| error.within("schedule")),
+        Some(schedule) => read(Bounds::of(schedule), now).map_err(|error| error.within("schedule")),
         None => Ok(StartRange::fixed(Interval {
             start: now,
             end: FOREVER,
@@ -31,61 +46,78 @@ pub fn start_range(schedule: Option<&v1::Schedule>, now: Time) -> Result<StartRa
     }
 }
 
-fn read(schedule: &v1::Schedule, now: Time) -> Result<StartRange> {
-    let (earliest, latest) = bounds(schedule);
-    let duration = schedule
-        .duration_s
-        .map(|s| in_range("duration_s", s, 1, LAST_SECOND))
-        .transpose()?;
-    let start = earliest.unwrap_or(now).max(now);
-    let Some(latest) = latest else {
-        if let (Some(earliest), Some(_)) = (earliest, duration)
+fn read(bounds: Bounds, now: Time) -> Result<StartRange> {
+    if let Some(duration) = bounds.duration {
+        in_range("duration_s", duration, 1, LAST_SECOND)?;
+    }
+    match bounds.latest {
+        Some(latest) => sliding_start(bounds, latest, now),
+        None => fixed_start(bounds, now),
+    }
+}
+
+/// With no latest end, there is nothing to slide in.
+fn fixed_start(bounds: Bounds, now: Time) -> Result<StartRange> {
+    let start = bounds.first_start(now);
+
+    if let Some(duration) = bounds.duration {
+        // Starting later than asked would also move the end.
+        if let Some(earliest) = bounds.earliest
             && earliest < now
         {
             let cause = format!(
                 "{} is past (it is {}); leave it out to start now",
-                show(earliest),
-                show(now)
+                wording::time(earliest),
+                wording::time(now)
             );
             return Err(Error::invalid("earliest", cause));
         }
-        if duration.is_some_and(|duration| start + duration > LAST_SECOND) {
+        if start + duration > LAST_SECOND {
             return Err(Error::invalid("duration_s", "ends after the year 9998"));
         }
-        return Ok(StartRange {
-            first_start: start,
-            last_start: start,
-            duration,
-        });
-    };
-    if let Some(earliest) = earliest.filter(|&earliest| latest <= earliest) {
+    }
+
+    Ok(StartRange {
+        first_start: start,
+        last_start: start,
+        duration: bounds.duration,
+    })
+}
+
+/// Any start from which the duration ends by `latest`. Without a duration, it takes all the time there is.
+fn sliding_start(bounds: Bounds, latest: Time, now: Time) -> Result<StartRange> {
+    if let Some(earliest) = bounds.earliest
+        && latest <= earliest
+    {
         let cause = format!(
             "the window is reversed: {} is not after earliest, {}",
-            show(latest),
-            show(earliest)
+            wording::time(latest),
+            wording::time(earliest)
         );
         return Err(Error::invalid("latest", cause));
     }
     if latest <= now {
-        return Err(Error::invalid(
-            "latest",
-            format!(
-                "the window is past: {} is not after {}",
-                show(latest),
-                show(now)
-            ),
-        ));
-    }
-    let duration = duration.unwrap_or(latest - start);
-    if duration > latest - start {
-        let (from, length) = (show(start), latest - start);
         let cause = format!(
-            "the window, {length} s from {from}, is shorter than the duration of {duration} s"
+            "the window is past: {} is not after {}",
+            wording::time(latest),
+            wording::time(now)
+        );
+        return Err(Error::invalid("latest", cause));
+    }
+
+    let first_start = bounds.first_start(now);
+    let available = latest - first_start;
+    let duration = bounds.duration.unwrap_or(available);
+    if duration > available {
+        let from = wording::time(first_start);
+        let cause = format!(
+            "the window, {available} s from {from}, is shorter than the duration of {duration} s"
         );
         return Err(Error::invalid("duration_s", cause));
     }
+
     Ok(StartRange {
-        first_start: start,
+        first_start,
         last_start: latest - duration,
         duration: Some(duration),
     })

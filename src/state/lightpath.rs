@@ -1,0 +1,129 @@
+//! A lightpath that has been admitted: what was asked, where it lies and how it stands.
+
+use std::sync::Arc;
+
+use super::status::Status;
+use crate::{
+    engine::{FOREVER, Interval, Path, Placement, Time, audit::Holder},
+    proto::{
+        timestamp,
+        v1::{self, LightpathState},
+    },
+};
+
+#[derive(Clone, Debug)]
+pub struct Lightpath {
+    /// Its place in the order of provisioning. Never used twice in a network.
+    pub ordinal: u64,
+    /// With the defaults filled in, and without a placement.
+    pub request: Arc<v1::Lightpath>,
+    /// The request as it first came, if it differs by now, so that a late retry is still recognised.
+    pub original: Option<Arc<v1::Lightpath>>,
+    pub placement: Placement,
+    pub status: Status,
+}
+
+/// When the clock has to act on a lightpath. The order of the fields is the order of acting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Due {
+    pub time: Time,
+    pub action: Action,
+    pub ordinal: u64,
+}
+
+/// Ends come before starts at the same second, as intervals are half-open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Action {
+    End,
+    Start,
+}
+
+impl Lightpath {
+    pub fn id(&self) -> &str {
+        &self.request.id
+    }
+
+    /// The path that carries traffic now.
+    pub fn active_path(&self) -> Option<&Path> {
+        let placement = &self.placement;
+        match self.status.state {
+            LightpathState::Working => Some(&placement.working),
+            LightpathState::OnBackup => {
+                placement.restoration.as_ref().or(placement.backup.as_ref())
+            }
+            _ => None,
+        }
+    }
+
+    /// On the backup itself, and not on a restoration path.
+    pub fn is_on_backup(&self) -> bool {
+        self.status.state == LightpathState::OnBackup && self.placement.restoration.is_none()
+    }
+
+    /// False for a booking that waits for its start.
+    pub(super) fn has_begun(&self) -> bool {
+        self.status.state != LightpathState::Scheduled
+    }
+
+    /// None once it has begun, if it has no end.
+    pub(super) fn due(&self) -> Option<Due> {
+        let (action, time) = if self.has_begun() {
+            (Action::End, self.placement.interval.end)
+        } else {
+            (Action::Start, self.placement.interval.start)
+        };
+        if time == FOREVER {
+            return None;
+        }
+
+        Some(Due {
+            time,
+            action,
+            ordinal: self.ordinal,
+        })
+    }
+
+    /// The part of its interval that is still to come.
+    pub(super) fn remaining(&self, now: Time) -> Interval {
+        let mut interval = self.placement.interval;
+        if self.has_begun() {
+            interval.start = now;
+        }
+        interval
+    }
+
+    /// The lightpath as the audit sees it.
+    pub(super) fn holder(&self) -> Holder<'_> {
+        Holder {
+            ordinal: self.ordinal,
+            placement: &self.placement,
+            on_backup: self.is_on_backup(),
+        }
+    }
+
+    /// The first edit that changes the request keeps it as `original`.
+    pub(super) fn edit_request(&mut self, edit: impl FnOnce(&mut v1::Lightpath)) {
+        let before = self.request.clone();
+        edit(Arc::make_mut(&mut self.request));
+        if before != self.request {
+            self.original.get_or_insert(before);
+        }
+    }
+
+    /// Fills in what a schedule left open, so that the answer means the same whenever it is read.
+    pub(super) fn complete_schedule(&mut self) {
+        let Some(mut schedule) = self.request.schedule else {
+            return;
+        };
+        let Interval { start, end } = self.placement.interval;
+
+        schedule.earliest.get_or_insert(timestamp(start));
+        if end == FOREVER {
+            schedule.duration_s = None;
+        } else {
+            schedule.latest.get_or_insert(timestamp(end));
+            schedule.duration_s = Some(end - start);
+        }
+        self.edit_request(|request| request.schedule = Some(schedule));
+    }
+}

@@ -1,0 +1,163 @@
+//! Checks the constraints on one path: what it must avoid and pass, its limits and its pins.
+
+use super::names::{UnknownNames, find_all};
+use crate::{
+    engine::{PathConstraints, Risk, Risks, Route, RouteQuery},
+    error::{Error, Result, at_most, in_range, quoted},
+    limits,
+    network::{Length, Network, NodeId},
+    proto::v1,
+    state::wording,
+};
+
+// What a limit on a route may be. The upper ends keep it well inside a `Length`.
+const MIN_LENGTH_KM: f64 = 0.001;
+const MAX_LENGTH_KM: f64 = 1e9;
+const MIN_LATENCY_MS: f64 = 1e-6;
+const MAX_LATENCY_MS: f64 = 1e6;
+
+/// Any place on the `count` shortest routes.
+pub fn unconstrained(source: NodeId, destination: NodeId, count: usize) -> PathConstraints {
+    PathConstraints {
+        routes: RouteQuery {
+            source,
+            destination,
+            count,
+            avoid: Risks::default(),
+            include: Vec::new(),
+            max_length: Length::UNLIMITED,
+            max_hops: usize::MAX,
+            pinned: Vec::new(),
+        },
+        first_slot: None,
+        core: None,
+    }
+}
+
+/// Adds `given` to the exclusions and limits that `path` has already.
+pub fn constrain(
+    network: &Network,
+    path: &mut PathConstraints,
+    given: &v1::Constraints,
+    unknown_exclusions: UnknownNames,
+) -> Result<()> {
+    let query = &mut path.routes;
+    exclude(network, query, given, unknown_exclusions)?;
+    include(network, query, &given.include_nodes)?;
+    limit(query, given)?;
+    // Last, since a pinned route must meet all the others.
+    pin_route(network, query, &given.route)?;
+
+    if let Some(slot) = given.first_slot {
+        let last_slot = network.slots as u32 - 1;
+        path.first_slot = Some(in_range("first_slot", slot, 0, last_slot)? as usize);
+    }
+    if let Some(core) = given.core {
+        path.core = Some(in_range("core", core, 0, last_core(network))? as usize);
+    }
+    Ok(())
+}
+
+fn exclude(
+    network: &Network,
+    query: &mut RouteQuery,
+    given: &v1::Constraints,
+    unknown: UnknownNames,
+) -> Result<()> {
+    let nodes = find_all(
+        &network.nodes,
+        "exclude_nodes",
+        &given.exclude_nodes,
+        unknown,
+    )?;
+    if nodes.contains(&query.source) || nodes.contains(&query.destination) {
+        let cause = "cannot exclude the source or the destination";
+        return Err(Error::invalid("exclude_nodes", cause));
+    }
+    let links = find_all(
+        &network.link_names,
+        "exclude_links",
+        &given.exclude_links,
+        unknown,
+    )?;
+    let srlgs = find_all(
+        &network.srlgs,
+        "exclude_srlgs",
+        &given.exclude_srlgs,
+        unknown,
+    )?;
+
+    let nodes = nodes.into_iter().map(Risk::Node);
+    let links = links.into_iter().map(Risk::Link);
+    let srlgs = srlgs.into_iter().map(Risk::Srlg);
+    let excluded = nodes.chain(links).chain(srlgs);
+    query.avoid = excluded.chain(query.avoid.iter()).collect();
+    Ok(())
+}
+
+/// The route must pass these nodes in this order.
+fn include(network: &Network, query: &mut RouteQuery, names: &[String]) -> Result<()> {
+    at_most("included nodes", names.len(), limits::INCLUDED_NODES)?;
+    query.include = find_all(&network.nodes, "include_nodes", names, UnknownNames::Refuse)?;
+
+    for (index, &node) in query.include.iter().enumerate() {
+        let earlier = &query.include[..index];
+        let later = &query.include[index + 1..];
+        let cause = if earlier.contains(&node) {
+            "is given twice"
+        } else if query.avoid.contains(Risk::Node(node)) {
+            "is also excluded"
+        } else if node == query.source && !earlier.is_empty() {
+            "is the source, so it can only come first"
+        } else if node == query.destination && !later.is_empty() {
+            "is the destination, so it can only come last"
+        } else {
+            continue;
+        };
+
+        let name = quoted(network.nodes.name(node));
+        return Err(Error::invalid("include_nodes", format!("{name} {cause}")));
+    }
+    Ok(())
+}
+
+/// A limit on latency is one on length, and the tightest holds.
+fn limit(query: &mut RouteQuery, given: &v1::Constraints) -> Result<()> {
+    if let Some(km) = given.max_length_km {
+        in_range("max_length_km", km, MIN_LENGTH_KM, MAX_LENGTH_KM)?;
+        query.max_length = query.max_length.min(Length::from_km(km));
+    }
+    if let Some(ms) = given.max_latency_ms {
+        in_range("max_latency_ms", ms, MIN_LATENCY_MS, MAX_LATENCY_MS)?;
+        query.max_length = query.max_length.min(Length::from_latency_ms(ms));
+    }
+    if let Some(hops) = given.max_hops {
+        in_range("max_hops", hops, 1, u32::MAX)?;
+        query.max_hops = query.max_hops.min(hops as usize);
+    }
+    Ok(())
+}
+
+fn pin_route(network: &Network, query: &mut RouteQuery, links: &[String]) -> Result<()> {
+    query.pinned = find_all(&network.link_names, "route", links, UnknownNames::Refuse)?;
+    if query.pinned.is_empty() {
+        return Ok(());
+    }
+
+    let route = Route::along(network, query.source, query.pinned.iter().copied())
+        .map_err(|hop| Error::invalid("route", wording::dead_end(&links[hop])))?;
+    if let Some(objection) = query.objection(network, &route) {
+        let cause = wording::objection(network, objection);
+        return Err(Error::invalid("route", cause));
+    }
+    Ok(())
+}
+
+/// The highest core number in any of the network's fibre types.
+fn last_core(network: &Network) -> u32 {
+    let fiber_types = network.spec.fiber_types.iter();
+    fiber_types
+        .map(|fiber| fiber.cores.len() as u32 - 1)
+        .max()
+        .unwrap_or(0)
+}

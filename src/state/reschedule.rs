@@ -1,0 +1,122 @@
+//! Changes a lightpath's time.
+//!
+//! One that has begun keeps its cells and changes only its end. A booking keeps its cells if it can.
+
+use super::{Lightpath, State, schedule, wording};
+use crate::{
+    engine::{ALWAYS, Engine, FOREVER, Interval, Placement, Time},
+    error::{Error, Result},
+    proto::{
+        timestamp,
+        v1::{self, EventKind, LightpathState},
+    },
+};
+
+impl State {
+    pub fn reschedule(
+        &mut self,
+        engine: &mut Engine,
+        change: v1::RescheduleLightpathRequest,
+    ) -> Result<v1::Lightpath> {
+        engine.mark_limited(false);
+        let before = self.find(&change.lightpath_id)?.clone();
+        let Some(asked) = change.schedule else {
+            return Err(Error::invalid("schedule", "is required"));
+        };
+
+        let mut schedule = asked;
+        schedule
+            .earliest
+            .get_or_insert(timestamp(before.placement.interval.start));
+        let interval = preferred_interval(&before, &schedule, self.now)?;
+
+        // A booking that must go to other cells slides only if the caller gave it an earliest start.
+        let mut elsewhere = schedule;
+        if asked.earliest.is_none() {
+            elsewhere.latest = (interval.end != FOREVER).then(|| timestamp(interval.end));
+        }
+
+        let mut after = Lightpath::clone(&before);
+        after.placement = self.reserve_new_time(engine, &before, interval, &elsewhere)?;
+        after.edit_request(|request| request.schedule = Some(schedule));
+        after.complete_schedule();
+
+        let starts_now = !before.has_begun() && after.placement.interval.start <= self.now;
+        if starts_now {
+            after.status.state = LightpathState::Working;
+            self.recover(engine, &mut after);
+        }
+        Ok(self.replace(engine, EventKind::Rescheduled, &before, after))
+    }
+
+    /// Exchanges a lightpath's reservations for the same cells over `interval`. Failing that, a booking
+    /// takes any place that the schedule `elsewhere` allows. Failing that too, nothing changes.
+    fn reserve_new_time(
+        &mut self,
+        engine: &mut Engine,
+        lightpath: &Lightpath,
+        interval: Interval,
+        elsewhere: &v1::Schedule,
+    ) -> Result<Placement> {
+        let mut demand = self.demand_of(lightpath)?;
+        self.keep_clear_of_dependants(&mut demand, lightpath);
+        let same_cells = same_cells(lightpath, interval, self.now);
+
+        self.ledger.remove_all(lightpath.placement.channels());
+        let reserved = match self.reserve(&same_cells) {
+            Ok(()) => Ok(same_cells),
+            Err(error) if lightpath.has_begun() => Err(error),
+            Err(_) => self.search_and_reserve(engine, &demand, Some(elsewhere), lightpath.ordinal),
+        };
+
+        if reserved.is_err() {
+            self.ledger.insert_all(lightpath.placement.channels());
+        }
+        reserved
+    }
+}
+
+/// The interval under the new schedule: from the present start if it allows that, else from its first.
+fn preferred_interval(
+    lightpath: &Lightpath,
+    schedule: &v1::Schedule,
+    now: Time,
+) -> Result<Interval> {
+    let start = lightpath.placement.interval.start;
+    // The schedule of a lightpath that has begun is read as at its start, which is otherwise past.
+    let read_at = if lightpath.has_begun() { start } else { now };
+    let allowed = schedule::start_range(Some(schedule), read_at)?;
+    if lightpath.has_begun() && allowed.first_start != start {
+        let start = wording::time(start);
+        let cause = format!("the lightpath began at {start}; leave this out to change its end");
+        return Err(Error::invalid("schedule.earliest", cause));
+    }
+
+    let keeps_start = (allowed.first_start..=allowed.last_start).contains(&start);
+    let new_start = if keeps_start {
+        start
+    } else {
+        allowed.first_start
+    };
+    let interval = allowed.interval(new_start);
+    if interval.end <= now {
+        let end = wording::time(interval.end);
+        let cause = format!("it would end at {end}, which is past; release it instead");
+        return Err(Error::invalid("schedule", cause));
+    }
+    Ok(interval)
+}
+
+/// The lightpath's placement at another time.
+fn same_cells(lightpath: &Lightpath, interval: Interval, now: Time) -> Placement {
+    let mut held = interval.held(now);
+    // The clock may have stepped back to before its start.
+    if lightpath.has_begun() {
+        held.start = ALWAYS;
+    }
+
+    Placement {
+        interval,
+        ..lightpath.placement.map(|channel| channel.interval = held)
+    }
+}

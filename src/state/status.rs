@@ -1,0 +1,52 @@
+//! How a lightpath stands: what carries it, and why if nothing can.
+//!
+//! Callers and stored rows have these reasons as sentences. `wording` writes them and reads them back.
+
+use crate::{engine::Risk, proto::v1::LightpathState};
+
+/// A change in any part of it is an event.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Status {
+    pub state: LightpathState,
+    pub down_reason: Option<DownReason>,
+    /// Set whenever the backup could not take over, even while the working path is sound.
+    pub backup_fault: Option<BackupFault>,
+}
+
+impl Status {
+    /// With nothing amiss.
+    pub fn new(state: LightpathState) -> Self {
+        Self {
+            state,
+            down_reason: None,
+            backup_fault: None,
+        }
+    }
+}
+
+/// Why nothing carries a lightpath.
+#[derive(Clone, Debug, PartialEq)]
+pub enum DownReason {
+    Failure {
+        /// What has failed on the working path.
+        failed: Risk,
+        /// Why the backup did not take over. None if there is no backup.
+        backup_fault: Option<BackupFault>,
+        /// Whether a fresh route was sought as well, in vain.
+        restoration_blocked: bool,
+    },
+    /// A loaded sentence that says nothing of this network: an import may have any text, and an edit may
+    /// remove the link that it names. It is shown as it came until the reason is next worked out.
+    Verbatim(Box<str>),
+}
+
+/// Why a backup cannot carry traffic.
+#[derive(Clone, Debug, PartialEq)]
+pub enum BackupFault {
+    /// This has failed on its route.
+    Failed(Risk),
+    /// Its shared cells carry the lightpath with this id.
+    CellsCarry(Box<str>),
+    /// As `DownReason::Verbatim`.
+    Verbatim(Box<str>),
+}

@@ -1,0 +1,231 @@
+//! The words for why a request is blocked, route by route.
+
+use super::phrases;
+use crate::{
+    engine::{ALWAYS, Blocked, Blocker, Conflict, Hop, Obstacle, Reason, Route, Time},
+    error::{Error, quoted},
+    network::{DirectedLink, Network},
+    proto::v1,
+};
+
+/// The `reason` of an error, which programs match on.
+pub fn reason_name(reason: Reason) -> &'static str {
+    match reason {
+        Reason::NoRoute => "no_route",
+        Reason::OutOfReach => "out_of_reach",
+        Reason::NoSpectrum => "no_spectrum",
+        Reason::Crosstalk => "crosstalk",
+        Reason::HarmsExisting => "harms_existing",
+        Reason::NoBackup => "no_backup",
+        Reason::SearchLimit => "search_limit",
+    }
+}
+
+/// `id_of` gives the id of the lightpath with an ordinal.
+pub fn refusal(blocked: &Blocked, network: &Network, id_of: &dyn Fn(u64) -> String) -> Error {
+    let writer = ObstacleWriter { network, id_of };
+    let routes: Vec<v1::Obstacle> = blocked
+        .routes
+        .iter()
+        .map(|(route, obstacle)| writer.describe(route, obstacle))
+        .collect();
+
+    let mut causes: Vec<String> = Vec::new();
+    if blocked.limited {
+        causes.push("the search reached its work limit before it found room".into());
+    } else if routes.is_empty() {
+        causes.push("no route meets the constraints and avoids what has failed".into());
+    }
+    for route in &routes {
+        causes.push(on_route(&route.nodes, &route.message));
+    }
+
+    let message = format!("blocked: {}", causes.join("; "));
+    let mut error = Error::refused(reason_name(blocked.reason()), message);
+    error.detail.routes = routes;
+    error
+}
+
+/// A message about an obstacle, with the link and the lightpath that it names.
+struct Cause {
+    message: String,
+    link: Option<DirectedLink>,
+    lightpath: Option<String>,
+}
+
+impl Cause {
+    fn general(message: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            link: None,
+            lightpath: None,
+        }
+    }
+
+    fn on_link(link: DirectedLink, message: String) -> Self {
+        Self {
+            message,
+            link: Some(link),
+            lightpath: None,
+        }
+    }
+}
+
+struct ObstacleWriter<'a> {
+    network: &'a Network,
+    id_of: &'a dyn Fn(u64) -> String,
+}
+
+impl ObstacleWriter<'_> {
+    fn describe(&self, route: &Route, obstacle: &Obstacle) -> v1::Obstacle {
+        let link_name = |link: DirectedLink| self.network.link_name(link).to_owned();
+        let cause = self.cause(route, obstacle);
+        v1::Obstacle {
+            nodes: self.node_names(route),
+            links: route
+                .directed_links
+                .iter()
+                .copied()
+                .map(link_name)
+                .collect(),
+            reason: reason_name(obstacle.reason()).into(),
+            message: cause.message,
+            link: cause.link.map(link_name),
+            lightpath: cause.lightpath,
+        }
+    }
+
+    fn cause(&self, route: &Route, obstacle: &Obstacle) -> Cause {
+        match *obstacle {
+            Obstacle::OutOfReach => {
+                let km = route.length.km();
+                Cause::general(format!("no allowed format reaches {km} km"))
+            }
+            Obstacle::Full {
+                directed_link,
+                width,
+                by_itself,
+                both_ways,
+            } => {
+                let link = self.quoted_link(directed_link);
+                let direction = if both_ways {
+                    "in both directions".into()
+                } else {
+                    self.towards(directed_link)
+                };
+
+                let mut message = format!("link {link} has no window of {width} slots {direction}");
+                if !by_itself {
+                    message += " that is also free on the other links";
+                }
+                Cause::on_link(directed_link, message)
+            }
+            Obstacle::Conflict(ref conflict) => self.conflict(conflict),
+            Obstacle::NoDisjointRoute => Cause::general("no allowed route is disjoint from it"),
+            Obstacle::Backup(ref backup, ref obstacle) => {
+                let mut cause = self.cause(backup, obstacle);
+                let on_backup = on_route(&self.node_names(backup), &cause.message);
+                cause.message = format!("no backup fits: {on_backup}");
+                cause
+            }
+            Obstacle::NotTogether => {
+                Cause::general("its channels fit one by one, but not together")
+            }
+        }
+    }
+
+    fn conflict(&self, conflict: &Conflict) -> Cause {
+        match *conflict {
+            Conflict::Taken(hop, blocker) => {
+                let link = self.quoted_link(hop.directed_link);
+                let message = format!("on link {link}, {}", self.blocker(hop, blocker));
+                Cause::on_link(hop.directed_link, message)
+            }
+            Conflict::Noisy {
+                directed_link,
+                suffers,
+                threshold,
+            } => {
+                let message = format!(
+                    "it would suffer {:.2} dB, over its {:.2} dB, most of all on link {}",
+                    suffers.db(),
+                    threshold.db(),
+                    self.quoted_link(directed_link)
+                );
+                Cause::on_link(directed_link, message)
+            }
+            Conflict::Harms {
+                directed_link,
+                victim,
+                suffers,
+                threshold,
+            } => {
+                let victim = (self.id_of)(victim);
+                let message = format!(
+                    "beside it on link {}, lightpath {} would suffer {:.2} dB, over its {:.2} dB",
+                    self.quoted_link(directed_link),
+                    quoted(&victim),
+                    suffers.db(),
+                    threshold.db()
+                );
+                Cause {
+                    lightpath: Some(victim),
+                    ..Cause::on_link(directed_link, message)
+                }
+            }
+        }
+    }
+
+    fn blocker(&self, hop: Hop, blocker: Blocker) -> String {
+        let (fiber, core) = hop.fiber_and_core(self.network);
+        match blocker {
+            Blocker::Closed(slot) => format!("slot {slot} is closed"),
+            Blocker::Held(slot, start) => {
+                format!(
+                    "slot {slot} of fibre {fiber}, core {core} is held{}",
+                    from(start)
+                )
+            }
+            Blocker::Opposed(start) => {
+                format!(
+                    "fibre {fiber}, core {core} runs the other way{}",
+                    from(start)
+                )
+            }
+        }
+    }
+
+    fn towards(&self, directed_link: DirectedLink) -> String {
+        let link = self.network.link(directed_link);
+        let far_end = if directed_link.a_to_b() {
+            link.b
+        } else {
+            link.a
+        };
+        format!("towards {}", quoted(self.network.nodes.name(far_end)))
+    }
+
+    fn quoted_link(&self, directed_link: DirectedLink) -> String {
+        quoted(self.network.link_name(directed_link))
+    }
+
+    fn node_names(&self, route: &Route) -> Vec<String> {
+        let nodes = route.nodes.iter();
+        nodes
+            .map(|&node| self.network.nodes.name(node).into())
+            .collect()
+    }
+}
+
+/// Such as "on A > B > C, ...".
+fn on_route(nodes: &[String], message: &str) -> String {
+    format!("on {}, {message}", nodes.join(" > "))
+}
+
+/// When a reservation starts, or nothing if it has begun.
+fn from(start: Time) -> String {
+    if start == ALWAYS {
+        return String::new();
+    }
+    format!(" from {}", phrases::time(start))
+}

@@ -1,0 +1,161 @@
+//! Why a lightpath is down and why its backup is unavailable, as sentences and back.
+//!
+//! A stored row has only the sentence. Reading it is the exact inverse of writing it, so a reason that
+//! was loaded equals one that is worked out afresh just when their sentences are the same. That is why
+//! loading raises no event and misses none. To reword a sentence is to change the stored format.
+
+use std::str::Chars;
+
+use super::phrases::{self, HAS_FAILED, LINK, NODE, SRLG};
+use crate::{
+    engine::Risk,
+    error::quoted,
+    network::Network,
+    state::status::{BackupFault, DownReason},
+};
+
+const NO_BACKUP: &str = ", and there is no backup";
+const BACKUP_UNAVAILABLE: &str = ", and the backup is unavailable: ";
+const RESTORATION_BLOCKED: &str = "; no fresh route has room";
+const CELLS_CARRY: &str = "its shared cells carry lightpath ";
+
+/// Such as `link "A-B" has failed, and there is no backup; no fresh route has room`.
+pub fn down_reason(network: &Network, reason: &DownReason) -> String {
+    match reason {
+        DownReason::Failure {
+            failed,
+            backup_fault: fault,
+            restoration_blocked,
+        } => {
+            let mut sentence = phrases::failure(network, *failed);
+            match fault {
+                Some(fault) => {
+                    sentence += BACKUP_UNAVAILABLE;
+                    sentence += &backup_fault(network, fault);
+                }
+                None => sentence += NO_BACKUP,
+            }
+            if *restoration_blocked {
+                sentence += RESTORATION_BLOCKED;
+            }
+            sentence
+        }
+        DownReason::Verbatim(sentence) => sentence.to_string(),
+    }
+}
+
+pub fn backup_fault(network: &Network, fault: &BackupFault) -> String {
+    match fault {
+        BackupFault::Failed(failed) => phrases::failure(network, *failed),
+        BackupFault::CellsCarry(id) => format!("{CELLS_CARRY}{}", quoted(id)),
+        BackupFault::Verbatim(sentence) => sentence.to_string(),
+    }
+}
+
+/// The reason that is worded as `sentence`, letter for letter.
+pub fn read_down_reason(network: &Network, sentence: &str) -> DownReason {
+    match Parser::new(network, sentence).down_reason() {
+        Some(reason) if down_reason(network, &reason) == sentence => reason,
+        _ => DownReason::Verbatim(sentence.into()),
+    }
+}
+
+/// The fault that is worded as `sentence`, letter for letter.
+pub fn read_backup_fault(network: &Network, sentence: &str) -> BackupFault {
+    match Parser::new(network, sentence).backup_fault() {
+        Some(fault) if backup_fault(network, &fault) == sentence => fault,
+        _ => BackupFault::Verbatim(sentence.into()),
+    }
+}
+
+/// Takes a sentence apart from the left. It may accept too much, since what it gives is worded again
+/// and compared.
+struct Parser<'a> {
+    network: &'a Network,
+    rest: &'a str,
+}
+
+impl<'a> Parser<'a> {
+    fn new(network: &'a Network, sentence: &'a str) -> Self {
+        Self {
+            network,
+            rest: sentence,
+        }
+    }
+
+    fn down_reason(&mut self) -> Option<DownReason> {
+        let failed = self.failure()?;
+        let backup_fault = if self.skip(BACKUP_UNAVAILABLE) {
+            Some(self.backup_fault()?)
+        } else {
+            self.expect(NO_BACKUP)?;
+            None
+        };
+
+        Some(DownReason::Failure {
+            failed,
+            backup_fault,
+            restoration_blocked: self.skip(RESTORATION_BLOCKED),
+        })
+    }
+
+    fn backup_fault(&mut self) -> Option<BackupFault> {
+        if self.skip(CELLS_CARRY) {
+            Some(BackupFault::CellsCarry(self.quoted_id()?.into()))
+        } else {
+            Some(BackupFault::Failed(self.failure()?))
+        }
+    }
+
+    fn failure(&mut self) -> Option<Risk> {
+        let network = self.network;
+        let failed = if self.skip(LINK) {
+            Risk::Link(network.link_names.get(&self.quoted_id()?)?)
+        } else if self.skip(SRLG) {
+            Risk::Srlg(network.srlgs.get(&self.quoted_id()?)?)
+        } else {
+            self.expect(NODE)?;
+            Risk::Node(network.nodes.get(&self.quoted_id()?)?)
+        };
+        self.expect(HAS_FAILED)?;
+        Some(failed)
+    }
+
+    /// Undoes `quoted`, which never has to cut an id short.
+    fn quoted_id(&mut self) -> Option<String> {
+        self.expect("\"")?;
+
+        let mut chars = self.rest.chars();
+        let mut id = String::new();
+        loop {
+            match chars.next()? {
+                '"' => break,
+                '\\' => id.push(unescape(&mut chars)?),
+                plain => id.push(plain),
+            }
+        }
+
+        self.rest = chars.as_str();
+        Some(id)
+    }
+
+    /// Passes `words` if they come next, and says whether they did.
+    fn skip(&mut self, words: &str) -> bool {
+        self.expect(words).is_some()
+    }
+
+    fn expect(&mut self, words: &str) -> Option<()> {
+        self.rest = self.rest.strip_prefix(words)?;
+        Some(())
+    }
+}
+
+/// Reads what follows a backslash. An id has no control characters, so that is `"`, `\` or `u{hex}`.
+fn unescape(chars: &mut Chars) -> Option<char> {
+    let Some(code_point) = chars.as_str().strip_prefix("u{") else {
+        return chars.next();
+    };
+    let (hex, rest) = code_point.split_once('}')?;
+    *chars = rest.chars();
+    char::from_u32(u32::from_str_radix(hex, 16).ok()?)
+}
