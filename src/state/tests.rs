@@ -1,3 +1,5 @@
+//! Tests of a lightpath's life, and through it of the engine.
+
 mod changes;
 mod constraints;
 mod papers;

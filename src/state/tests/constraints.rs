@@ -1,39 +1,41 @@
-use serde_json::json;
+//! Admission: what an answer says, how constraints steer it, and why a request is refused.
+
+use serde_json::{Value, json};
 
 use crate::{
     error::Code,
+    proto::v1,
     testing::{Lab, forward, route},
 };
 
-const MESH: &str = "A-B:100:duct B-D:100 A-C:150 C-D:150 A-D:500 B-C:20";
+/// Several routes from A to D, of which the shortest is through B.
+fn mesh() -> Lab {
+    let links = "A-B:100:duct B-D:100 A-C:150 C-D:150 A-D:500 B-C:20";
+    Lab::new(links, json!({}))
+}
 
-fn two_cores(h: f64) -> serde_json::Value {
+/// The fibre types of a network whose two cores couple by `h` per metre.
+fn two_cores(h: f64) -> Value {
     json!([{"cores": [{"coupling_per_m": [0, h]}, {"coupling_per_m": [h, 0]}]}])
+}
+
+fn reverse(path: &Option<Box<v1::Path>>) -> &v1::Channel {
+    path.as_ref().unwrap().reverse.as_ref().unwrap()
 }
 
 #[test]
 fn an_answer_has_its_format_label_and_latency() {
-    let answer =
-        Lab::new("A-B:420", json!({})).add("", "AB", json!({"gbps": 100, "modulation": "QPSK"}));
+    let mut lab = Lab::new("A-B:420", json!({}));
+    let answer = lab.add("", "AB", json!({"gbps": 100, "modulation": "QPSK"}));
+    assert_eq!(answer.id, "lp-1");
+    assert_eq!(answer.working.as_ref().unwrap().latency_ms, 2.057);
+
     let channel = forward(&answer.working);
-    assert_eq!(
-        (
-            answer.id.as_str(),
-            channel.slots,
-            channel.n,
-            channel.m,
-            channel.center_thz
-        ),
-        ("lp-1", 4, -284, 4, 191.325)
-    );
-    assert_eq!(
-        (
-            answer.working.as_ref().unwrap().latency_ms,
-            channel.crosstalk_db,
-            channel.threshold_db
-        ),
-        (2.057, -100.0, -30.0)
-    );
+    assert_eq!(channel.slots, 4);
+    assert_eq!((channel.n, channel.m), (-284, 4));
+    assert_eq!(channel.center_thz, 191.325);
+    assert_eq!(channel.crosstalk_db, -100.0);
+    assert_eq!(channel.threshold_db, -30.0);
 }
 
 #[test]
@@ -49,78 +51,51 @@ fn each_constraint_steers_the_route() {
         (json!({"route": ["A-C", "C-D"]}), "ACD"),
     ];
     for (constraints, expected) in cases {
-        assert_eq!(
-            route(
-                &Lab::new(MESH, json!({}))
-                    .add("p", "AD", json!({"constraints": constraints}))
-                    .working
-            ),
-            expected
-        );
+        let answer = mesh().add("p", "AD", json!({"constraints": constraints}));
+        assert_eq!(route(&answer.working), expected);
     }
-    for constraints in [
+
+    let too_tight = [
         json!({"max_length_km": 199}),
         json!({"max_latency_ms": 0.97}),
-    ] {
-        assert_eq!(
-            Lab::new(MESH, json!({}))
-                .refuse("AD", json!({"constraints": constraints}))
-                .reason(),
-            "no_route"
-        );
+    ];
+    for constraints in too_tight {
+        let error = mesh().refuse("AD", json!({"constraints": constraints}));
+        assert_eq!(error.reason(), "no_route");
     }
 }
 
 #[test]
 fn pins_and_closed_slots_are_honoured() {
-    let mut lab = Lab::new(
-        "A-B:100",
-        json!({"fiber_types": [{}], "closed_slots": [{"first_slot": 0, "slots": 10}]}),
-    );
-    assert_eq!(
-        forward(&lab.add("free", "AB", json!({})).working).first_slot,
-        10
-    );
-    let pinned = lab.add(
-        "pinned",
-        "AB",
-        json!({"bidirectional": true, "constraints": {"first_slot": 200, "core": 5}}),
-    );
-    let reverse = pinned.working.as_ref().unwrap().reverse.as_ref().unwrap();
-    assert_eq!(
-        (
-            forward(&pinned.working).first_slot,
-            forward(&pinned.working).hops[0].core
-        ),
-        (200, 5)
-    );
-    assert_eq!(
-        (
-            reverse.first_slot,
-            reverse.hops[0].fiber,
-            reverse.hops[0].core
-        ),
-        (200, 1, 5)
-    );
-    assert_eq!(
-        lab.refuse("AB", json!({"constraints": {"first_slot": 9}}))
-            .reason(),
-        "no_spectrum"
-    );
+    let settings = json!({"fiber_types": [{}], "closed_slots": [{"first_slot": 0, "slots": 10}]});
+    let mut lab = Lab::new("A-B:100", settings);
+    let free = lab.add("free", "AB", json!({}));
+    assert_eq!(forward(&free.working).first_slot, 10);
+
+    let pins = json!({"bidirectional": true, "constraints": {"first_slot": 200, "core": 5}});
+    let pinned = lab.add("pinned", "AB", pins);
+    for channel in [forward(&pinned.working), reverse(&pinned.working)] {
+        assert_eq!(channel.first_slot, 200);
+        assert_eq!(channel.hops[0].core, 5);
+    }
+    assert_eq!(reverse(&pinned.working).hops[0].fiber, 1);
+
+    let on_closed_slot = lab.refuse("AB", json!({"constraints": {"first_slot": 9}}));
+    assert_eq!(on_closed_slot.reason(), "no_spectrum");
 }
 
 #[test]
 fn counter_propagating_cores_do_not_disturb_each_other() {
-    let mut lab = Lab::new(
-        "A-B:1000",
-        json!({"propagation": "counter", "fibers": 1, "slots": 4, "fiber_types": two_cores(1e-8)}),
-    );
+    let settings =
+        json!({"propagation": "counter", "fibers": 1, "slots": 4, "fiber_types": two_cores(1e-8)});
+    let mut lab = Lab::new("A-B:1000", settings);
+
     let answer = lab.add("p", "AB", json!({"slots": 4, "reverse_slots": 1}));
-    let reverse = answer.working.as_ref().unwrap().reverse.as_ref().unwrap();
-    assert_eq!(
-        (reverse.slots, reverse.hops[0].core, reverse.crosstalk_db),
-        (1, 1, -100.0)
-    );
+    let reverse = reverse(&answer.working);
+    assert_eq!(reverse.slots, 1);
+    assert_eq!(reverse.hops[0].core, 1);
+    assert_eq!(reverse.crosstalk_db, -100.0);
+
     assert_eq!(lab.refuse("AB", json!({})).reason(), "no_spectrum");
 }
 
@@ -128,143 +103,122 @@ fn counter_propagating_cores_do_not_disturb_each_other() {
 fn a_blocked_request_names_the_full_link() {
     let mut lab = Lab::new("A-B:100 B-C:100", json!({"slots": 2}));
     lab.add("p", "BC", json!({"slots": 2}));
+
     let error = lab.refuse("AC", json!({}));
-    assert_eq!(
-        (error.reason(), error.detail.routes[0].link()),
-        ("no_spectrum", "B-C")
-    );
-    assert_eq!(
-        Lab::new("A-B:600", json!({}))
-            .refuse("AB", json!({"modulation": "16QAM"}))
-            .reason(),
-        "out_of_reach"
-    );
+    assert_eq!(error.reason(), "no_spectrum");
+    assert_eq!(error.detail.routes[0].link(), "B-C");
+}
+
+#[test]
+fn a_format_that_does_not_reach_is_refused() {
+    let error = Lab::new("A-B:600", json!({})).refuse("AB", json!({"modulation": "16QAM"}));
+    assert_eq!(error.reason(), "out_of_reach");
 }
 
 #[test]
 fn a_neighbour_met_on_two_hops_spends_one_budget() {
-    let mut lab = Lab::new(
-        "A-B:600 B-C:600",
-        json!({"slots": 1, "fiber_types": two_cores(1e-10)}),
-    );
+    let settings = json!({"slots": 1, "fiber_types": two_cores(1e-10)});
+    let mut lab = Lab::new("A-B:600 B-C:600", settings);
     lab.add("sensitive", "AC", json!({"threshold_db": -40}));
-    let error = lab.refuse("AC", json!({}));
-    assert_eq!(
-        (error.reason(), error.detail.routes[0].lightpath()),
-        ("harms_existing", "sensitive")
-    );
-    assert_eq!(
-        lab.refuse("AB", json!({"threshold_db": -50})).reason(),
-        "crosstalk"
-    );
+
+    let on_both_hops = lab.refuse("AC", json!({}));
+    assert_eq!(on_both_hops.reason(), "harms_existing");
+    assert_eq!(on_both_hops.detail.routes[0].lightpath(), "sensitive");
+
+    let more_sensitive = lab.refuse("AB", json!({"threshold_db": -50}));
+    assert_eq!(more_sensitive.reason(), "crosstalk");
+
     lab.add("one hop", "AB", json!({}));
     assert_eq!(lab.refuse("BC", json!({})).reason(), "harms_existing");
 }
 
 #[test]
 fn a_retry_gives_the_same_lightpath_and_another_request_conflicts() {
-    let mut lab = Lab::new(MESH, json!({}));
+    let mut lab = mesh();
     let first = lab.add("p", "AD", json!({"schedule": {"duration_s": 60}}));
     lab.advance(10);
-    assert_eq!(
-        lab.add(
-            "p",
-            "AD",
-            json!({"schedule": {"duration_s": 60}, "strategy": "least_cost"})
-        ),
-        first
-    );
+
+    let default_spelt_out = json!({"schedule": {"duration_s": 60}, "strategy": "least_cost"});
+    assert_eq!(lab.add("p", "AD", default_spelt_out), first);
     assert!(!lab.state.provision(&mut lab.engine, first).unwrap().created);
-    assert_eq!(
-        lab.ask("p", "AD", json!({"slots": 2})).unwrap_err().code,
-        Code::AlreadyExists
-    );
+
+    let conflict = lab.ask("p", "AD", json!({"slots": 2})).unwrap_err();
+    assert_eq!(conflict.code, Code::AlreadyExists);
     assert_eq!(lab.state.count(), 1);
 }
 
 #[test]
 fn a_computed_answer_is_checked_again_when_committed() {
-    let mut lab = Lab::new(MESH, json!({}));
-    let computed = Lab::new(MESH, json!({})).add("computed", "AD", json!({"protection": "shared"}));
+    let computed = mesh().add("computed", "AD", json!({"protection": "shared"}));
+    let mut lab = mesh();
+
     lab.add("rival", "AB", json!({}));
-    let commit = |lab: &mut Lab, answer| {
-        lab.checked(|lab| lab.state.provision(&mut lab.engine, answer))
-            .map(|done| done.lightpath)
-    };
-    assert_eq!(
-        commit(&mut lab, computed.clone()).unwrap_err().reason(),
-        "no_spectrum"
-    );
+    let error = lab.provision(computed.clone()).unwrap_err();
+    assert_eq!(error.reason(), "no_spectrum");
     lab.release("rival");
+
     let mut tampered = computed.clone();
     tampered.backup = tampered.working.clone();
-    assert!(
-        commit(&mut lab, tampered)
-            .unwrap_err()
-            .to_string()
-            .starts_with("backup: the route uses link \"A-B\"")
-    );
-    assert_eq!(commit(&mut lab, computed.clone()).unwrap(), computed);
+    let message = lab.provision(tampered).unwrap_err().to_string();
+    assert!(message.starts_with("backup: the route uses link \"A-B\""));
+
+    assert_eq!(lab.provision(computed.clone()).unwrap(), computed);
 }
 
 #[test]
 fn bad_requests_name_the_field() {
-    let mut lab = Lab::new(MESH, json!({}));
-    let cases = [
-        ("AA", json!({}), "destination"),
-        ("AZ", json!({}), "destination"),
-        ("AD", json!({"gbps": -1}), "gbps"),
-        ("AD", json!({"gbps": 1, "slots": 1}), "slots"),
-        ("AD", json!({"reverse_slots": 0}), "reverse_slots"),
-        ("AD", json!({"max_routes": 33}), "max_routes"),
-        ("AD", json!({"modulation": "64QAM"}), "modulation"),
-        ("AD", json!({"disjoint_from": ["ghost"]}), "disjoint_from"),
-        (
-            "AD",
-            json!({"backup_constraints": {}}),
-            "backup_constraints",
-        ),
-        ("AD", json!({"start": "2031-01-01T00:00:00Z"}), "start"),
-        (
-            "AD",
-            json!({"constraints": {"exclude_srlgs": ["tunnel"]}}),
-            "constraints.exclude_srlgs",
-        ),
-        (
-            "AD",
-            json!({"constraints": {"exclude_nodes": ["A"]}}),
-            "constraints.exclude_nodes",
-        ),
-        (
-            "AD",
-            json!({"constraints": {"route": ["A-B"]}}),
-            "constraints.route",
-        ),
-        (
-            "AD",
-            json!({"constraints": {"core": 1}}),
-            "constraints.core",
-        ),
-    ];
-    for (ends, options, field) in cases {
+    let mut lab = mesh();
+    let mut assert_invalid = |ends: &str, options: Value, field: &str| {
         let error = lab.refuse(ends, options);
-        assert_eq!(
-            (error.code, error.detail.field()),
-            (Code::InvalidArgument, field),
-            "{error}"
-        );
+        assert_eq!(error.code, Code::InvalidArgument, "{error}");
+        assert_eq!(error.detail.field(), field, "{error}");
+    };
+
+    assert_invalid("AA", json!({}), "destination");
+    assert_invalid("AZ", json!({}), "destination");
+
+    let bad_options = [
+        (json!({"gbps": -1}), "gbps"),
+        (json!({"gbps": 1, "slots": 1}), "slots"),
+        (json!({"reverse_slots": 0}), "reverse_slots"),
+        (json!({"max_routes": 33}), "max_routes"),
+        (json!({"modulation": "64QAM"}), "modulation"),
+        (json!({"disjoint_from": ["ghost"]}), "disjoint_from"),
+        (json!({"backup_constraints": {}}), "backup_constraints"),
+        (json!({"start": "2031-01-01T00:00:00Z"}), "start"),
+    ];
+    for (options, field) in bad_options {
+        assert_invalid("AD", options, field);
+    }
+
+    let bad_constraints = [
+        (json!({"exclude_srlgs": ["tunnel"]}), "exclude_srlgs"),
+        (json!({"exclude_nodes": ["A"]}), "exclude_nodes"),
+        (json!({"route": ["A-B"]}), "route"),
+        (json!({"core": 1}), "core"),
+    ];
+    for (constraints, field) in bad_constraints {
+        let options = json!({"constraints": constraints});
+        assert_invalid("AD", options, &format!("constraints.{field}"));
     }
 }
 
 #[test]
 fn when_listing_routes_reaches_its_limit_the_answer_says_so() {
-    let name = |x: usize, y: usize| format!("{x}_{y}");
-    let ends = (0..12).flat_map(|x| {
-        (0..11).flat_map(move |y| [(name(x, y), name(x, y + 1)), (name(y, x), name(y + 1, x))])
+    let node = |x: usize, y: usize| format!("{x}_{y}");
+    let mut grid = Vec::new();
+    for line in 0..12 {
+        for step in 0..11 {
+            grid.push(json!({"a": node(line, step), "b": node(line, step + 1), "length_km": 10}));
+            grid.push(json!({"a": node(step, line), "b": node(step + 1, line), "length_km": 10}));
+        }
+    }
+    let mut lab = Lab::of(json!({"links": grid}));
+
+    let doubling_back = json!({
+        "source": "0_0",
+        "destination": "11_11",
+        "constraints": {"include_nodes": ["8_9", "9_8", "7_3", "4_3"]},
     });
-    let mut lab = Lab::of(
-        json!({"links": ends.map(|(a, b)| json!({"a": a, "b": b, "length_km": 10})).collect::<Vec<_>>()}),
-    );
-    let request = json!({"source": "0_0", "destination": "11_11", "constraints": {"include_nodes": ["8_9", "9_8", "7_3", "4_3"]}});
-    assert!(lab.add("p", "AB", request).search_limited());
+    assert!(lab.add("p", "AB", doubling_back).search_limited());
 }

@@ -1,0 +1,140 @@
+//! A network to try things on, which is audited after every step.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::messages::{NOW, links, merged, parse};
+use crate::{
+    engine::{Engine, Time},
+    error::{Error, Result},
+    network::Network,
+    proto::v1,
+    state::{Element, State, audit::audit, report},
+};
+
+pub struct Lab {
+    pub state: State,
+    pub engine: Engine,
+}
+
+impl Lab {
+    /// From a whole network, which needs no id.
+    pub fn of(spec: Value) -> Self {
+        let spec = merged(json!({"id": "lab"}), spec);
+        let network = Network::new(parse(spec)).unwrap();
+        Self {
+            state: State::new(Arc::new(network), 1, NOW),
+            engine: Engine::default(),
+        }
+    }
+
+    /// From a list as `links` takes it. Single-core fibre, unless `settings` says otherwise.
+    pub fn new(list: &str, settings: Value) -> Self {
+        let spec = json!({"links": links(list), "fiber_types": [{"layout": "single"}]});
+        Self::of(merged(spec, settings))
+    }
+
+    /// Asks for a lightpath, of one slot unless `options` gives a size.
+    /// `ends` is the source's letter, then the destination's.
+    pub fn ask(&mut self, id: &str, ends: &str, options: Value) -> Result<v1::Lightpath> {
+        let (source, destination) = ends.split_at(1);
+        let request = json!({"id": id, "source": source, "destination": destination});
+        let mut request = merged(request, options);
+        if request.get("gbps").is_none() && request.get("slots").is_none() {
+            request["slots"] = json!(1);
+        }
+        self.provision(parse(request))
+    }
+
+    /// Asks for a lightpath that must be admitted.
+    pub fn add(&mut self, id: &str, ends: &str, options: Value) -> v1::Lightpath {
+        self.ask(id, ends, options).unwrap()
+    }
+
+    /// Asks for a lightpath that must be refused.
+    pub fn refuse(&mut self, ends: &str, options: Value) -> Error {
+        self.ask("refused", ends, options).unwrap_err()
+    }
+
+    /// Takes a whole request, such as an answer that was computed elsewhere.
+    pub fn provision(&mut self, request: v1::Lightpath) -> Result<v1::Lightpath> {
+        let provisioned = self.checked(|lab| lab.state.provision(&mut lab.engine, request))?;
+        Ok(provisioned.lightpath)
+    }
+
+    /// Runs an operation. If it fails, nothing may have changed; either way the audit must be clean.
+    pub fn checked<T>(&mut self, operation: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = self.state.clone();
+        let outcome = operation(self);
+        if outcome.is_err() {
+            self.assert_unchanged_from(&before);
+        }
+        self.assert_audit_is_clean();
+        outcome
+    }
+
+    fn assert_unchanged_from(&self, before: &State) {
+        assert!(
+            self.state.ledger() == before.ledger(),
+            "a refusal changed the ledger"
+        );
+        assert_eq!(self.state.export(), before.export());
+    }
+
+    fn assert_audit_is_clean(&self) {
+        assert_eq!(audit(&self.state), []);
+    }
+
+    pub fn release(&mut self, id: &str) {
+        self.checked(|lab| lab.state.release(&mut lab.engine, id))
+            .unwrap();
+    }
+
+    pub fn set_failed(&mut self, element: Element, name: &str, failed: bool) -> Vec<v1::Lightpath> {
+        self.checked(|lab| lab.state.set_failed(&mut lab.engine, element, name, failed))
+            .unwrap()
+    }
+
+    pub fn cut(&mut self, link: &str) {
+        self.set_failed(Element::Link, link, true);
+    }
+
+    pub fn repair(&mut self, link: &str) {
+        self.set_failed(Element::Link, link, false);
+    }
+
+    pub fn protect(&mut self, id: &str, change: Value) -> Result<v1::Lightpath> {
+        let change = parse(merged(json!({"lightpath_id": id}), change));
+        self.checked(|lab| lab.state.protect(&mut lab.engine, change))
+    }
+
+    pub fn reroute(&mut self, id: &str, change: Value) -> Result<v1::Lightpath> {
+        let change = parse(merged(json!({"lightpath_id": id}), change));
+        self.checked(|lab| lab.state.reroute(&mut lab.engine, change))
+    }
+
+    pub fn reschedule(&mut self, id: &str, schedule: Value) -> Result<v1::Lightpath> {
+        let change = parse(json!({"lightpath_id": id, "schedule": schedule}));
+        self.checked(|lab| lab.state.reschedule(&mut lab.engine, change))
+    }
+
+    pub fn update(&mut self, edit: Value) -> Result<()> {
+        self.checked(|lab| lab.state.update(&mut lab.engine, parse(edit)))
+    }
+
+    /// Sets the clock to `offset` seconds after `NOW`.
+    pub fn advance(&mut self, offset: Time) {
+        self.state.advance(&mut self.engine, NOW + offset);
+        self.assert_audit_is_clean();
+    }
+
+    pub fn get(&self, id: &str) -> v1::Lightpath {
+        self.state.describe(self.state.find(id).unwrap())
+    }
+
+    /// At `offset` seconds after `NOW`.
+    pub fn statistics(&self, offset: Time) -> v1::Statistics {
+        report::statistics(&self.state, NOW + offset)
+    }
+}
