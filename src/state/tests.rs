@@ -6,3 +6,4 @@ mod papers;
 mod properties;
 mod protection;
 mod schedule;
+mod stored;
