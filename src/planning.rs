@@ -1,7 +1,22 @@
 //! Plans for whole demand sets, on the engine that serves the API.
+//!
+//! This is static routing, modulation, core and spectrum assignment. Each part builds only on
+//! those that are listed after it:
+//!
+//! - `planner` runs one method on a `problem`, and `report` describes its `outcome`;
+//! - `exact` proves a plan to be the best, or finds a better one;
+//! - `search` improves a plan step by step, and `shuffle` is the greedy baseline;
+//! - `bound` says how good any plan could be;
+//! - `model` writes the problem as integer programs, and solves them;
+//! - `solution` is a plan in the making.
 
 mod bound;
+mod control;
 mod exact;
+mod instants;
+mod model;
+mod outcome;
+mod planner;
 mod problem;
 mod search;
 mod shuffle;
@@ -10,253 +25,5 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-use std::{
-    collections::HashSet,
-    sync::atomic::{AtomicBool, AtomicU64, Ordering},
-    time::{Duration, Instant},
-};
-
-use self::{problem::Problem, solution::Solution};
-use crate::{
-    engine::Engine,
-    error::{Result, in_range, quoted},
-    network::Crosstalk,
-    proto::v1::{self, PlanMethod},
-    state::State,
-};
-
-/// Explaining takes a search each, so a cancelled plan explains only this many blocked demands.
-const EXPLAINED_AFTER_CANCEL: usize = 200;
-
-/// Lets another thread watch the work and end it early.
-#[derive(Default)]
-pub struct Control {
-    cancelled: AtomicBool,
-    /// In thousandths.
-    progress: AtomicU64,
-    /// The best leading term so far, as the bits of a float.
-    best: AtomicU64,
-}
-
-impl Control {
-    /// The planner then gives the best plan that it has.
-    pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
-    }
-
-    /// How far the work is, in thousandths, and the best value so far.
-    pub fn progress(&self) -> (u64, f64) {
-        (
-            self.progress.load(Ordering::Relaxed),
-            f64::from_bits(self.best.load(Ordering::Relaxed)),
-        )
-    }
-
-    pub fn advance(&self, fraction: f64) {
-        self.progress
-            .fetch_max((fraction.min(1.0) * 1e3) as u64, Ordering::Relaxed);
-    }
-}
-
-/// The time that a method has.
-#[derive(Clone, Copy)]
-struct Allowance<'a> {
-    control: &'a Control,
-    began: Instant,
-    limit: Option<Duration>,
-}
-
-impl Allowance<'_> {
-    fn is_spent(&self) -> bool {
-        let used = self
-            .limit
-            .map_or(0.0, |limit| self.began.elapsed().div_duration_f64(limit));
-        self.control.advance(used);
-        used >= 1.0 || self.control.is_cancelled()
-    }
-
-    fn left(&self) -> Option<Duration> {
-        self.limit
-            .map(|limit| limit.saturating_sub(self.began.elapsed()))
-    }
-
-    /// A share of the time that is left.
-    fn part(&self, share: f64) -> Self {
-        Self {
-            limit: self
-                .left()
-                .map(|left| self.began.elapsed() + left.mul_f64(share)),
-            ..*self
-        }
-    }
-
-    fn found(&self, value: f64) {
-        self.control.best.store(value.to_bits(), Ordering::Relaxed);
-    }
-}
-
-/// What a method gives back.
-struct Outcome {
-    best: Solution,
-    iterations: u32,
-    proof: Option<exact::Proof>,
-}
-
-/// The given time limit, or the method's default.
-pub fn time_limit_s(options: &v1::PlanOptions) -> Option<f64> {
-    options.time_limit_s.or(match options.method() {
-        PlanMethod::Exact => Some(60.0),
-        PlanMethod::Search | PlanMethod::Unspecified if options.iterations.is_none() => Some(10.0),
-        _ => None,
-    })
-}
-
-/// Plans `demands` around what `state` holds.
-pub fn plan(
-    state: &State,
-    demands: Vec<v1::Lightpath>,
-    options: &v1::PlanOptions,
-    control: &Control,
-) -> Result<v1::Plan> {
-    let limit = time_limit_s(options)
-        .map(|seconds| in_range("time_limit_s", seconds, 0.001, 1e7))
-        .transpose()?;
-    options
-        .iterations
-        .map(|count| in_range("iterations", count, 1, u32::MAX))
-        .transpose()?;
-    let allowance = Allowance {
-        control,
-        began: Instant::now(),
-        limit: limit.map(Duration::from_secs_f64),
-    };
-    let problem = Problem::new(state, demands, options)?;
-    let outcome = match problem.method {
-        PlanMethod::Greedy => shuffle::best_order(&problem, 1, allowance),
-        PlanMethod::Shuffle => {
-            shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance)
-        }
-        PlanMethod::Search | PlanMethod::Unspecified => {
-            search::improve(&problem, options.iterations, allowance)
-        }
-        PlanMethod::Exact => exact::solve(&problem, options.iterations, allowance),
-    };
-    report(&problem, outcome, control)
-}
-
-/// The exact model in LP format, for plans that serve at least as many demands as `plan` does.
-pub fn lp_file(
-    state: &State,
-    demands: Vec<v1::Lightpath>,
-    options: &v1::PlanOptions,
-    plan: &v1::Plan,
-) -> Result<String> {
-    exact::lp_file(
-        &Problem::new(state, demands, options)?,
-        plan.lightpaths.len(),
-    )
-}
-
-/// Puts the solution through the service's own strict check, and describes it.
-fn report(
-    problem: &Problem,
-    Outcome {
-        mut best,
-        iterations,
-        proof,
-    }: Outcome,
-    control: &Control,
-) -> Result<v1::Plan> {
-    let engine = &mut Engine::default();
-    while !control.is_cancelled() && best.fill(problem, engine) {}
-    let (mut state, mut warnings) = (problem.state.clone(), Vec::new());
-    let unserved: HashSet<&String> = best
-        .unplaced()
-        .map(|index| &problem.items[index].request.id)
-        .collect();
-    let mut served = Vec::new();
-    for (item, placement) in problem
-        .items
-        .iter()
-        .zip(&best.placements)
-        .filter_map(|(item, placed)| Some((item, placed.as_ref()?)))
-    {
-        let mut request = item.request.clone();
-        for absent in request
-            .disjoint_from
-            .extract_if(.., |id| unserved.contains(id))
-        {
-            warnings.push(format!(
-                "{} need not be disjoint from {}, which is not served",
-                quoted(&item.request.id),
-                quoted(&absent)
-            ));
-        }
-        state.provision_at(request, placement)?;
-        served.push(&item.request.id);
-    }
-    warnings.extend(
-        best.limited
-            .then(|| "a work limit cut the search for some demands short".into()),
-    );
-    let blocked = best
-        .unplaced()
-        .collect::<Vec<_>>()
-        .into_iter()
-        .enumerate()
-        .map(|(nth, index)| {
-            let found = (!control.is_cancelled() || nth < EXPLAINED_AFTER_CANCEL)
-                .then(|| best.why_blocked(problem, engine, index));
-            let (reason, message) = found.flatten().unwrap_or((
-                "search_limit".into(),
-                "planning was stopped before it was placed".into(),
-            ));
-            v1::BlockedDemand {
-                demand: Some(problem.items[index].request.clone()),
-                reason,
-                message,
-            }
-        });
-    let blocked: Vec<v1::BlockedDemand> = blocked.collect();
-
-    let score = best.score(problem);
-    let mut proof = proof.unwrap_or_default();
-    let bound = proof
-        .lower_bound
-        .max(bound::lower_bound(problem, best.blocked))
-        .min(score.value);
-    warnings.append(&mut proof.warnings);
-    let optimal = bound == score.value
-        && (score.blocked == 0 || proof.serves_most)
-        && (score.crosstalk == 0 || proof.least_crosstalk);
-    let (crosstalk, slots) = best.crosstalk(problem);
-    Ok(v1::Plan {
-        network: Some(state.network().spec.clone()),
-        lightpaths: served
-            .into_iter()
-            .map(|id| Ok(state.describe(state.find(id)?)))
-            .collect::<Result<_>>()?,
-        blocked,
-        status: if optimal {
-            v1::PlanStatus::Optimal
-        } else {
-            v1::PlanStatus::Feasible
-        }
-        .into(),
-        lower_bound: problem.in_public_units(bound),
-        metrics: Some(v1::PlanMetrics {
-            mean_crosstalk_db: Crosstalk::mean(crosstalk, slots).db(),
-            ..best.tally.metrics()
-        }),
-        value: problem.in_public_units(score.value),
-        gap: (score.value - bound) as f64 / score.value.max(1) as f64,
-        objective: problem.objective.into(),
-        method: problem.method.into(),
-        iterations,
-        warnings,
-    })
-}
+pub use control::Control;
+pub use planner::{lp_file, plan, time_limit_s};

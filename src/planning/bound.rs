@@ -1,14 +1,51 @@
 //! Lower bounds on the leading term, for any plan that serves as many demands as a given one.
 
-use super::{Problem, Solution, exact, problem::Candidates};
+use super::{
+    instants::instants,
+    model::{routing::Routing, solvers},
+    problem::Candidates,
+    problem::Problem,
+    solution::Solution,
+};
 use crate::{
-    engine::{Demand, Protection, Reverse, Route, Time},
+    engine::{Demand, Protection, Reverse, Route},
     network::{Id, Network},
     proto::v1::Objective,
 };
 
 /// Instants at which the demands that must then be lit are counted.
 const INSTANTS: usize = 64;
+
+/// Every method gets a bound from the first part if it has at most this many choices of routes, and rows
+/// times variables.
+const QUICK_CHOICES: usize = 200;
+const QUICK_SIZE: usize = 200_000;
+const QUICK_NODES: u64 = 50;
+
+/// A bound that takes little time, and does not depend on the clock.
+fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {
+    let choices: usize = candidates
+        .iter()
+        .flatten()
+        .map(|(_, backups)| backups.len().max(1))
+        .sum();
+    let routing = (choices <= QUICK_CHOICES)
+        .then(|| Routing::new(problem, candidates, problem.items.len() - blocked).ok());
+    routing
+        .flatten()
+        .filter(|routing| {
+            routing.program.rows.len() * routing.program.variables.len() <= QUICK_SIZE
+        })
+        .map_or(0, |routing| {
+            solvers::relax(
+                &routing.program,
+                &routing.objective,
+                Some(QUICK_NODES),
+                None,
+            )
+            .bound
+        })
+}
 
 pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
     let (mut candidates, complete) = problem.candidates();
@@ -20,11 +57,7 @@ pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
         .map(|(routes, _)| routes.clear())
         .count();
     let left_out = (blocked + unknown).min(problem.items.len());
-    by_counting(problem, &candidates, left_out).max(exact::quick_bound(
-        problem,
-        &candidates,
-        left_out,
-    ))
+    by_counting(problem, &candidates, left_out).max(quick_bound(problem, &candidates, left_out))
 }
 
 /// The least that a demand needs, whichever of its routes it takes.
@@ -87,22 +120,6 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
         backup_cells: one.backup_cells.min(other.backup_cells),
         backup_use: one.backup_use.min(other.backup_use),
     })
-}
-
-/// The instants at which some demand's unavoidable part begins, thinned out evenly.
-pub fn instants(problem: &Problem, most: usize) -> Vec<Time> {
-    let mut all: Vec<Time> = problem
-        .items
-        .iter()
-        .map(|item| item.start_range.last_start)
-        .collect();
-    all.sort_unstable();
-    all.dedup();
-    all.iter()
-        .rev()
-        .step_by(all.len().div_ceil(most).max(1))
-        .copied()
-        .collect()
 }
 
 fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {

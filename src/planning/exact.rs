@@ -5,21 +5,23 @@
 //! a clause-learning solver looks in it for a plan better than the best so far, until it finds that there
 //! is none. Every plan that it finds goes through the engine's strict check.
 
-mod crosstalk;
-mod placement;
-mod program;
-mod routing;
-mod solvers;
-mod stacking;
-mod starts;
-
-use self::{
+use super::model::{
+    crosstalk,
     placement::Model,
     program::{Expr, TooLarge},
     routing::Routing,
-    solvers::{Answer, Satisfier},
+    solvers::{self, Answer, Satisfier},
+    stacking,
 };
-use super::{Allowance, Outcome, Problem, Solution, bound, problem::Candidates, search};
+use super::{
+    bound,
+    control::Allowance,
+    outcome::{Outcome, Proof},
+    problem::Candidates,
+    problem::Problem,
+    search,
+    solution::Solution,
+};
 use crate::{
     error::{Error, Result},
     proto::v1::Objective,
@@ -27,48 +29,10 @@ use crate::{
 
 /// Steps of the search that gives the first plan, unless the caller says otherwise.
 const FIRST_STEPS: u32 = 20_000;
-/// Every method gets a bound from the first part if it has at most this many choices of routes, and rows
-/// times variables.
-const QUICK_CHOICES: usize = 200;
-const QUICK_SIZE: usize = 200_000;
-const QUICK_NODES: u64 = 50;
 /// The crosstalk counts as the least possible if no plan has less by more than one part in this.
 const CROSSTALK_TOLERANCE: i64 = 1_000;
 const TOO_LARGE: &str = "the exact model would be too large";
 const TOO_MANY_ROUTES: &str = "some demands have too many routes to list for the exact model";
-
-#[derive(Default)]
-pub struct Proof {
-    pub lower_bound: u64,
-    pub serves_most: bool,
-    pub least_crosstalk: bool,
-    pub warnings: Vec<String>,
-}
-
-/// A bound that takes little time, and does not depend on the clock.
-pub fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {
-    let choices: usize = candidates
-        .iter()
-        .flatten()
-        .map(|(_, backups)| backups.len().max(1))
-        .sum();
-    let routing = (choices <= QUICK_CHOICES)
-        .then(|| Routing::new(problem, candidates, problem.items.len() - blocked).ok());
-    routing
-        .flatten()
-        .filter(|routing| {
-            routing.program.rows.len() * routing.program.variables.len() <= QUICK_SIZE
-        })
-        .map_or(0, |routing| {
-            solvers::relax(
-                &routing.program,
-                &routing.objective,
-                Some(QUICK_NODES),
-                None,
-            )
-            .bound
-        })
-}
 
 fn all_candidates(problem: &Problem) -> Option<Vec<Candidates>> {
     let (candidates, complete) = problem.candidates();

@@ -5,7 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use parking_lot::Mutex;
 use rand::seq::SliceRandom;
 
-use super::{Allowance, Outcome, Problem, Solution, solution::Score};
+use super::{
+    control::Allowance, outcome::Outcome, problem::Problem, solution::Score, solution::Solution,
+};
 use crate::{engine::Engine, random::generator};
 
 /// Order 0 is the given one, so one order is the greedy method.

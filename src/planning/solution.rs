@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Problem, tally::Tally};
+use super::{problem::Problem, tally::Tally};
 use crate::{
     engine::{Channel, Demand, Engine, Interval, Job, Ledger, PathRole, Placement},
     proto::v1::Objective,

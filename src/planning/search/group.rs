@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::{
     engine::{Channel, Hop, Placement},
     network::LinkId,
-    planning::{Problem, Solution, problem::Candidates},
+    planning::{problem::Candidates, problem::Problem, solution::Solution},
     proto::v1::Objective,
 };
 

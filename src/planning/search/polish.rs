@@ -1,10 +1,10 @@
 //! Lowers a plan's crosstalk without raising its leading term.
 
-use super::steered;
+use super::tuning::steered;
 use crate::{
     engine::{Engine, Hop, Placement, Ranking, Weights},
     network::{DirectedLink, SpatialChannel},
-    planning::{Allowance, Problem, Solution, solution::Score},
+    planning::{control::Allowance, problem::Problem, solution::Score, solution::Solution},
     proto::v1::Objective,
 };
 

@@ -9,7 +9,7 @@ use super::planned;
 use crate::{
     engine::{Channel, FeasibleFormat, Hop, Interval, Path, Placement, Protection, Reverse, Route},
     network::{Crosstalk, DirectedLink},
-    planning::{Problem, Solution, solution::Score},
+    planning::{problem::Problem, solution::Score, solution::Solution},
     proto::v1,
     testing::{
         Lab, NOW, at, merged, parse,

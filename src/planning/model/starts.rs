@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use super::program::TooLarge;
 use crate::{
     engine::{ALWAYS, FOREVER, Time},
-    planning::Problem,
+    planning::problem::Problem,
 };
 
 const MAX_STARTS: usize = 20_000;

@@ -12,7 +12,7 @@ use super::program::{Expr, Program, TooLarge};
 use crate::{
     engine::{FeasibleFormat, Interval, Protection, Reverse, Risks, Route, Time},
     network::{DirectedLink, LinkId, Network},
-    planning::{Problem, Solution, bound, problem::Candidates},
+    planning::{instants::instants, problem::Candidates, problem::Problem, solution::Solution},
     proto::v1::Objective,
 };
 
@@ -267,7 +267,7 @@ impl Routing {
         let (program, band, instants) = (
             &mut self.program,
             network.slots as i64,
-            bound::instants(problem, INSTANTS),
+            instants(problem, INSTANTS),
         );
         for (pool, directed_links) in pools {
             let (spatial_channels, cores) = (

@@ -22,7 +22,7 @@ use pumpkin_core::{
 };
 
 use super::program::{Expr, Program, Variable};
-use crate::planning::Allowance;
+use crate::planning::control::Allowance;
 
 /// The LP solver runs this long at a time, so that it can be cancelled.
 const SLICE: Duration = Duration::from_millis(250);

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     engine::{Channel, Hop, Interval, Path, Placement, Reverse, Risks},
     network::{Crosstalk, DirectedLink, SpatialChannel},
-    planning::{Problem, Solution, problem::Candidates},
+    planning::{problem::Candidates, problem::Problem, solution::Solution},
     proto::v1::Objective,
 };
 

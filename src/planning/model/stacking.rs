@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     network::DirectedLink,
-    planning::{Problem, bound, problem::Candidates},
+    planning::{instants::instants, problem::Candidates, problem::Problem},
 };
 
 /// The variables for the first slots of some legs, by the leg's place.
@@ -30,7 +30,7 @@ pub fn model(
     );
     let (program, time) = (
         &mut routing.program,
-        bound::instants(problem, 1).pop().unwrap_or_default(),
+        instants(problem, 1).pop().unwrap_or_default(),
     );
     let (mut covers, mut first_slots) = (Vec::new(), Vec::new());
     let mut users: BTreeMap<DirectedLink, Vec<(usize, &Choice)>> = BTreeMap::new();
