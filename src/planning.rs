@@ -11,13 +11,16 @@
 //! - `solution` is a plan in the making.
 
 mod bound;
+mod candidates;
 mod control;
+mod direction;
 mod exact;
 mod instants;
 mod model;
 mod outcome;
 mod planner;
 mod problem;
+mod report;
 mod search;
 mod shuffle;
 mod solution;

@@ -1,9 +1,9 @@
 //! Lower bounds on the leading term, for any plan that serves as many demands as a given one.
 
 use super::{
+    candidates::{self, Candidate, Candidates},
     instants::instants,
     model::{routing::Routing, solvers},
-    problem::Candidates,
     problem::Problem,
     solution::Solution,
 };
@@ -26,8 +26,8 @@ const QUICK_NODES: u64 = 50;
 fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize) -> u64 {
     let choices: usize = candidates
         .iter()
-        .flatten()
-        .map(|(_, backups)| backups.len().max(1))
+        .flat_map(|each| &each.routes)
+        .map(|route| route.backups.len().max(1))
         .sum();
     let routing = (choices <= QUICK_CHOICES)
         .then(|| Routing::new(problem, candidates, problem.items.len() - blocked).ok());
@@ -48,13 +48,12 @@ fn quick_bound(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
 }
 
 pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
-    let (mut candidates, complete) = problem.candidates();
+    let mut candidates = candidates::list(problem);
     // A demand whose routes are not all known is taken to need nothing.
     let unknown = candidates
         .iter_mut()
-        .zip(complete)
-        .filter(|(_, complete)| !complete)
-        .map(|(routes, _)| routes.clear())
+        .filter(|each| !each.complete)
+        .map(|each| each.routes.clear())
         .count();
     let left_out = (blocked + unknown).min(problem.items.len());
     by_counting(problem, &candidates, left_out).max(quick_bound(problem, &candidates, left_out))
@@ -97,22 +96,25 @@ fn need(network: &Network, demand: &Demand, candidates: &Candidates) -> Option<N
         ))
     };
     let own = u64::from(demand.protection == Protection::Dedicated);
-    let pairs = candidates.iter().flat_map(|(working, backups)| {
-        let backups = backups
-            .iter()
-            .map(|backup| path(backup))
-            .chain((!demand.is_protected()).then_some(Some((0, 0, 0))));
-        backups.filter_map(move |backup| {
-            let (main, backup) = (path(working)?, backup?);
-            Some(Need {
-                cells: main.2 + own * backup.2,
-                leaving: main.0 + own * backup.0,
-                width: main.1.max(backup.1),
-                backup_cells: backup.2,
-                backup_use: backup.2 * working.directed_links.len() as u64,
+    let pairs = candidates
+        .routes
+        .iter()
+        .flat_map(|Candidate { working, backups }| {
+            let backups = backups
+                .iter()
+                .map(|backup| path(backup))
+                .chain((!demand.is_protected()).then_some(Some((0, 0, 0))));
+            backups.filter_map(move |backup| {
+                let (main, backup) = (path(working)?, backup?);
+                Some(Need {
+                    cells: main.2 + own * backup.2,
+                    leaving: main.0 + own * backup.0,
+                    width: main.1.max(backup.1),
+                    backup_cells: backup.2,
+                    backup_use: backup.2 * working.directed_links.len() as u64,
+                })
             })
-        })
-    });
+        });
     pairs.reduce(|one, other| Need {
         cells: one.cells.min(other.cells),
         leaving: one.leaving.min(other.leaving),
@@ -143,7 +145,7 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
             .copied()
             .unwrap_or(0)
     };
-    let present = Solution::empty(problem).tally.metrics();
+    let present = Solution::empty(problem).tally.usage();
     let (slots, most_cores) = (
         network.slots as u64,
         network
@@ -175,7 +177,7 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
     );
     let (mut fibers, mut spare) = (
         u64::from(present.fibers),
-        largest(|need| need.backup_cells).max(present.spare_slots),
+        largest(|need| need.backup_cells).max(present.spare_cells),
     );
     for time in instants(problem, INSTANTS) {
         let lit: Vec<_> = needs
@@ -232,6 +234,6 @@ fn by_counting(problem: &Problem, candidates: &[Candidates], blocked: usize) -> 
         Objective::Cores | Objective::Unspecified => cores,
         Objective::Fibers => fibers,
         Objective::MaxSlot => max_slot,
-        Objective::Spare => spare * problem.cell_cost + max_slot * problem.slot_cost,
+        Objective::Spare => spare * problem.spare_costs.cell + max_slot * problem.spare_costs.slot,
     }
 }

@@ -27,51 +27,58 @@ impl Control {
 
     /// How far the work is, in thousandths, and the best value so far.
     pub fn progress(&self) -> (u64, f64) {
-        (
-            self.progress.load(Ordering::Relaxed),
-            f64::from_bits(self.best.load(Ordering::Relaxed)),
-        )
+        let thousandths = self.progress.load(Ordering::Relaxed);
+        let best = f64::from_bits(self.best.load(Ordering::Relaxed));
+        (thousandths, best)
     }
 
+    /// Says that this fraction of the work is done. Progress never goes back.
     pub fn advance(&self, fraction: f64) {
-        self.progress
-            .fetch_max((fraction.min(1.0) * 1e3) as u64, Ordering::Relaxed);
+        let thousandths = (fraction.min(1.0) * 1e3) as u64;
+        self.progress.fetch_max(thousandths, Ordering::Relaxed);
     }
 }
 
-/// The time that a method has.
+/// The time that a method, or a stage of one, has.
 #[derive(Clone, Copy)]
 pub struct Allowance<'a> {
     pub control: &'a Control,
-    pub began: Instant,
-    pub limit: Option<Duration>,
+    began: Instant,
+    /// Counted from `began`.
+    limit: Option<Duration>,
 }
 
-impl Allowance<'_> {
+impl<'a> Allowance<'a> {
+    pub fn starting_now(control: &'a Control, limit: Option<Duration>) -> Self {
+        Self {
+            control,
+            began: Instant::now(),
+            limit,
+        }
+    }
+
+    /// Whether the time is up or the work is cancelled. Asking also reports the progress.
     pub fn is_spent(&self) -> bool {
-        let used = self
-            .limit
-            .map_or(0.0, |limit| self.began.elapsed().div_duration_f64(limit));
+        let used = match self.limit {
+            Some(limit) => self.began.elapsed().div_duration_f64(limit),
+            None => 0.0,
+        };
         self.control.advance(used);
         used >= 1.0 || self.control.is_cancelled()
     }
 
-    pub fn left(&self) -> Option<Duration> {
-        self.limit
-            .map(|limit| limit.saturating_sub(self.began.elapsed()))
-    }
-
     /// A share of the time that is left.
     pub fn part(&self, share: f64) -> Self {
+        let elapsed = self.began.elapsed();
+        let left = self.limit.map(|limit| limit.saturating_sub(elapsed));
         Self {
-            limit: self
-                .left()
-                .map(|left| self.began.elapsed() + left.mul_f64(share)),
+            limit: left.map(|left| elapsed + left.mul_f64(share)),
             ..*self
         }
     }
 
-    pub fn found(&self, value: f64) {
+    /// Shows the best leading term so far to whoever is watching.
+    pub fn report_best(&self, value: f64) {
         self.control.best.store(value.to_bits(), Ordering::Relaxed);
     }
 }

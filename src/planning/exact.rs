@@ -15,9 +15,9 @@ use super::model::{
 };
 use super::{
     bound,
+    candidates::{self, Candidates},
     control::Allowance,
     outcome::{Outcome, Proof},
-    problem::Candidates,
     problem::Problem,
     search,
     solution::Solution,
@@ -35,10 +35,10 @@ const TOO_LARGE: &str = "the exact model would be too large";
 const TOO_MANY_ROUTES: &str = "some demands have too many routes to list for the exact model";
 
 fn all_candidates(problem: &Problem) -> Option<Vec<Candidates>> {
-    let (candidates, complete) = problem.candidates();
-    complete
-        .into_iter()
-        .all(|complete| complete)
+    let candidates = candidates::list(problem);
+    candidates
+        .iter()
+        .all(|each| each.complete)
         .then_some(candidates)
 }
 
@@ -349,7 +349,7 @@ impl Exact<'_> {
                     self.best = std::cmp::min_by_key(self.best.clone(), found, |solution| {
                         solution.score(self.problem)
                     });
-                    allowance.found(self.problem.in_public_units(self.value()));
+                    allowance.report_best(self.problem.in_public_units(self.value()));
                 }
                 // Rounding let through a plan that the strict check refuses.
                 None => {

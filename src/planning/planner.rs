@@ -1,36 +1,36 @@
 //! The way in: checks the options, runs the chosen method and reports its plan.
 
-use std::{
-    collections::HashSet,
-    time::{Duration, Instant},
-};
+use std::time::Duration;
 
 use super::{
-    bound,
     control::{Allowance, Control},
     exact,
-    outcome::Outcome,
     problem::Problem,
+    report::report,
     search, shuffle,
 };
 use crate::{
-    engine::Engine,
-    error::{Result, in_range, quoted},
-    network::Crosstalk,
+    error::{Result, in_range},
     proto::v1::{self, PlanMethod},
     state::State,
 };
 
-/// Explaining takes a search each, so a cancelled plan explains only this many blocked demands.
-const EXPLAINED_AFTER_CANCEL: usize = 200;
+const DEFAULT_EXACT_SECONDS: f64 = 60.0;
+const DEFAULT_SEARCH_SECONDS: f64 = 10.0;
+const DEFAULT_SHUFFLE_ORDERS: u32 = 1_000;
+const MIN_SECONDS: f64 = 0.001;
+const MAX_SECONDS: f64 = 1e7;
 
 /// The given time limit, or the method's default.
 pub fn time_limit_s(options: &v1::PlanOptions) -> Option<f64> {
-    options.time_limit_s.or(match options.method() {
-        PlanMethod::Exact => Some(60.0),
-        PlanMethod::Search | PlanMethod::Unspecified if options.iterations.is_none() => Some(10.0),
+    let default = match options.method() {
+        PlanMethod::Exact => Some(DEFAULT_EXACT_SECONDS),
+        PlanMethod::Search | PlanMethod::Unspecified if options.iterations.is_none() => {
+            Some(DEFAULT_SEARCH_SECONDS)
+        }
         _ => None,
-    })
+    };
+    options.time_limit_s.or(default)
 }
 
 /// Plans `demands` around what `state` holds.
@@ -40,29 +40,29 @@ pub fn plan(
     options: &v1::PlanOptions,
     control: &Control,
 ) -> Result<v1::Plan> {
-    let limit = time_limit_s(options)
-        .map(|seconds| in_range("time_limit_s", seconds, 0.001, 1e7))
-        .transpose()?;
-    options
-        .iterations
-        .map(|count| in_range("iterations", count, 1, u32::MAX))
-        .transpose()?;
-    let allowance = Allowance {
-        control,
-        began: Instant::now(),
-        limit: limit.map(Duration::from_secs_f64),
-    };
+    let seconds = time_limit_s(options);
+    if let Some(seconds) = seconds {
+        in_range("time_limit_s", seconds, MIN_SECONDS, MAX_SECONDS)?;
+    }
+    let iterations = options.iterations;
+    if let Some(count) = iterations {
+        in_range("iterations", count, 1, u32::MAX)?;
+    }
+
+    let allowance = Allowance::starting_now(control, seconds.map(Duration::from_secs_f64));
     let problem = Problem::new(state, demands, options)?;
     let outcome = match problem.method {
-        PlanMethod::Greedy => shuffle::best_order(&problem, 1, allowance),
+        PlanMethod::Greedy => shuffle::greedy(&problem, allowance),
         PlanMethod::Shuffle => {
-            shuffle::best_order(&problem, options.iterations.unwrap_or(1_000), allowance)
+            let orders = iterations.unwrap_or(DEFAULT_SHUFFLE_ORDERS);
+            shuffle::best_order(&problem, orders, allowance)
         }
         PlanMethod::Search | PlanMethod::Unspecified => {
-            search::improve(&problem, options.iterations, allowance)
+            search::improve(&problem, iterations, allowance)
         }
-        PlanMethod::Exact => exact::solve(&problem, options.iterations, allowance),
+        PlanMethod::Exact => exact::solve(&problem, iterations, allowance),
     };
+
     report(&problem, outcome, control)
 }
 
@@ -73,108 +73,6 @@ pub fn lp_file(
     options: &v1::PlanOptions,
     plan: &v1::Plan,
 ) -> Result<String> {
-    exact::lp_file(
-        &Problem::new(state, demands, options)?,
-        plan.lightpaths.len(),
-    )
-}
-
-/// Puts the solution through the service's own strict check, and describes it.
-fn report(
-    problem: &Problem,
-    Outcome {
-        mut best,
-        iterations,
-        proof,
-    }: Outcome,
-    control: &Control,
-) -> Result<v1::Plan> {
-    let engine = &mut Engine::default();
-    while !control.is_cancelled() && best.fill(problem, engine) {}
-    let (mut state, mut warnings) = (problem.state.clone(), Vec::new());
-    let unserved: HashSet<&String> = best
-        .unplaced()
-        .map(|index| &problem.items[index].request.id)
-        .collect();
-    let mut served = Vec::new();
-    for (item, placement) in problem
-        .items
-        .iter()
-        .zip(&best.placements)
-        .filter_map(|(item, placed)| Some((item, placed.as_ref()?)))
-    {
-        let mut request = item.request.clone();
-        for absent in request
-            .disjoint_from
-            .extract_if(.., |id| unserved.contains(id))
-        {
-            warnings.push(format!(
-                "{} need not be disjoint from {}, which is not served",
-                quoted(&item.request.id),
-                quoted(&absent)
-            ));
-        }
-        state.provision_at(request, placement)?;
-        served.push(&item.request.id);
-    }
-    warnings.extend(
-        best.limited
-            .then(|| "a work limit cut the search for some demands short".into()),
-    );
-    let blocked = best
-        .unplaced()
-        .collect::<Vec<_>>()
-        .into_iter()
-        .enumerate()
-        .map(|(nth, index)| {
-            let found = (!control.is_cancelled() || nth < EXPLAINED_AFTER_CANCEL)
-                .then(|| best.why_blocked(problem, engine, index));
-            let (reason, message) = found.flatten().unwrap_or((
-                "search_limit".into(),
-                "planning was stopped before it was placed".into(),
-            ));
-            v1::BlockedDemand {
-                demand: Some(problem.items[index].request.clone()),
-                reason,
-                message,
-            }
-        });
-    let blocked: Vec<v1::BlockedDemand> = blocked.collect();
-
-    let score = best.score(problem);
-    let mut proof = proof.unwrap_or_default();
-    let bound = proof
-        .lower_bound
-        .max(bound::lower_bound(problem, best.blocked))
-        .min(score.value);
-    warnings.append(&mut proof.warnings);
-    let optimal = bound == score.value
-        && (score.blocked == 0 || proof.serves_most)
-        && (score.crosstalk == 0 || proof.least_crosstalk);
-    let (crosstalk, slots) = best.crosstalk(problem);
-    Ok(v1::Plan {
-        network: Some(state.network().spec.clone()),
-        lightpaths: served
-            .into_iter()
-            .map(|id| Ok(state.describe(state.find(id)?)))
-            .collect::<Result<_>>()?,
-        blocked,
-        status: if optimal {
-            v1::PlanStatus::Optimal
-        } else {
-            v1::PlanStatus::Feasible
-        }
-        .into(),
-        lower_bound: problem.in_public_units(bound),
-        metrics: Some(v1::PlanMetrics {
-            mean_crosstalk_db: Crosstalk::mean(crosstalk, slots).db(),
-            ..best.tally.metrics()
-        }),
-        value: problem.in_public_units(score.value),
-        gap: (score.value - bound) as f64 / score.value.max(1) as f64,
-        objective: problem.objective.into(),
-        method: problem.method.into(),
-        iterations,
-        warnings,
-    })
+    let problem = Problem::new(state, demands, options)?;
+    exact::lp_file(&problem, plan.lightpaths.len())
 }

@@ -1,9 +1,14 @@
 //! A set of demands, checked, and what is to be minimised.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+
+use prost::Message;
 
 use crate::{
-    engine::{Channel, Demand, Engine, Job, PathRole, Route, StartRange},
+    engine::{Channel, Demand, Interval, PathRole, StartRange, Time},
     error::{Error, Result, at_most, in_range, quoted},
     limits,
     network::{Network, check_id},
@@ -11,34 +16,47 @@ use crate::{
     state::{State, request, schedule},
 };
 
-/// Demands that must be disjoint from each other are given every route, if there are at most this many.
-const ALL_ROUTES: usize = 12;
+const MAX_SLOT_WEIGHT: f64 = 1_000.0;
+/// How far from a whole number a scaled weight may be, as decimals are not exact in binary.
+const WEIGHT_TOLERANCE: f64 = 1e-9;
 
+/// One demand of the set. Everything in planning refers to it by its index in `Problem::items`.
 pub struct Item {
     /// With its id and defaults filled in.
     pub request: v1::Lightpath,
     pub demand: Demand,
     pub start_range: StartRange,
-    /// The request leaves these to the planner.
+    /// The request leaves the strategy to the planner.
     pub any_strategy: bool,
+    /// The request leaves it to the planner whether routes compete.
     pub any_route_choice: bool,
-    /// The demands that it must be disjoint from, and those that must be disjoint from it.
-    pub names: Vec<usize>,
-    pub named_by: Vec<usize>,
+    /// The earlier items that it must be disjoint from.
+    pub avoids: Vec<usize>,
+    /// The later items that must be disjoint from it.
+    pub avoided_by: Vec<usize>,
 }
 
-/// A working route, and the routes that its backup may take.
-pub type Candidates = Vec<(Arc<Route>, Vec<Arc<Route>>)>;
+impl Item {
+    /// Whether it is lit at this instant wherever it starts.
+    pub fn is_surely_lit(&self, time: Time) -> bool {
+        self.start_range.unavoidable().contains(time)
+    }
 
+    pub fn pins_a_core(&self) -> bool {
+        self.demand.working.core.is_some() || self.demand.backup.core.is_some()
+    }
+}
+
+/// A plan serves as many demands as it can, then minimises the objective's *leading term* (cores,
+/// fibres, the highest slot or spare capacity), then for some objectives the crosstalk.
 pub struct Problem<'a> {
+    /// The network, with the lightpaths in service that the plan must go round.
     pub state: &'a State,
     pub items: Vec<Item>,
     pub objective: Objective,
     pub method: PlanMethod,
     pub seed: u64,
-    /// For the spare objective, what a cell and a slot of `max_slot` cost, as whole numbers.
-    pub cell_cost: u64,
-    pub slot_cost: u64,
+    pub spare_costs: SpareCosts,
 }
 
 impl<'a> Problem<'a> {
@@ -48,11 +66,13 @@ impl<'a> Problem<'a> {
         options: &v1::PlanOptions,
     ) -> Result<Self> {
         at_most("demands", demands.len(), limits::LIST_ENTRIES)?;
-        let objective = options.objective().max(Objective::Cores);
-        let method = if options.method() == PlanMethod::Unspecified {
-            PlanMethod::Search
-        } else {
-            options.method()
+        let objective = match options.objective() {
+            Objective::Unspecified => Objective::Cores,
+            given => given,
+        };
+        let method = match options.method() {
+            PlanMethod::Unspecified => PlanMethod::Search,
+            given => given,
         };
         if options.slot_weight.is_some() && objective != Objective::Spare {
             return Err(Error::invalid(
@@ -60,78 +80,42 @@ impl<'a> Problem<'a> {
                 "belongs to the spare objective",
             ));
         }
-        let weight = in_range(
-            "slot_weight",
-            options.slot_weight.unwrap_or(1.0),
-            0.0,
-            1_000.0,
-        )?;
-        let whole = |scale: &f64| (weight * scale - (weight * scale).round()).abs() < 1e-9;
-        let scale = [1.0, 10.0, 100.0]
-            .into_iter()
-            .find(whole)
-            .ok_or_else(|| Error::invalid("slot_weight", "may have two decimals"))?;
-        let (cell_cost, slot_cost) = (scale as u64, (weight * scale).round() as u64);
+
         let mut problem = Self {
             state,
             items: Vec::new(),
             objective,
             method,
             seed: options.seed,
-            cell_cost,
-            slot_cost,
+            spare_costs: SpareCosts::new(options.slot_weight.unwrap_or(1.0))?,
         };
-        let given: std::collections::HashSet<String> =
-            demands.iter().map(|demand| demand.id.clone()).collect();
-        // Ids that are made up differ from one set to the next, so that both plans can be applied.
-        let tag = crc32fast::hash(
-            &demands
-                .iter()
-                .flat_map(prost::Message::encode_to_vec)
-                .collect::<Vec<u8>>(),
-        ) as u16;
-        let mut by_id = HashMap::new();
-        for (index, mut request) in demands.into_iter().enumerate() {
-            if request.id.is_empty() {
-                let mut free = (0..)
-                    .map(|round: u16| format!("d{}-{:04x}", index + 1, tag.wrapping_add(round)));
-                request.id = free
-                    .find(|id| !given.contains(id) && state.get(id).is_none())
-                    .unwrap_or_default();
-            }
-            let item = problem
-                .item(request, &by_id)
-                .map_err(|error| error.within(format!("demands[{index}]")))?;
-            item.names
-                .iter()
-                .for_each(|&named| problem.items[named].named_by.push(index));
-            by_id.insert(item.request.id.clone(), index);
-            problem.items.push(item);
-        }
+        problem.add_items(demands)?;
         Ok(problem)
     }
 
+    fn add_items(&mut self, mut requests: Vec<v1::Lightpath>) -> Result<()> {
+        make_up_ids(self.state, &mut requests);
+
+        let mut by_id = HashMap::new();
+        for (index, request) in requests.into_iter().enumerate() {
+            let item = self
+                .item(request, &by_id)
+                .map_err(|error| error.within(format!("demands[{index}]")))?;
+            for &avoided in &item.avoids {
+                self.items[avoided].avoided_by.push(index);
+            }
+            by_id.insert(item.request.id.clone(), index);
+            self.items.push(item);
+        }
+        Ok(())
+    }
+
+    /// Checks one request. `earlier` has the index of each item so far, by its id.
     fn item(&self, mut request: v1::Lightpath, earlier: &HashMap<String, usize>) -> Result<Item> {
-        check_id("id", &request.id)?;
-        if earlier.contains_key(&request.id) || self.state.get(&request.id).is_some() {
-            return Err(Error::invalid(
-                "id",
-                format!("{} is taken", quoted(&request.id)),
-            ));
-        }
-        if request.working.is_some()
-            || request.backup.is_some()
-            || request.restoration.is_some()
-            || request.start.or(request.end).is_some()
-        {
-            return Err(Error::malformed(
-                "a demand has no placement yet; to fix one, pin it with constraints",
-            ));
-        }
-        let (any_strategy, any_route_choice) = (
-            request.strategy() == Strategy::Unspecified,
-            request.route_choice() == RouteChoice::Unspecified,
-        );
+        self.check_is_new(&request, earlier)?;
+
+        let any_strategy = request.strategy() == Strategy::Unspecified;
+        let any_route_choice = request.route_choice() == RouteChoice::Unspecified;
         if self.method == PlanMethod::Exact && !(any_strategy && any_route_choice) {
             return Err(Error::invalid(
                 "strategy",
@@ -145,18 +129,18 @@ impl<'a> Problem<'a> {
             }
         }
         let mut demand = request::demand(self.network(), &mut request)?;
-        let in_service: Vec<String> = request
-            .disjoint_from
-            .iter()
-            .filter(|id| !earlier.contains_key(*id))
-            .cloned()
-            .collect();
+
+        // Lightpaths in service stay where they are, so their risks can be ruled out once for all.
+        let mut avoids = Vec::new();
+        let mut in_service = Vec::new();
+        for id in &request.disjoint_from {
+            match earlier.get(id) {
+                Some(&index) => avoids.push(index),
+                None => in_service.push(id.clone()),
+            }
+        }
         self.state.keep_disjoint(&mut demand, &in_service)?;
-        let names = request
-            .disjoint_from
-            .iter()
-            .filter_map(|id| earlier.get(id).copied())
-            .collect();
+
         let start_range = schedule::start_range(request.schedule.as_ref(), self.state.now())?;
         Ok(Item {
             request,
@@ -164,72 +148,124 @@ impl<'a> Problem<'a> {
             start_range,
             any_strategy,
             any_route_choice,
-            names,
-            named_by: Vec::new(),
+            avoids,
+            avoided_by: Vec::new(),
         })
+    }
+
+    /// A demand has an id of its own, and no placement.
+    fn check_is_new(
+        &self,
+        request: &v1::Lightpath,
+        earlier: &HashMap<String, usize>,
+    ) -> Result<()> {
+        check_id("id", &request.id)?;
+        if earlier.contains_key(&request.id) || self.state.get(&request.id).is_some() {
+            return Err(Error::invalid(
+                "id",
+                format!("{} is taken", quoted(&request.id)),
+            ));
+        }
+
+        let has_path =
+            request.working.is_some() || request.backup.is_some() || request.restoration.is_some();
+        let has_interval = request.start.is_some() || request.end.is_some();
+        if has_path || has_interval {
+            return Err(Error::malformed(
+                "a demand has no placement yet; to fix one, pin it with constraints",
+            ));
+        }
+        Ok(())
     }
 
     pub fn network(&self) -> &'a Network {
         self.state.network()
     }
 
-    /// The channels that are in service, each with whether it is a backup's.
-    pub fn existing(&self) -> impl Iterator<Item = (&'a Arc<Channel>, bool)> {
-        let paths = self
-            .state
-            .lightpaths()
-            .flat_map(|lightpath| lightpath.placement.paths());
-        paths.flat_map(|(role, path)| {
-            path.channels()
-                .map(move |channel| (channel, role == PathRole::Backup))
-        })
+    /// The channels that are in service, each with the role of its path.
+    pub fn in_service(&self) -> impl Iterator<Item = (&'a Arc<Channel>, PathRole)> {
+        let lightpaths = self.state.lightpaths();
+        let paths = lightpaths.flat_map(|lightpath| lightpath.placement.paths());
+        paths.flat_map(|(role, path)| path.channels().map(move |channel| (channel, role)))
     }
 
-    /// The owner of a demand's channels: an ordinal that no lightpath in service has.
+    /// The part of an interval that is not in the past.
+    pub fn still_to_come(&self, interval: Interval) -> Interval {
+        Interval {
+            start: interval.start.max(self.state.now()),
+            ..interval
+        }
+    }
+
+    /// The owner of an item's channels: an ordinal that no lightpath in service has.
     pub fn owner(&self, index: usize) -> u64 {
         self.state.sequence() + 1 + index as u64
+    }
+
+    /// The id of the item, or of the lightpath in service, that has this ordinal.
+    pub fn id_of_owner(&self, owner: u64) -> String {
+        if let Some(index) = owner.checked_sub(self.owner(0)) {
+            return self.items[index as usize].request.id.clone();
+        }
+        let lightpath = self.state.lightpaths_after(owner - 1).next();
+        lightpath.map(|found| found.id().into()).unwrap_or_default()
     }
 
     pub fn minimises_crosstalk(&self) -> bool {
         matches!(self.objective, Objective::Cores | Objective::Fibers)
     }
 
+    /// A leading term as the caller counts it, without the scale that made it a whole number.
     pub fn in_public_units(&self, value: u64) -> f64 {
-        value as f64
-            / if self.objective == Objective::Spare {
-                self.cell_cost as f64
-            } else {
-                1.0
+        match self.objective {
+            Objective::Spare => value as f64 / self.spare_costs.cell as f64,
+            _ => value as f64,
+        }
+    }
+}
+
+/// The weights of the spare objective, scaled to whole numbers so that values compare exactly.
+#[derive(Clone, Copy)]
+pub struct SpareCosts {
+    /// For each cell that backups hold.
+    pub cell: u64,
+    /// For each slot of `max_slot`.
+    pub slot: u64,
+}
+
+impl SpareCosts {
+    fn new(slot_weight: f64) -> Result<Self> {
+        in_range("slot_weight", slot_weight, 0.0, MAX_SLOT_WEIGHT)?;
+        for scale in [1.0, 10.0, 100.0] {
+            let scaled = slot_weight * scale;
+            if (scaled - scaled.round()).abs() < WEIGHT_TOLERANCE {
+                return Ok(Self {
+                    cell: scale as u64,
+                    slot: scaled.round() as u64,
+                });
             }
+        }
+        Err(Error::invalid("slot_weight", "may have two decimals"))
     }
 
-    /// Each demand's candidate routes, and whether they are surely all that a plan can use.
-    pub fn candidates(&self) -> (Vec<Candidates>, Vec<bool>) {
-        let (mut engine, mut ledger) = (Engine::default(), self.state.ledger().clone());
-        let of_item = |item: &Item| {
-            // How far down the list a demand goes to keep clear of another depends on where that one lies.
-            let (mut demand, related) = (
-                item.demand.clone(),
-                !(item.names.is_empty() && item.named_by.is_empty()),
-            );
-            if related {
-                (demand.working.routes.count, demand.backup.routes.count) =
-                    (ALL_ROUTES + 1, ALL_ROUTES + 1);
-            }
-            let job = Job {
-                ledger: &mut ledger,
-                demand: &demand,
-                outage: self.state.outage(),
-                owner: 0,
-                now: self.state.now(),
-            };
-            let mut all = engine.candidate_routes(job);
-            let too_many = related
-                && (all.len() > ALL_ROUTES
-                    || all.iter().any(|(_, backups)| backups.len() > ALL_ROUTES));
-            all.retain(|(_, backups)| !demand.is_protected() || !backups.is_empty());
-            (all, !too_many && !engine.limited())
-        };
-        self.items.iter().map(of_item).unzip()
+    pub fn total(self, spare_cells: u64, max_slot: u64) -> u64 {
+        spare_cells * self.cell + max_slot * self.slot
+    }
+}
+
+/// Gives each request without an id one like `d1-3fa0`: its place in the list, and a digest of the
+/// list. The digest differs from one set to the next, so that the plans of both can be applied.
+fn make_up_ids(state: &State, requests: &mut [v1::Lightpath]) {
+    let given: HashSet<String> = requests.iter().map(|request| request.id.clone()).collect();
+    let encoded: Vec<u8> = requests.iter().flat_map(Message::encode_to_vec).collect();
+    let digest = crc32fast::hash(&encoded) as u16;
+
+    for (index, request) in requests.iter_mut().enumerate() {
+        if request.id.is_empty() {
+            request.id = (0..)
+                .map(|attempt| format!("d{}-{:04x}", index + 1, digest.wrapping_add(attempt)))
+                .find(|id| !given.contains(id) && state.get(id).is_none())
+                .unwrap_or_default();
+        }
     }
 }

@@ -1,4 +1,8 @@
-//! The papers' method: place the demands one by one, in many orders, and keep the best.
+//! Multi-start greedy, the papers' "shuffled" method: place the demands one by one, in many random
+//! orders, and keep the best plan.
+//!
+//! Each order has a number, which fixes its random stream and breaks ties, so the plan does not
+//! depend on the threads.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -6,52 +10,114 @@ use parking_lot::Mutex;
 use rand::seq::SliceRandom;
 
 use super::{
-    control::Allowance, outcome::Outcome, problem::Problem, solution::Score, solution::Solution,
+    control::Allowance,
+    outcome::Outcome,
+    problem::Problem,
+    solution::{Score, Solution},
 };
 use crate::{engine::Engine, random::generator};
 
-/// Order 0 is the given one, so one order is the greedy method.
-pub(super) fn best_order(problem: &Problem, orders: u32, allowance: Allowance) -> Outcome {
-    let pass = |engine: &mut Engine, number: u32| {
-        let (mut solution, mut order) = (
-            Solution::empty(problem),
-            (0..problem.items.len()).collect::<Vec<_>>(),
-        );
-        if number > 0 {
-            order.shuffle(&mut generator(problem.seed, number.into()));
-        }
-        for index in order
-            .into_iter()
-            .take_while(|_| !allowance.control.is_cancelled())
-        {
-            solution.place(problem, engine, index, &problem.items[index].demand);
-        }
-        (solution.score(problem), number, solution)
+/// The number of the order that the demands came in.
+const GIVEN_ORDER: u32 = 0;
+
+/// The plan that one order gives.
+struct Pass {
+    number: u32,
+    score: Score,
+    solution: Solution,
+}
+
+/// One pass, in the given order.
+pub fn greedy(problem: &Problem, allowance: Allowance) -> Outcome {
+    best_order(problem, 1, allowance)
+}
+
+/// The best of `orders` passes, of which the first is in the given order.
+pub fn best_order(problem: &Problem, orders: u32, allowance: Allowance) -> Outcome {
+    let first = pass(problem, &mut Engine::default(), GIVEN_ORDER, allowance);
+    let shuffles = Shuffles {
+        problem,
+        orders,
+        allowance,
+        next: AtomicU32::new(GIVEN_ORDER + 1),
+        done: AtomicU32::new(1),
+        best: Mutex::new(first),
     };
-    let best: Mutex<(Score, u32, Solution)> = Mutex::new(pass(&mut Engine::default(), 0));
-    let (next, done) = (AtomicU32::new(1), AtomicU32::new(1));
-    let work = || {
-        let engine = &mut Engine::default();
-        while !allowance.is_spent()
-            && let Ok(number) = next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |number| {
-                (number < orders).then(|| number + 1)
-            })
-        {
-            let (found, mut best) = (pass(engine, number), best.lock());
-            // Ties go to the earlier order, whichever thread finishes first.
-            if (found.0, found.1) < (best.0, best.1) {
-                *best = found;
-            }
-            allowance.found(problem.in_public_units(best.0.value));
-            allowance
-                .control
-                .advance(f64::from(done.fetch_add(1, Ordering::Relaxed)) / f64::from(orders));
+
+    rayon::scope(|scope| {
+        for _ in 0..rayon::current_num_threads() {
+            scope.spawn(|_| shuffles.work());
         }
-    };
-    rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
+    });
+
     Outcome {
-        best: best.into_inner().2,
-        iterations: done.into_inner(),
+        best: shuffles.best.into_inner().solution,
+        iterations: shuffles.done.into_inner(),
         proof: None,
+    }
+}
+
+/// What the threads share.
+struct Shuffles<'a> {
+    problem: &'a Problem<'a>,
+    orders: u32,
+    allowance: Allowance<'a>,
+    /// The number of the first order that no thread has claimed.
+    next: AtomicU32,
+    done: AtomicU32,
+    best: Mutex<Pass>,
+}
+
+impl Shuffles<'_> {
+    fn work(&self) {
+        let mut engine = Engine::default();
+        while !self.allowance.is_spent()
+            && let Some(number) = self.claim_order()
+        {
+            let found = pass(self.problem, &mut engine, number, self.allowance);
+            self.keep_if_best(found);
+        }
+    }
+
+    fn claim_order(&self) -> Option<u32> {
+        let following = |number| (number < self.orders).then(|| number + 1);
+        self.next
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, following)
+            .ok()
+    }
+
+    fn keep_if_best(&self, found: Pass) {
+        let mut best = self.best.lock();
+        // Ties go to the earlier order, whichever thread finishes first.
+        if (found.score, found.number) < (best.score, best.number) {
+            *best = found;
+        }
+
+        let value = self.problem.in_public_units(best.score.value);
+        self.allowance.report_best(value);
+        let done = self.done.fetch_add(1, Ordering::Relaxed);
+        self.allowance
+            .control
+            .advance(f64::from(done) / f64::from(self.orders));
+    }
+}
+
+fn pass(problem: &Problem, engine: &mut Engine, number: u32, allowance: Allowance) -> Pass {
+    let mut order: Vec<usize> = (0..problem.items.len()).collect();
+    if number != GIVEN_ORDER {
+        order.shuffle(&mut generator(problem.seed, number.into()));
+    }
+
+    let mut solution = Solution::empty(problem);
+    for index in order {
+        if allowance.control.is_cancelled() {
+            break;
+        }
+        solution.place(problem, engine, index, &problem.items[index].demand);
+    }
+    Pass {
+        number,
+        score: solution.score(problem),
+        solution,
     }
 }

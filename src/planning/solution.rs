@@ -1,45 +1,67 @@
 //! A plan in the making: a ledger, and where each demand is in it.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use super::{problem::Problem, tally::Tally};
 use crate::{
-    engine::{Channel, Demand, Engine, Interval, Job, Ledger, PathRole, Placement},
+    engine::{Channel, Demand, Engine, Job, Ledger, Placement},
+    error::Error,
     proto::v1::Objective,
     state::wording,
 };
 
-/// Compared field by field; less is better.
+/// How good a plan is. Compared field by field; less is better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Score {
     pub blocked: usize,
+    /// The objective's leading term.
     pub value: u64,
     /// 0 under the objectives that do not have it.
     pub crosstalk: u128,
 }
 
+/// A score without its crosstalk, which is too slow to sum at every step of a search.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    pub blocked: usize,
+    pub value: u64,
+}
+
+/// Crosstalk summed over all channels' slots, each as a mean over its interval.
+#[derive(Default)]
+pub struct TotalCrosstalk {
+    pub sum: u128,
+    pub slots: u128,
+}
+
+/// The placements of some demands, taken out of a solution so that they can be put back.
+pub type TakenOut = Vec<(usize, Placement)>;
+
+/// The ledger and the tally always hold what is in service and `placements`, and nothing else.
 #[derive(Clone)]
 pub struct Solution {
     pub ledger: Ledger,
+    /// One for each item.
     pub placements: Vec<Option<Placement>>,
     pub tally: Tally,
+    /// The number of items without a placement.
     pub blocked: usize,
     /// A work limit has cut some search short.
     pub limited: bool,
 }
 
 impl Solution {
+    /// Only what is in service, with every demand blocked.
     pub fn empty(problem: &Problem) -> Self {
         let mut tally = Tally::new(problem.network());
-        problem
-            .existing()
-            .for_each(|(channel, is_backup)| tally.count(problem.network(), channel, is_backup, 1));
-        let blocked = problem.items.len();
+        for (channel, role) in problem.in_service() {
+            tally.add_channel(problem.network(), channel, role);
+        }
         Self {
             ledger: problem.state.ledger().clone(),
-            placements: vec![None; blocked],
+            placements: vec![None; problem.items.len()],
             tally,
-            blocked,
+            blocked: problem.items.len(),
             limited: false,
         }
     }
@@ -48,33 +70,177 @@ impl Solution {
         (0..self.placements.len()).filter(|&index| self.placements[index].is_none())
     }
 
-    /// `demand`, kept clear of the placed demands that it must be disjoint from.
-    fn in_context<'d>(
+    /// The channels of one demand; none if it is blocked.
+    pub fn channels(&self, index: usize) -> impl Iterator<Item = &Arc<Channel>> {
+        self.placements[index].iter().flat_map(Placement::channels)
+    }
+
+    /// Lets the engine place one demand, and gives whether it fitted. `demand` is that demand,
+    /// perhaps with another strategy.
+    pub fn place(
+        &mut self,
+        problem: &Problem,
+        engine: &mut Engine,
+        index: usize,
+        demand: &Demand,
+    ) -> bool {
+        let demand = self.kept_disjoint(problem, index, demand);
+        let start_range = problem.items[index].start_range;
+        let placed = engine.place(self.job(problem, index, &demand), start_range);
+        self.limited |= engine.limited();
+
+        let Some(placement) = placed else {
+            return false;
+        };
+        self.record(problem, index, placement);
+        true
+    }
+
+    /// Places whichever of the blocked demands fit now. Gives whether any did.
+    pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) -> bool {
+        let blocked: Vec<usize> = self.unplaced().collect();
+        let mut any_placed = false;
+        for index in blocked {
+            any_placed |= self.place(problem, engine, index, &problem.items[index].demand);
+        }
+        any_placed
+    }
+
+    /// Takes a placement if it passes the strict check, and gives whether it did.
+    pub fn admit(&mut self, problem: &Problem, index: usize, placement: Placement) -> bool {
+        let fits = self.ledger.admit(placement.channels()).is_ok();
+        if fits {
+            self.record(problem, index, placement);
+        }
+        fits
+    }
+
+    /// Takes a placement that is known to fit.
+    pub fn put_back(&mut self, problem: &Problem, index: usize, placement: Placement) {
+        self.ledger.insert_all(placement.channels());
+        self.record(problem, index, placement);
+    }
+
+    pub fn remove(&mut self, problem: &Problem, index: usize) -> Option<Placement> {
+        let placement = self.placements[index].take()?;
+        self.ledger.remove_all(placement.channels());
+        self.tally.remove(problem.network(), &placement);
+        self.blocked += 1;
+        Some(placement)
+    }
+
+    /// Removes those of a group of demands that are placed.
+    pub fn take_out(&mut self, problem: &Problem, group: &[usize]) -> TakenOut {
+        group
+            .iter()
+            .filter_map(|&index| Some((index, self.remove(problem, index)?)))
+            .collect()
+    }
+
+    /// Undoes `take_out`, wherever the group has been placed since.
+    pub fn restore(&mut self, problem: &Problem, group: &[usize], taken_out: TakenOut) {
+        for &index in group {
+            self.remove(problem, index);
+        }
+        for (index, placement) in taken_out {
+            self.put_back(problem, index, placement);
+        }
+    }
+
+    /// The objective's leading term.
+    pub fn value(&self, problem: &Problem) -> u64 {
+        let usage = self.tally.usage();
+        match problem.objective {
+            Objective::Cores | Objective::Unspecified => usage.cores.into(),
+            Objective::Fibers => usage.fibers.into(),
+            Objective::MaxSlot => usage.max_slot.into(),
+            Objective::Spare => problem
+                .spare_costs
+                .total(usage.spare_cells, usage.max_slot.into()),
+        }
+    }
+
+    /// Of the planned channels and those in service alike.
+    pub fn crosstalk(&self, problem: &Problem) -> TotalCrosstalk {
+        let planned = self
+            .placements
+            .iter()
+            .flatten()
+            .flat_map(Placement::channels);
+        let in_service = problem.in_service().map(|(channel, _)| channel);
+
+        let mut total = TotalCrosstalk::default();
+        for channel in planned.chain(in_service) {
+            let interval = problem.still_to_come(channel.interval);
+            total.sum += self.ledger.mean_crosstalk(channel, interval);
+            total.slots += channel.slots.len() as u128;
+        }
+        total
+    }
+
+    pub fn rank(&self, problem: &Problem) -> Rank {
+        Rank {
+            blocked: self.blocked,
+            value: self.value(problem),
+        }
+    }
+
+    pub fn score(&self, problem: &Problem) -> Score {
+        let crosstalk = if problem.minimises_crosstalk() {
+            self.crosstalk(problem).sum
+        } else {
+            0
+        };
+        Score {
+            blocked: self.blocked,
+            value: self.value(problem),
+            crosstalk,
+        }
+    }
+
+    /// The refusal that a demand which is not served would get; nothing if it would fit.
+    pub fn why_blocked(
+        &mut self,
+        problem: &Problem,
+        engine: &mut Engine,
+        index: usize,
+    ) -> Option<Error> {
+        let item = &problem.items[index];
+        let demand = self.kept_disjoint(problem, index, &item.demand);
+        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.start_range) {
+            self.ledger.remove_all(placement.channels());
+            return None;
+        }
+
+        let blocked = engine.explain(self.job(problem, index, &demand), item.start_range);
+        let name = |owner: u64| problem.id_of_owner(owner);
+        Some(wording::refusal(&blocked, problem.network(), &name))
+    }
+
+    /// `demand`, kept clear of the placed demands that it avoids or that avoid it.
+    fn kept_disjoint<'d>(
         &self,
         problem: &Problem,
         index: usize,
         demand: &'d Demand,
     ) -> Cow<'d, Demand> {
-        let (mut demand, item, network) = (
-            Cow::Borrowed(demand),
-            &problem.items[index],
-            problem.network(),
-        );
-        for other in item
-            .names
-            .iter()
-            .filter_map(|&other| self.placements[other].as_ref())
-        {
-            let risks = demand.avoidable(network, &other.working.route, demand.node_disjoint);
-            demand.to_mut().avoid(&risks);
-        }
-        for &other in &item.named_by {
+        let network = problem.network();
+        let item = &problem.items[index];
+        let mut demand = Cow::Borrowed(demand);
+
+        for &other in &item.avoids {
             if let Some(placement) = &self.placements[other] {
-                demand.to_mut().keep_working_off(
-                    network,
-                    placement,
-                    problem.items[other].demand.node_disjoint,
-                );
+                let risks =
+                    demand.avoidable(network, &placement.working.route, demand.node_disjoint);
+                demand.to_mut().avoid(&risks);
+            }
+        }
+        for &other in &item.avoided_by {
+            if let Some(placement) = &self.placements[other] {
+                let by_node = problem.items[other].demand.node_disjoint;
+                demand
+                    .to_mut()
+                    .keep_working_off(network, placement, by_node);
             }
         }
         demand
@@ -90,141 +256,10 @@ impl Solution {
         }
     }
 
-    /// Lets the engine place one demand. `demand` is that demand, perhaps with another strategy.
-    pub fn place(
-        &mut self,
-        problem: &Problem,
-        engine: &mut Engine,
-        index: usize,
-        demand: &Demand,
-    ) -> bool {
-        let demand = self.in_context(problem, index, demand);
-        let placed = engine.place(
-            self.job(problem, index, &demand),
-            problem.items[index].start_range,
-        );
-        self.limited |= engine.limited();
-        placed
-            .map(|placement| self.file(problem, index, placement))
-            .is_some()
-    }
-
-    /// Places whichever of the blocked demands fit now. Gives whether any did.
-    pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) -> bool {
-        let blocked: Vec<usize> = self.unplaced().collect();
-        blocked
-            .into_iter()
-            .filter(|&index| self.place(problem, engine, index, &problem.items[index].demand))
-            .count()
-            > 0
-    }
-
-    pub fn remove(&mut self, problem: &Problem, index: usize) -> Option<Placement> {
-        let placement = self.placements[index].take()?;
-        self.ledger.remove_all(placement.channels());
-        self.count(problem, &placement, -1);
-        self.blocked += 1;
-        Some(placement)
-    }
-
-    /// Takes a placement that is known to fit.
-    pub fn put_back(&mut self, problem: &Problem, index: usize, placement: Placement) {
-        self.ledger.insert_all(placement.channels());
-        self.file(problem, index, placement);
-    }
-
-    /// Takes a placement if it passes the strict check.
-    pub fn admit(&mut self, problem: &Problem, index: usize, placement: Placement) -> bool {
-        let fits = self.ledger.admit(placement.channels()).is_ok();
-        fits.then(|| self.file(problem, index, placement)).is_some()
-    }
-
-    fn file(&mut self, problem: &Problem, index: usize, placement: Placement) {
-        self.count(problem, &placement, 1);
+    /// Takes note of a placement whose channels are already in the ledger.
+    fn record(&mut self, problem: &Problem, index: usize, placement: Placement) {
+        self.tally.add(problem.network(), &placement);
         self.placements[index] = Some(placement);
         self.blocked -= 1;
-    }
-
-    fn count(&mut self, problem: &Problem, placement: &Placement, sign: i32) {
-        for (role, path) in placement.paths() {
-            path.channels().for_each(|channel| {
-                self.tally
-                    .count(problem.network(), channel, role == PathRole::Backup, sign)
-            });
-        }
-    }
-
-    /// The objective's leading term.
-    pub fn value(&self, problem: &Problem) -> u64 {
-        let metrics = self.tally.metrics();
-        match problem.objective {
-            Objective::Cores | Objective::Unspecified => metrics.cores.into(),
-            Objective::Fibers => metrics.fibers.into(),
-            Objective::MaxSlot => metrics.max_slot.into(),
-            Objective::Spare => {
-                metrics.spare_slots * problem.cell_cost
-                    + u64::from(metrics.max_slot) * problem.slot_cost
-            }
-        }
-    }
-
-    /// Crosstalk summed over all channels' slots, each as a mean over its interval; and the number of those slots.
-    pub fn crosstalk(&self, problem: &Problem) -> (u128, u128) {
-        let planned = self
-            .placements
-            .iter()
-            .flatten()
-            .flat_map(Placement::channels);
-        let channels = planned.chain(problem.existing().map(|(channel, _)| channel));
-        let to_come = |channel: &Channel| Interval {
-            start: channel.interval.start.max(problem.state.now()),
-            ..channel.interval
-        };
-        channels.fold((0, 0), |(sum, slots), channel| {
-            (
-                sum + self.ledger.mean_crosstalk(channel, to_come(channel)),
-                slots + channel.slots.len() as u128,
-            )
-        })
-    }
-
-    pub fn score(&self, problem: &Problem) -> Score {
-        let crosstalk = if problem.minimises_crosstalk() {
-            self.crosstalk(problem).0
-        } else {
-            0
-        };
-        Score {
-            blocked: self.blocked,
-            value: self.value(problem),
-            crosstalk,
-        }
-    }
-
-    /// The reason and the message for a demand that is not served; nothing if it would fit.
-    pub fn why_blocked(
-        &mut self,
-        problem: &Problem,
-        engine: &mut Engine,
-        index: usize,
-    ) -> Option<(String, String)> {
-        let (item, first) = (&problem.items[index], problem.owner(0));
-        let demand = self.in_context(problem, index, &item.demand);
-        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.start_range) {
-            self.ledger.remove_all(placement.channels());
-            return None;
-        }
-        let blocked = engine.explain(self.job(problem, index, &demand), item.start_range);
-        let name = |owner: u64| match owner.checked_sub(first) {
-            Some(index) => problem.items[index as usize].request.id.clone(),
-            None => problem
-                .state
-                .lightpaths_after(owner - 1)
-                .next()
-                .map(|lightpath| lightpath.id().into())
-                .unwrap_or_default(),
-        };
-        let error = wording::refusal(&blocked, problem.network(), &name);
-        Some((error.reason().into(), error.to_string()))
     }
 }

@@ -13,7 +13,7 @@ use super::{
 use crate::{
     engine::{Channel, Hop, Interval, Path, Placement, Reverse, Risks},
     network::{Crosstalk, DirectedLink, SpatialChannel},
-    planning::{problem::Candidates, problem::Problem, solution::Solution},
+    planning::{candidates::Candidates, problem::Problem, solution::Solution},
     proto::v1::Objective,
 };
 
@@ -158,7 +158,8 @@ impl<'a> Model<'a> {
                     .collect(),
             });
         }
-        for (channel, is_backup) in problem.existing() {
+        for (channel, role) in problem.in_service() {
+            let is_backup = role == crate::engine::PathRole::Backup;
             // Constant rows add nothing, but they count towards the limit on the model's size.
             (0..problem.network().slots).try_for_each(|_| program.at_most(0.into(), 0))?;
             self.signals.push(in_service(problem, channel, is_backup));

@@ -12,7 +12,12 @@ use super::program::{Expr, Program, TooLarge};
 use crate::{
     engine::{FeasibleFormat, Interval, Protection, Reverse, Risks, Route, Time},
     network::{DirectedLink, LinkId, Network},
-    planning::{instants::instants, problem::Candidates, problem::Problem, solution::Solution},
+    planning::{
+        candidates::{Candidate, Candidates},
+        instants::instants,
+        problem::Problem,
+        solution::Solution,
+    },
     proto::v1::Objective,
 };
 
@@ -175,7 +180,11 @@ impl Routing {
             Ok(taken)
         };
         let mut is_served = Expr::default();
-        for (route, backups) in routes {
+        for Candidate {
+            working: route,
+            backups,
+        } in &routes.routes
+        {
             let taken = add_path(&mut self.program, 0, route, None)?;
             if demand.is_protected() {
                 let shares = (demand.protection == Protection::Shared)
@@ -200,11 +209,11 @@ impl Routing {
         for leg in self
             .legs
             .iter()
-            .filter(|leg| !leg.is_reverse && !problem.items[leg.item].names.is_empty())
+            .filter(|leg| !leg.is_reverse && !problem.items[leg.item].avoids.is_empty())
         {
             let item = &problem.items[leg.item];
             let named = self.legs.iter().filter(|other| {
-                item.names.contains(&other.item) && !other.is_backup && !other.is_reverse
+                item.avoids.contains(&other.item) && !other.is_backup && !other.is_reverse
             });
             for theirs in named.flat_map(|other| &other.choices) {
                 let risks =
@@ -222,7 +231,7 @@ impl Routing {
     }
 
     fn add_capacity(&mut self, problem: &Problem) -> Result<(), TooLarge> {
-        let (network, present) = (problem.network(), Solution::empty(problem).tally.metrics());
+        let (network, present) = (problem.network(), Solution::empty(problem).tally.usage());
         let mut users: BTreeMap<DirectedLink, Vec<(&Leg, Vec<&Choice>)>> = BTreeMap::new();
         for leg in &self.legs {
             leg.by_directed_link()
@@ -243,7 +252,8 @@ impl Routing {
                 .push(directed_link)
         });
         let mut held: BTreeMap<Pool, BTreeSet<(usize, usize)>> = BTreeMap::new();
-        for (channel, is_backup) in problem.existing() {
+        for (channel, role) in problem.in_service() {
+            let is_backup = role == crate::engine::PathRole::Backup;
             for hop in &channel.hops {
                 let (spatial_channel, fiber) = (
                     usize::from(hop.spatial_channel),
@@ -359,7 +369,8 @@ impl Routing {
         self.objective = match problem.objective {
             Objective::MaxSlot => self.max_slot.clone(),
             Objective::Spare => {
-                &total * problem.cell_cost as i64 + &(&self.max_slot * problem.slot_cost as i64)
+                &total * problem.spare_costs.cell as i64
+                    + &(&self.max_slot * problem.spare_costs.slot as i64)
             }
             _ => total,
         };
@@ -432,7 +443,7 @@ fn exclusive_cells(problem: &Problem, directed_link: DirectedLink, time: Time) -
         end: time + 1,
     };
     let holders = problem
-        .existing()
+        .in_service()
         .filter(|(channel, _)| channel.shares.is_none() && channel.interval.overlaps(instant));
     holders
         .filter(|(channel, _)| {

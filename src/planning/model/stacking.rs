@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     network::DirectedLink,
-    planning::{instants::instants, problem::Candidates, problem::Problem},
+    planning::{candidates::Candidates, instants::instants, problem::Problem},
 };
 
 /// The variables for the first slots of some legs, by the leg's place.

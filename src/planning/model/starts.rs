@@ -21,7 +21,7 @@ pub fn starts(problem: &Problem) -> Result<Vec<Vec<Time>>, TooLarge> {
         .map(|item| [item.start_range.first_start, item.start_range.last_start].into())
         .collect();
     let fixed: BTreeSet<Time> = problem
-        .existing()
+        .in_service()
         .flat_map(|(channel, _)| [channel.interval.start, channel.interval.end])
         .collect();
     let sliding: Vec<usize> = (0..starts.len())

@@ -1,72 +1,104 @@
-//! How the search steers the engine.
+//! How the search steers the engine towards an objective, and how far it may stray.
 
 use crate::{
     engine::{Demand, Ranking, Weights},
-    planning::problem::{Item, Problem},
+    planning::problem::Problem,
     proto::v1::Objective,
 };
 
-/// How the engine is steered towards an objective, and how far the search may stray.
+/// When packing, a new core costs this much for each of its slots: far more than lighting them.
+const CORE_WEIGHT_PER_SLOT: u64 = 100;
+/// When packing, a newly lit cell costs as much as going this many slots up the band.
+const CELL_WEIGHT: u64 = 16;
+/// When fibres count, a new one costs as much as this many new cores.
+const CORES_PER_NEW_FIBER: u64 = 40;
+/// Keeps channels low in the band, whichever cores that takes.
+const LOW_IN_BAND: Weights = Weights {
+    fiber: 0,
+    core: 0,
+    cell: 1,
+    slot: 3,
+};
+
+/// Temperatures for a large set, in units of energy. Spare capacity moves by many cells at a time.
+const TEMPERATURE: f64 = 0.02;
+const SPARE_TEMPERATURE: f64 = 0.15;
+/// The chance of a detour in a large set, and the most times that a small set multiplies it.
+const DETOUR_CHANCE: f64 = 0.03;
+const MAX_DETOUR_FACTOR: f64 = 12.0;
+/// A set of this many demands strays twice as far as a very large one.
+const SMALL_SET: f64 = 100.0;
+
+/// `Tuning::group_size` is one for each so many demands, within limits.
+const DEMANDS_PER_GROUP_MEMBER: usize = 30;
+const MIN_GROUP_SIZE: usize = 3;
+const MAX_GROUP_SIZE: usize = 8;
+
 pub struct Tuning {
     pub working: Weights,
     pub backup: Weights,
+    /// At the start of each cooling.
     pub temperature: f64,
-    /// The most demands of one kind that a step takes out.
-    pub group: usize,
+    /// Scales how many demands of each kind a step takes out.
+    pub group_size: usize,
     /// How often a demand is sent on a route of the search's choosing.
-    pub detours: f64,
+    pub detour_chance: f64,
 }
 
-pub fn tuning(problem: &Problem) -> Tuning {
-    let (slots, count) = (problem.network().slots as u64, problem.items.len());
-    let packing = Weights {
-        fiber: 0,
-        core: 100 * slots,
-        cell: 16,
-        slot: 1,
-    };
-    let low = Weights {
-        fiber: 0,
-        core: 0,
-        cell: 1,
-        slot: 3,
-    };
-    let (working, backup, temperature) = match problem.objective {
-        Objective::Cores | Objective::Unspecified => (packing, packing, 0.02),
-        Objective::Fibers => (
-            Weights {
-                fiber: 40 * packing.core,
-                ..packing
-            },
-            Weights {
-                fiber: 40 * packing.core,
-                ..packing
-            },
-            0.02,
-        ),
-        Objective::MaxSlot => (low, low, 0.02),
-        Objective::Spare => (low, Weights { core: 0, ..packing }, 0.15),
-    };
-    // A small set has few ways out of a local optimum, and needs to stray further.
-    let smallness = 1.0 + 100.0 / count.max(1) as f64;
-    Tuning {
-        working,
-        backup,
-        temperature: temperature * smallness,
-        group: (count / 30).clamp(3, 8),
-        detours: 0.03 * smallness.min(12.0),
+impl Tuning {
+    pub fn new(problem: &Problem) -> Self {
+        let few_cores = Weights {
+            fiber: 0,
+            core: CORE_WEIGHT_PER_SLOT * problem.network().slots as u64,
+            cell: CELL_WEIGHT,
+            slot: 1,
+        };
+        let few_fibers = Weights {
+            fiber: CORES_PER_NEW_FIBER * few_cores.core,
+            ..few_cores
+        };
+        let few_cells = Weights {
+            core: 0,
+            ..few_cores
+        };
+
+        let working = match problem.objective {
+            Objective::Cores | Objective::Unspecified => few_cores,
+            Objective::Fibers => few_fibers,
+            Objective::MaxSlot | Objective::Spare => LOW_IN_BAND,
+        };
+        let counts_spare = problem.objective == Objective::Spare;
+        let backup = if counts_spare { few_cells } else { working };
+        let temperature = if counts_spare {
+            SPARE_TEMPERATURE
+        } else {
+            TEMPERATURE
+        };
+
+        // A small set has few ways out of a local optimum, and needs to stray further.
+        let demands = problem.items.len();
+        let smallness = 1.0 + SMALL_SET / demands.max(1) as f64;
+        Self {
+            working,
+            backup,
+            temperature: temperature * smallness,
+            group_size: (demands / DEMANDS_PER_GROUP_MEMBER).clamp(MIN_GROUP_SIZE, MAX_GROUP_SIZE),
+            detour_chance: DETOUR_CHANCE * smallness.min(MAX_DETOUR_FACTOR),
+        }
     }
 }
 
-/// The demands, steered as far as they leave that to the planner.
-pub fn steered(problem: &Problem, working: Ranking, backup: Ranking) -> Vec<Demand> {
-    let steer = |item: &Item| {
+/// The demands, steered by these weights as far as they leave that to the planner.
+pub fn steered(problem: &Problem, working: Weights, backup: Weights) -> Vec<Demand> {
+    let mut demands = Vec::with_capacity(problem.items.len());
+    for item in &problem.items {
         let mut demand = item.demand.clone();
         if item.any_strategy {
-            (demand.ranking, demand.backup_ranking) = (working, backup);
+            demand.ranking = Ranking::Weighted(working);
+            demand.backup_ranking = Ranking::Weighted(backup);
         }
         demand.routes_compete |= item.any_route_choice;
-        demand
-    };
-    problem.items.iter().map(steer).collect()
+        demands.push(demand);
+    }
+    demands
 }

@@ -9,7 +9,12 @@ use super::planned;
 use crate::{
     engine::{Channel, FeasibleFormat, Hop, Interval, Path, Placement, Protection, Reverse, Route},
     network::{Crosstalk, DirectedLink},
-    planning::{problem::Problem, solution::Score, solution::Solution},
+    planning::{
+        candidates::{self, Candidate},
+        problem::Problem,
+        solution::Score,
+        solution::Solution,
+    },
     proto::v1,
     testing::{
         Lab, NOW, at, merged, parse,
@@ -104,7 +109,11 @@ fn paths(problem: &Problem, index: usize, route: &Arc<Route>, interval: Interval
 
 fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
     let (item, mut all) = (&problem.items[index], Vec::new());
-    for (route, backups) in &problem.candidates().0[index] {
+    for Candidate {
+        working: route,
+        backups,
+    } in &candidates::list(problem)[index].routes
+    {
         let shares = (item.demand.protection == Protection::Shared)
             .then(|| Arc::new(item.demand.risks(problem.network(), route)));
         for interval in (item.start_range.first_start..=item.start_range.last_start)
@@ -223,7 +232,7 @@ proptest! {
         if problem.minimises_crosstalk() {
             let paths = plan.lightpaths.iter().flat_map(|each| [&each.working, &each.backup]).flatten();
             let planned: u32 = paths.flat_map(|path| [&path.forward, &path.reverse]).flatten().map(|channel| channel.slots).sum();
-            let slots = planned as usize + problem.existing().map(|(channel, _)| channel.slots.len()).sum::<usize>();
+            let slots = planned as usize + problem.in_service().map(|(channel, _)| channel.slots.len()).sum::<usize>();
             let least_db = Crosstalk::mean(expected.crosstalk, slots as u128).db();
             prop_assert!((plan.metrics.unwrap().mean_crosstalk_db - least_db).abs() < 0.01);
         }
