@@ -1,231 +1,143 @@
 //! An integer linear program, apart from any solver.
 
-use std::{
-    fmt::Write,
-    iter::Sum,
-    ops::{Add, Mul, Sub},
-};
-
-use smallvec::SmallVec;
+use super::expr::{Expr, Term};
 
 /// Coefficients in all rows. Past this, building and solving take gigabytes.
 const MAX_TERMS: usize = 3_000_000;
 
+/// A model has outgrown what can be built and solved.
 #[derive(Debug)]
 pub struct TooLarge;
 
-pub type Variable = usize;
+/// What a variable stands for. The models' equations use these names, in snake case.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    // The routing model.
+    MaxSlot,
+    Route,
+    Format,
+    Cores,
+    Fibers,
+    Spare,
+    Cells,
+    LitCores,
+    /// `LitCores`, where the objective does not count them.
+    FilledCores,
+    BackupCells,
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Expr {
-    pub terms: SmallVec<[(Variable, i64); 1]>,
-    pub constant: i64,
+    // The placement and stacking models.
+    Start,
+    FirstSlot,
+    Covers,
+    SpatialChannel,
+    Core,
+    Meet,
+    Risk,
+    Overlap,
+    Used,
+    SpareInSlot,
+    Lit,
+    Crosstalk,
+    Holds,
 }
 
-impl Expr {
-    pub fn value(&self, values: &[i64]) -> i64 {
-        self.constant
-            + self
-                .terms
-                .iter()
-                .map(|&(variable, factor)| factor * values[variable])
-                .sum::<i64>()
-    }
-
-    pub fn is_constant(&self) -> bool {
-        self.terms.is_empty()
-    }
-
-    pub fn is_zero(&self) -> bool {
-        self.is_constant() && self.constant == 0
-    }
-
-    /// Each variable once, and none with a factor of 0.
-    pub fn merged(mut self) -> Self {
-        self.terms.sort_unstable();
-        let sums = self
-            .terms
-            .chunk_by(|one, other| one.0 == other.0)
-            .map(|same| (same[0].0, same.iter().map(|term| term.1).sum()));
-        Self {
-            terms: sums.filter(|term| term.1 != 0).collect(),
-            constant: self.constant,
-        }
-    }
+/// A variable that takes the whole numbers from 0 to `greatest`.
+pub struct Declaration {
+    pub kind: Kind,
+    pub greatest: i64,
 }
 
-impl From<i64> for Expr {
-    fn from(constant: i64) -> Self {
-        Self {
-            terms: SmallVec::new(),
-            constant,
-        }
-    }
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    AtMost,
+    Equal,
 }
 
-impl From<bool> for Expr {
-    fn from(holds: bool) -> Self {
-        i64::from(holds).into()
-    }
-}
-
-impl Add<&Expr> for Expr {
-    type Output = Self;
-
-    fn add(mut self, other: &Self) -> Self {
-        self.terms.extend_from_slice(&other.terms);
-        Self {
-            constant: self.constant + other.constant,
-            ..self
-        }
-    }
-}
-
-impl Sub<&Expr> for Expr {
-    type Output = Self;
-
-    fn sub(self, other: &Self) -> Self {
-        self.add(&(other * -1))
-    }
-}
-
-impl Mul<i64> for &Expr {
-    type Output = Expr;
-
-    fn mul(self, by: i64) -> Expr {
-        Expr {
-            terms: self
-                .terms
-                .iter()
-                .map(|&(variable, factor)| (variable, factor * by))
-                .collect(),
-            constant: self.constant * by,
-        }
-    }
-}
-
-impl<E: std::borrow::Borrow<Expr>> Sum<E> for Expr {
-    fn sum<I: Iterator<Item = E>>(parts: I) -> Self {
-        parts.fold(Self::default(), |sum, part| sum + part.borrow())
-    }
-}
-
-/// The terms add up to at most the bound, or exactly to it.
-#[derive(PartialEq)]
+/// A constraint on the sum of some terms.
 pub struct Row {
-    pub terms: Vec<(Variable, i64)>,
+    pub terms: Vec<Term>,
+    pub relation: Relation,
     pub bound: i64,
-    pub equal: bool,
 }
 
+/// Variables and constraints. The objective is given to a solver apart from them.
 #[derive(Default)]
 pub struct Program {
-    /// Each variable's name in an LP file, without its number, and its greatest value. The least is 0.
-    pub variables: Vec<(&'static str, i64)>,
+    pub variables: Vec<Declaration>,
     pub rows: Vec<Row>,
+    /// The work of building it, to be held against `MAX_TERMS`.
     terms: usize,
 }
 
 impl Program {
-    pub fn integer(&mut self, name: &'static str, greatest: i64) -> Expr {
-        self.variables.push((name, greatest));
-        Expr {
-            terms: [(self.variables.len() - 1, 1)].into(),
-            constant: 0,
-        }
+    pub fn integer(&mut self, kind: Kind, greatest: i64) -> Expr {
+        self.variables.push(Declaration { kind, greatest });
+        Expr::variable(self.variables.len() - 1)
     }
 
-    pub fn binary(&mut self, name: &'static str) -> Expr {
-        self.integer(name, 1)
+    pub fn binary(&mut self, kind: Kind) -> Expr {
+        self.integer(kind, 1)
     }
 
-    pub fn at_most(&mut self, left: Expr, right: impl Into<Expr>) -> Result<(), TooLarge> {
-        self.add_row(left - &right.into(), false)
+    pub fn at_most(
+        &mut self,
+        left: impl Into<Expr>,
+        right: impl Into<Expr>,
+    ) -> Result<(), TooLarge> {
+        self.add_row(left.into() - &right.into(), Relation::AtMost)
     }
 
     pub fn equal(&mut self, left: Expr, right: &Expr) -> Result<(), TooLarge> {
-        self.add_row(left - right, true)
+        self.add_row(left - right, Relation::Equal)
     }
 
     /// If all of the conditions are 1, so is the consequence. Each of them is 0 or 1.
+    ///
+    /// The equations write this `a ∧ b ⇒ c`, and the row is `a + b − c ≤ 1`.
     pub fn implies(&mut self, conditions: &[&Expr], consequence: &Expr) -> Result<(), TooLarge> {
         if conditions.iter().any(|condition| condition.is_zero()) {
             return Ok(());
         }
-        self.at_most(
-            conditions.iter().copied().sum::<Expr>() - consequence,
-            conditions.len() as i64 - 1,
-        )
+        let met: Expr = conditions.iter().copied().sum();
+        self.at_most(met - consequence, conditions.len() as i64 - 1)
     }
 
-    fn add_row(&mut self, excess: Expr, equal: bool) -> Result<(), TooLarge> {
-        let Expr { terms, constant } = excess.merged();
-        let greatest: i64 = terms
-            .iter()
-            .map(|&(variable, factor)| factor.max(0) * self.variables[variable].1)
-            .sum();
-        let always_holds = if equal {
-            terms.is_empty() && constant == 0
-        } else {
-            greatest + constant <= 0
-        };
-        // Work counts even when it leaves no row.
-        self.terms += if always_holds { 1 } else { terms.len() };
-        if !always_holds {
-            self.rows.push(Row {
-                terms: terms.into_vec(),
-                bound: -constant,
-                equal,
-            });
-        }
+    /// Not all of the conditions are 1. The equations write this `¬(a ∧ b)`.
+    pub fn forbid(&mut self, conditions: &[&Expr]) -> Result<(), TooLarge> {
+        self.implies(conditions, &Expr::from(0))
+    }
+
+    /// Counts work that leaves no row towards the limit on the size.
+    pub fn charge(&mut self, terms: usize) -> Result<(), TooLarge> {
+        self.terms += terms;
         if self.terms + self.variables.len() > MAX_TERMS {
-            Err(TooLarge)
-        } else {
-            Ok(())
+            return Err(TooLarge);
         }
+        Ok(())
     }
 
-    /// In CPLEX LP format, with the objective multiplied by `scale`.
-    pub fn to_lp(&self, objective: &Expr, scale: f64) -> String {
-        let name = |variable: Variable| format!("{}_{variable}", self.variables[variable].0);
-        let sum = |terms: &[(Variable, i64)], scale: f64| {
-            let term = |&(variable, factor): &(Variable, i64)| {
-                format!(" {:+} {}", factor as f64 * scale, name(variable))
-            };
-            let lines: Vec<String> = terms
-                .chunks(8)
-                .map(|line| line.iter().map(term).collect())
-                .collect();
-            if lines.is_empty() {
-                format!(" 0 {}", name(0))
-            } else {
-                lines.join("\n ")
-            }
+    /// Relates `excess` to 0, unless the variables' own ranges see to that.
+    fn add_row(&mut self, excess: Expr, relation: Relation) -> Result<(), TooLarge> {
+        let excess = excess.merged();
+        let always_holds = match relation {
+            Relation::AtMost => self.greatest(&excess) <= 0,
+            Relation::Equal => excess.is_zero(),
         };
-        let mut text = format!(
-            "Minimize\n value:{}\nSubject To\n",
-            sum(&objective.clone().merged().terms, scale)
-        );
-        for (index, row) in self.rows.iter().enumerate() {
-            let _ = writeln!(
-                text,
-                " c{index}:{} {} {}",
-                sum(&row.terms, 1.0),
-                if row.equal { "=" } else { "<=" },
-                row.bound
-            );
+        if always_holds {
+            return self.charge(1);
         }
-        text += "Bounds\n";
-        text.extend(
-            self.variables
-                .iter()
-                .enumerate()
-                .map(|(variable, (_, greatest))| {
-                    format!(" 0 <= {} <= {greatest}\n", name(variable))
-                }),
-        );
-        text += "General\n";
-        text.extend((0..self.variables.len()).map(|variable| format!(" {}\n", name(variable))));
-        text + "End\n"
+
+        let terms = excess.terms.len();
+        self.rows.push(Row {
+            terms: excess.terms.into_vec(),
+            relation,
+            bound: -excess.constant,
+        });
+        self.charge(terms)
+    }
+
+    fn greatest(&self, expr: &Expr) -> i64 {
+        let of_term = |term: &Term| term.factor.max(0) * self.variables[term.variable].greatest;
+        expr.constant + expr.terms.iter().map(of_term).sum::<i64>()
     }
 }
