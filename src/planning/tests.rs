@@ -1,48 +1,48 @@
-mod brute_force;
+//! The planning methods, through the call that the service makes.
 
+mod brute_force;
+mod placements;
+
+use rayon::ThreadPoolBuilder;
 use serde_json::{Value, json};
 
 use super::{Control, plan};
 use crate::{
-    proto::v1,
+    proto::v1::{self, PlanStatus},
     simulation::study::instance,
     state::State,
     testing::{Lab, merged, parse},
 };
 
 fn planned(state: &State, demands: &[v1::Lightpath], options: Value) -> v1::Plan {
-    plan(
-        state,
-        demands.to_vec(),
-        &parse(options),
-        &Control::default(),
-    )
-    .unwrap()
+    let control = Control::default();
+    plan(state, demands.to_vec(), &parse(options), &control).unwrap()
 }
 
 fn sixty_demands() -> (State, Vec<v1::Lightpath>) {
-    let demands = json!({"count": 60, "slots": {"min": 2, "max": 9}});
-    instance(&parse(json!({"network": {"builtin": "n6s9", "slots": 40}, "request": {"protection": "shared"}, "demands": demands})), 1).unwrap()
+    let study = json!({
+        "network": {"builtin": "n6s9", "slots": 40},
+        "request": {"protection": "shared"},
+        "demands": {"count": 60, "slots": {"min": 2, "max": 9}},
+    });
+    instance(&parse(study), 1).unwrap()
 }
 
 #[test]
 fn a_seed_and_a_count_give_the_same_plan_on_any_number_of_threads() {
     let (state, demands) = sixty_demands();
     for (method, iterations) in [("shuffle", 12), ("search", 250)] {
-        let on = |threads: usize, seed: u64| {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build()
-                .unwrap();
-            pool.install(|| {
-                planned(
-                    &state,
-                    &demands,
-                    json!({"method": method, "iterations": iterations, "seed": seed}),
-                )
-            })
+        let plan_on = |threads: usize, seed: u64| {
+            let pool = ThreadPoolBuilder::new().num_threads(threads).build();
+            let options = json!({"method": method, "iterations": iterations, "seed": seed});
+            pool.unwrap().install(|| planned(&state, &demands, options))
         };
-        assert!(on(1, 7) == on(3, 7) && on(1, 7) != on(1, 8), "{method}");
+
+        let on_one_thread = plan_on(1, 7);
+        let on_three_threads = plan_on(3, 7);
+        let with_another_seed = plan_on(1, 8);
+        assert!(on_one_thread == on_three_threads, "{method}");
+        assert!(on_one_thread != with_another_seed, "{method}");
     }
 }
 
@@ -50,22 +50,14 @@ fn a_seed_and_a_count_give_the_same_plan_on_any_number_of_threads() {
 fn search_beats_one_greedy_pass_on_every_objective() {
     let (state, demands) = sixty_demands();
     for objective in ["cores", "max_slot", "spare"] {
-        let greedy = planned(
-            &state,
-            &demands,
-            json!({"objective": objective, "method": "greedy"}),
-        );
-        let searched = planned(
-            &state,
-            &demands,
-            json!({"objective": objective, "iterations": 500}),
-        );
-        assert!(
-            searched.blocked.is_empty()
-                && searched.value < greedy.value
-                && searched.lower_bound <= searched.value,
-            "{objective}"
-        );
+        let options = json!({"objective": objective, "method": "greedy"});
+        let greedy = planned(&state, &demands, options);
+        let options = json!({"objective": objective, "iterations": 500});
+        let searched = planned(&state, &demands, options);
+
+        assert!(searched.blocked.is_empty(), "{objective}");
+        assert!(searched.value < greedy.value, "{objective}");
+        assert!(searched.lower_bound <= searched.value, "{objective}");
     }
 }
 
@@ -73,23 +65,19 @@ fn search_beats_one_greedy_pass_on_every_objective() {
 fn a_plan_goes_round_what_is_in_service_and_can_be_applied() {
     let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", json!({"slots": 2}));
     lab.add("old", "AB", json!({"slots": 2}));
-    let demand = |id: &str, extra: Value| {
-        parse(merged(
-            json!({"id": id, "source": "A", "destination": "B", "slots": 2}),
-            extra,
-        ))
-    };
+    let demand = |fields| parse(merged(json!({"source": "A", "destination": "B"}), fields));
     let demands = [
-        demand("wide", json!({})),
-        demand("x", json!({"slots": 1, "disjoint_from": ["old"]})),
-        demand("y", json!({"slots": 1})),
+        demand(json!({"id": "wide", "slots": 2})),
+        demand(json!({"id": "x", "slots": 1, "disjoint_from": ["old"]})),
+        demand(json!({"id": "y", "slots": 1})),
     ];
+
     let plan = planned(&lab.state, &demands, json!({"method": "exact"}));
-    assert_eq!(
-        (plan.status(), plan.value, plan.blocked[0].reason.as_str()),
-        (v1::PlanStatus::Optimal, 3.0, "no_spectrum")
-    );
+    assert_eq!(plan.status(), PlanStatus::Optimal);
+    assert_eq!(plan.value, 3.0);
+    assert_eq!(plan.blocked[0].reason, "no_spectrum");
     assert_eq!(plan.blocked[0].demand.as_ref().unwrap().id, "wide");
+
     for lightpath in plan.lightpaths {
         lab.checked(|lab| lab.state.provision(&mut lab.engine, lightpath))
             .unwrap();
@@ -99,19 +87,14 @@ fn a_plan_goes_round_what_is_in_service_and_can_be_applied() {
 
 #[test]
 fn a_cancelled_plan_accounts_for_every_demand_and_claims_nothing() {
-    let ((state, demands), control) = (sixty_demands(), Control::default());
+    let (state, demands) = sixty_demands();
+    let options = parse(json!({"method": "exact"}));
+    let control = Control::default();
     control.cancel();
-    let plan = plan(
-        &state,
-        demands,
-        &parse(json!({"method": "exact"})),
-        &control,
-    )
-    .unwrap();
-    assert_eq!(
-        (plan.lightpaths.len() + plan.blocked.len(), plan.status()),
-        (60, v1::PlanStatus::Feasible)
-    );
+
+    let plan = plan(&state, demands, &options, &control).unwrap();
+    assert_eq!(plan.lightpaths.len() + plan.blocked.len(), 60);
+    assert_eq!(plan.status(), PlanStatus::Feasible);
 }
 
 #[test]
@@ -120,29 +103,23 @@ fn demands_that_keep_clear_of_each_other_get_a_true_bound() {
         "S-M:10:g1 M-T:10 S-N:11:g1 N-T:11:g2 S-P:10 P-Q:10:g2 Q-T:10 S-T:100",
         json!({"slots": 4}),
     );
-    let demand = |extra: Value| {
-        parse(merged(
-            json!({"source": "S", "destination": "T", "slots": 1}),
-            extra,
-        ))
-    };
+    let basics = json!({"source": "S", "destination": "T", "slots": 1});
+    let demand = |fields| parse(merged(basics.clone(), fields));
     let demands = [
         demand(json!({"id": "a", "max_routes": 2})),
         demand(json!({"max_routes": 1, "disjoint_from": ["a"]})),
     ];
-    let [greedy, exact] = ["greedy", "exact"].map(|method| {
-        planned(
-            &lab.state,
-            &demands,
-            json!({"method": method, "iterations": 1}),
-        )
-    });
-    assert_eq!(
-        (greedy.value, greedy.lower_bound, greedy.status()),
-        (5.0, 3.0, v1::PlanStatus::Feasible)
-    );
-    assert_eq!(
-        (exact.value, exact.status()),
-        (3.0, v1::PlanStatus::Optimal)
-    );
+    let plan_by = |method: &str| {
+        let options = json!({"method": method, "iterations": 1});
+        planned(&lab.state, &demands, options)
+    };
+
+    let greedy = plan_by("greedy");
+    assert_eq!(greedy.value, 5.0);
+    assert_eq!(greedy.lower_bound, 3.0);
+    assert_eq!(greedy.status(), PlanStatus::Feasible);
+
+    let exact = plan_by("exact");
+    assert_eq!(exact.value, 3.0);
+    assert_eq!(exact.status(), PlanStatus::Optimal);
 }

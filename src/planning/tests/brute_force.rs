@@ -1,217 +1,152 @@
 //! The exact method against trying every placement of every demand.
 
-use std::sync::Arc;
-
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::planned;
+use super::placements::all_placements;
 use crate::{
-    engine::{Channel, FeasibleFormat, Hop, Interval, Path, Placement, Protection, Reverse, Route},
-    network::{Crosstalk, DirectedLink},
+    engine::Placement,
+    network::Crosstalk,
     planning::{
-        candidates::{self, Candidate},
+        Control, candidates, plan,
         problem::Problem,
-        solution::Score,
-        solution::Solution,
+        solution::{Score, Solution},
     },
-    proto::v1,
+    proto::v1::{self, PlanStatus},
     testing::{
-        Lab, NOW, at, merged, parse,
+        Lab, at, merged, parse,
         random::{Dice, seeded},
     },
 };
 
-fn channels(
-    problem: &Problem,
-    index: usize,
-    route: &Route,
-    directed_links: &[DirectedLink],
-    interval: Interval,
-) -> Vec<Channel> {
-    let (network, demand) = (problem.network(), &problem.items[index].demand);
-    let mut spatial_channels: Vec<Vec<Hop>> = vec![Vec::new()];
-    for &directed_link in directed_links {
-        let each = 0..network.link(directed_link).spatial_channels(directed_link) as u16;
-        spatial_channels = spatial_channels
-            .iter()
-            .flat_map(|hops| {
-                each.clone().map(move |spatial_channel| {
-                    [
-                        &hops[..],
-                        &[Hop {
-                            directed_link,
-                            spatial_channel,
-                        }],
-                    ]
-                    .concat()
-                })
-            })
-            .collect();
-    }
-    spatial_channels.retain(|hops| {
-        !network.core_continuity
-            || hops
-                .iter()
-                .all(|hop| hop.fiber_and_core(network).1 == hops[0].fiber_and_core(network).1)
-    });
-    let mut all = Vec::new();
-    for FeasibleFormat {
-        modulation,
-        width,
-        threshold,
-    } in FeasibleFormat::all(network, demand.size, demand.threshold, None, route.length)
-    {
-        for (first, hops) in (0..(network.slots + 1).saturating_sub(width))
-            .flat_map(|first| spatial_channels.iter().map(move |hops| (first, hops)))
-        {
-            let (owner, hops, slots) = (
-                problem.owner(index),
-                hops.iter().copied().collect(),
-                first..first + width,
-            );
-            all.push(Channel {
-                owner,
-                hops,
-                modulation,
-                slots,
-                interval: interval.held(NOW),
-                threshold,
-                shares: None,
-            });
+/// A depth-first search that places each demand in every way, or leaves it blocked.
+struct BruteForce<'a> {
+    problem: &'a Problem<'a>,
+    /// For each demand.
+    placements: &'a [Vec<Placement>],
+    solution: Solution,
+    best: Score,
+}
+
+impl BruteForce<'_> {
+    fn best_score(problem: &Problem) -> Score {
+        let mut placements = Vec::new();
+        for (index, candidates) in candidates::list(problem).iter().enumerate() {
+            placements.push(all_placements(problem, index, candidates));
         }
-    }
-    all
-}
 
-fn paths(problem: &Problem, index: usize, route: &Arc<Route>, interval: Interval) -> Vec<Path> {
-    let mut all = Vec::new();
-    for forward in channels(problem, index, route, &route.directed_links, interval)
-        .into_iter()
-        .map(Arc::new)
-    {
-        let back = channels(problem, index, route, &route.reverse_links, interval)
-            .into_iter()
-            .filter(|back| back.slots == forward.slots);
-        let reverses: Vec<_> = if problem.items[index].demand.reverse == Reverse::None {
-            vec![None]
-        } else {
-            back.map(Arc::new).map(Some).collect()
+        let mut search = BruteForce {
+            problem,
+            placements: &placements,
+            solution: Solution::empty(problem),
+            best: Score {
+                blocked: usize::MAX,
+                value: 0,
+                crosstalk: 0,
+            },
         };
-        all.extend(reverses.into_iter().map(|reverse| Path {
-            route: route.clone(),
-            forward: forward.clone(),
-            reverse,
-        }));
+        search.decide(0);
+        search.best
     }
-    all
-}
 
-fn placements(problem: &Problem, index: usize) -> Vec<Placement> {
-    let (item, mut all) = (&problem.items[index], Vec::new());
-    for Candidate {
-        working: route,
-        backups,
-    } in &candidates::list(problem)[index].routes
-    {
-        let shares = (item.demand.protection == Protection::Shared)
-            .then(|| Arc::new(item.demand.risks(problem.network(), route)));
-        for interval in (item.start_range.first_start..=item.start_range.last_start)
-            .map(|start| item.start_range.interval(start))
-        {
-            let backups = backups
-                .iter()
-                .flat_map(|backup| paths(problem, index, backup, interval));
-            let backups =
-                backups.map(|path| Some(path.map(|channel| channel.shares = shares.clone())));
-            for backup in backups.chain((!item.demand.is_protected()).then_some(None)) {
-                let working = paths(problem, index, route, interval).into_iter();
-                all.extend(working.map(|working| Placement {
-                    interval,
-                    working,
-                    backup: backup.clone(),
-                    restoration: None,
-                }));
+    /// Placing a demand never lowers a term, so a partial plan that is no better than the best is dropped.
+    fn decide(&mut self, index: usize) {
+        let undecided = self.placements.len() - index;
+        let mut score = self.solution.score(self.problem);
+        score.blocked -= undecided;
+        if score >= self.best {
+            return;
+        }
+        if undecided == 0 {
+            self.best = score;
+            return;
+        }
+
+        for placement in &self.placements[index] {
+            if self.solution.admit(self.problem, index, placement.clone()) {
+                self.decide(index + 1);
+                self.solution.remove(self.problem, index);
             }
         }
+        self.decide(index + 1);
     }
-    all
 }
 
-/// Placing a demand never lowers a term, so a partial plan that is no better than the best is dropped.
-fn best(
-    problem: &Problem,
-    options: &[Vec<Placement>],
-    solution: &mut Solution,
-    index: usize,
-    found: &mut Score,
-) {
-    let score = Score {
-        blocked: solution.blocked - (options.len() - index),
-        ..solution.score(problem)
-    };
-    if score >= *found {
-        return;
-    }
-    let Some(own) = options.get(index) else {
-        return *found = score;
-    };
-    for placement in own {
-        if solution.admit(problem, index, placement.clone()) {
-            best(problem, options, solution, index + 1, found);
-            solution.remove(problem, index);
-        }
-    }
-    best(problem, options, solution, index + 1, found);
-}
-
+/// Three demands on a triangle, perhaps with one lightpath in service.
 fn tiny_case(dice: &mut Dice) -> (Lab, Vec<v1::Lightpath>) {
-    let (counter, h) = (dice.chance(0.4), dice.pick(&[1e-10, 2e-9, 5e-9]));
-    let settings = json!({
-        "slots": 2, "fibers": if counter { 1 } else { 2 }, "propagation": if counter { "counter" } else { "co" },
-        "core_continuity": dice.chance(0.3), "crosstalk_model": if dice.chance(0.15) { "worst_case" } else { "precise" },
-        "fiber_types": [{"cores": [{"coupling_per_m": [0, h]}, {"coupling_per_m": [h, 0]}]}],
+    let mut lab = Lab::new("A-B:200 B-C:220 C-A:300", tiny_settings(dice));
+    if dice.chance(0.4) {
+        let in_service = tiny_request(dice, &lab);
+        let _ = lab.state.provision(&mut lab.engine, in_service);
+    }
+    let demands = (0..3).map(|_| tiny_request(dice, &lab)).collect();
+    (lab, demands)
+}
+
+fn tiny_settings(dice: &mut Dice) -> Value {
+    let counter = dice.chance(0.4);
+    let coupling = dice.pick(&[1e-10, 2e-9, 5e-9]);
+    json!({
+        "slots": 2,
+        "fibers": if counter { 1 } else { 2 },
+        "propagation": if counter { "counter" } else { "co" },
+        "core_continuity": dice.chance(0.3),
+        "crosstalk_model": if dice.chance(0.15) { "worst_case" } else { "precise" },
+        "fiber_types": [{"cores": [
+            {"coupling_per_m": [0, coupling]},
+            {"coupling_per_m": [coupling, 0]},
+        ]}],
         "modulations": [
             {"name": "wide", "gbps_per_slot": 25, "levels": [{"threshold_db": -27}]},
-            {"name": "narrow", "gbps_per_slot": 50, "levels": [{"reach_km": 450, "threshold_db": -31}]}],
-    });
-    let mut lab = Lab::new("A-B:200 B-C:220 C-A:300", settings);
-    let request = |dice: &mut Dice, lab: &Lab| {
-        let (ends, earliest) = (
-            if dice.chance(0.5) {
-                "AC".into()
-            } else {
-                dice.ends(lab)
+            {
+                "name": "narrow",
+                "gbps_per_slot": 50,
+                "levels": [{"reach_km": 450, "threshold_db": -31}],
             },
-            1 + dice.below(2) as i64,
-        );
-        let schedule = json!({"earliest": at(earliest), "latest": at(earliest + 2 + dice.below(2) as i64), "duration_s": 2});
-        let extra = dice.pick(&[
-            json!({}),
-            json!({"protection": "shared"}),
-            json!({"protection": "shared"}),
-            json!({"protection": "dedicated"}),
-            json!({"bidirectional": true}),
-        ]);
-        let timed = if dice.chance(0.4) {
-            json!({"schedule": schedule})
-        } else {
-            json!({})
-        };
-        merged(
-            merged(
-                json!({"source": ends[..1], "destination": ends[1..], "gbps": dice.pick(&[50, 50, 100])}),
-                extra,
-            ),
-            timed,
-        )
+        ],
+    })
+}
+
+fn tiny_request(dice: &mut Dice, lab: &Lab) -> v1::Lightpath {
+    let ends = if dice.chance(0.5) {
+        "AC".into()
+    } else {
+        dice.ends(lab)
     };
+    let earliest = 1 + dice.below(2) as i64;
+    let latest = earliest + 2 + dice.below(2) as i64;
+
+    let mut request = dice.pick(&[
+        json!({}),
+        json!({"protection": "shared"}),
+        json!({"protection": "shared"}),
+        json!({"protection": "dedicated"}),
+        json!({"bidirectional": true}),
+    ]);
     if dice.chance(0.4) {
-        let old: Value = request(dice, &lab);
-        let _ = lab.state.provision(&mut lab.engine, parse(old));
+        request["schedule"] =
+            json!({"earliest": at(earliest), "latest": at(latest), "duration_s": 2});
     }
-    let demands = (0..3).map(|_| parse(request(dice, &lab))).collect();
-    (lab, demands)
+    let gbps = dice.pick(&[50, 50, 100]);
+    let basics = json!({"source": ends[..1], "destination": ends[1..], "gbps": gbps});
+    parse(merged(basics, request))
+}
+
+/// The slots of all channels, planned or in service, over which a plan's crosstalk is a mean.
+fn channel_slots(problem: &Problem, plan: &v1::Plan) -> u128 {
+    let lightpaths = plan.lightpaths.iter();
+    let paths = lightpaths
+        .flat_map(|each| [&each.working, &each.backup])
+        .flatten();
+    let channels = paths
+        .flat_map(|path| [&path.forward, &path.reverse])
+        .flatten();
+    let planned = channels.map(|channel| u128::from(channel.slots));
+
+    let in_service = problem
+        .in_service()
+        .map(|(channel, _)| channel.slots.len() as u128);
+    planned.chain(in_service).sum()
 }
 
 proptest! {
@@ -221,22 +156,28 @@ proptest! {
     fn exact_equals_brute_force_and_every_bound_holds(seed: u64) {
         let mut dice = Dice::new(seed);
         let (lab, demands) = tiny_case(&mut dice);
-        let options = json!({"objective": dice.pick(&["cores", "fibers", "max_slot", "spare"]), "method": "exact", "iterations": 1});
-        let problem = Problem::new(&lab.state, demands.clone(), &parse(options.clone())).unwrap();
-        let all: Vec<_> = (0..demands.len()).map(|index| placements(&problem, index)).collect();
-        let mut expected = Score { blocked: usize::MAX, value: 0, crosstalk: 0 };
-        best(&problem, &all, &mut Solution::empty(&problem), 0, &mut expected);
+        let objective = dice.pick(&["cores", "fibers", "max_slot", "spare"]);
+        let options = |method: &str| -> v1::PlanOptions {
+            parse(json!({"objective": objective, "method": method, "iterations": 1}))
+        };
+        let planned = |method| {
+            plan(&lab.state, demands.clone(), &options(method), &Control::default()).unwrap()
+        };
+        let problem = Problem::new(&lab.state, demands.clone(), &options("exact")).unwrap();
+        let expected = BruteForce::best_score(&problem);
 
-        let plan = planned(&lab.state, &demands, options.clone());
-        prop_assert_eq!((plan.status(), plan.blocked.len(), plan.value), (v1::PlanStatus::Optimal, expected.blocked, expected.value as f64));
+        let exact = planned("exact");
+        prop_assert_eq!(exact.status(), PlanStatus::Optimal);
+        prop_assert_eq!(exact.blocked.len(), expected.blocked);
+        prop_assert_eq!(exact.value, expected.value as f64);
         if problem.minimises_crosstalk() {
-            let paths = plan.lightpaths.iter().flat_map(|each| [&each.working, &each.backup]).flatten();
-            let planned: u32 = paths.flat_map(|path| [&path.forward, &path.reverse]).flatten().map(|channel| channel.slots).sum();
-            let slots = planned as usize + problem.in_service().map(|(channel, _)| channel.slots.len()).sum::<usize>();
-            let least_db = Crosstalk::mean(expected.crosstalk, slots as u128).db();
-            prop_assert!((plan.metrics.unwrap().mean_crosstalk_db - least_db).abs() < 0.01);
+            let least = Crosstalk::mean(expected.crosstalk, channel_slots(&problem, &exact));
+            let found_db = exact.metrics.unwrap().mean_crosstalk_db;
+            prop_assert!((found_db - least.db()).abs() < 0.01);
         }
-        let greedy = planned(&lab.state, &demands, merged(options, json!({"method": "greedy"})));
-        prop_assert!(greedy.lower_bound <= plan.value && (greedy.status() != v1::PlanStatus::Optimal || greedy.value == plan.value));
+
+        let greedy = planned("greedy");
+        prop_assert!(greedy.lower_bound <= exact.value);
+        prop_assert!(greedy.status() != PlanStatus::Optimal || greedy.value == exact.value);
     }
 }
