@@ -2,12 +2,14 @@
 //!
 //! Wherever a demand starts, it is lit from its last start to its first end: its *unavoidable* part
 //! (in scheduling, its compulsory part). The sum of such parts peaks where one of them begins.
-//! Capacity must suffice at every instant, so looking at only some weakens a bound but keeps it valid.
+//! Capacity must suffice at every instant, so looking at only some weakens a bound but keeps it
+//! valid.
 
 use super::problem::Problem;
 use crate::engine::Time;
 
-/// Up to `most` of the instants at which an unavoidable part begins, thinned out evenly from the latest.
+/// Up to `most` of the instants at which an unavoidable part begins, thinned out evenly from the
+/// latest.
 pub fn instants(problem: &Problem, most: usize) -> Vec<Time> {
     let mut all: Vec<Time> = problem
         .items

@@ -61,6 +61,7 @@
 
 mod capacity;
 mod routes;
+mod usage;
 
 use std::collections::BTreeMap;
 

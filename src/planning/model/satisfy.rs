@@ -33,7 +33,8 @@ pub enum Answer {
     OutOfTime,
 }
 
-/// Follows recent conflicts, and otherwise gives the next variable in a fixed order its least value.
+/// Follows recent conflicts, and otherwise gives the next variable in a fixed order its least
+/// value.
 type Brancher =
     AutonomousSearch<IndependentVariableValueBrancher<DomainId, InputOrder<DomainId>, InDomainMin>>;
 

@@ -12,7 +12,7 @@ use crate::{
 const BLOCKED_WEIGHT: f64 = 1e6;
 /// The number of cores counts little by itself, as `scatter` already rises with each one.
 const CORES_WEIGHT: f64 = 0.3;
-/// The spare objective has `max_slot` in it already, so the soft one only breaks ties.
+/// The spare objective has `max_slot` in it already, so the soft one counts little.
 const SOFT_MAX_SLOT_WEIGHT: f64 = 0.1;
 /// In the soft maximum, a hop counts this share of one that ends a slot higher.
 const DECAY: f64 = 0.8;
@@ -33,14 +33,15 @@ pub fn energy(problem: &Problem, solution: &Solution) -> f64 {
         Objective::MaxSlot => soft_max_slot(tally),
         Objective::Spare => {
             let costs = problem.spare_costs;
-            let tie_break = SOFT_MAX_SLOT_WEIGHT * costs.slot as f64 * soft_max_slot(tally);
-            (value + tie_break) / costs.cell as f64
+            let nudge = SOFT_MAX_SLOT_WEIGHT * costs.slot as f64 * soft_max_slot(tally);
+            (value + nudge) / costs.cell as f64
         }
     };
     BLOCKED_WEIGHT * solution.blocked as f64 + smooth_value
 }
 
-/// The sum of √(load / capacity). It is concave, so moving load from a light core to a full one pays.
+/// The sum of √(load / capacity). It is concave, so moving load from a light core to a full one
+/// pays.
 fn scatter(loads: &[u32], capacity: f64) -> f64 {
     loads
         .iter()

@@ -140,7 +140,8 @@ impl Group<'_> {
     }
 }
 
-/// Where the first members could go: the target's own links, and those of a random candidate of each.
+/// Where the first members could go: the target's own links, and those of a random candidate of
+/// each.
 fn links_to_clear(
     members: &[usize],
     target: Option<Target>,

@@ -49,7 +49,8 @@ impl BruteForce<'_> {
         search.best
     }
 
-    /// Placing a demand never lowers a term, so a partial plan that is no better than the best is dropped.
+    /// Placing a demand never lowers a term, so a partial plan that is no better than the best is
+    /// dropped.
     fn decide(&mut self, index: usize) {
         let undecided = self.placements.len() - index;
         let mut score = self.solution.score(self.problem);

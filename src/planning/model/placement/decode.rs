@@ -35,7 +35,8 @@ pub fn solution(
         let held = interval.held(problem.state.now());
         let channel = Arc::new(channel(routed.direction, choice, placed, held, values)?);
 
-        // A demand's working path comes before its backup, and a forward channel before its reverse.
+        // A demand's working path comes before its backup, and a forward channel before its
+        // reverse.
         if routed.direction == Direction::Reverse {
             let placement = placements.get_mut(&routed.item)?;
             let path = if routed.is_backup() {

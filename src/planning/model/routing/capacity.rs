@@ -1,18 +1,19 @@
 //! R6 to R16 of the routing model: the slots, cores and fibres that the chosen routes need.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
+use super::usage::{Crossing, PoolUsage, pool_usage, unshared_cells_in_service};
 use crate::{
-    engine::{PathRole, Time},
+    engine::Time,
     network::DirectedLink,
     planning::{
         instants::instants,
         model::{
             clash::clashing_groups,
             expr::Expr,
-            pool::{Pool, Unit},
+            pool::Pool,
             program::{Kind, Program, TooLarge},
-            routed::{Choice, RoutedChannel, chosen, chosen_width},
+            routed::{Choice, RoutedChannel, chosen_width},
         },
         problem::Problem,
         solution::Solution,
@@ -44,31 +45,6 @@ pub fn add(
         amounts.insert(pool, capacity.add_pool(&usage, &instants)?);
     }
     Ok(amounts)
-}
-
-/// A channel that may cross a directed link, with `K(c,e)`.
-struct Crossing<'a> {
-    channel: &'a RoutedChannel,
-    choices: Vec<&'a Choice>,
-}
-
-impl Crossing<'_> {
-    /// `on[c,e]`.
-    fn is_taken(&self) -> Expr {
-        chosen(self.choices.iter().copied())
-    }
-}
-
-/// A pool's size, and all that draws on it.
-struct PoolUsage<'a> {
-    /// `N[p]`.
-    spatial_channels: i64,
-    /// `F[p]`.
-    cores_per_fiber: i64,
-    /// Its one or two directed links, each with the channels that may cross it.
-    directions: Vec<(DirectedLink, Vec<Crossing<'a>>)>,
-    /// What lightpaths in service add to the objective.
-    in_service: BTreeSet<Unit>,
 }
 
 /// What a directed link, or a whole pool, needs at one instant.
@@ -216,7 +192,8 @@ impl Capacity<'_> {
         self.program.at_most(&load.cells, room)
     }
 
-    /// R10 and R11 imply this in whole numbers, but not in the fractions that give the solver its bounds.
+    /// R10 and R11 imply this in whole numbers, but not in the fractions that give the solver its
+    /// bounds.
     fn r12_each_channel_lights_a_core(
         &mut self,
         lit: &[&Crossing],
@@ -278,85 +255,4 @@ fn group_widths(crossings: &[&Crossing]) -> Vec<Expr> {
         .collect();
     let width = |group: Vec<usize>| chosen_width(group.into_iter().map(|index| choices[index]));
     clashing_groups(&choices).into_iter().map(width).collect()
-}
-
-/// Every pool of the network, with all that draws on it.
-fn pool_usage<'a>(
-    problem: &Problem,
-    channels: &'a [RoutedChannel],
-) -> BTreeMap<Pool, PoolUsage<'a>> {
-    let network = problem.network();
-    let mut in_service = units_in_service(problem);
-    let mut crossings: BTreeMap<DirectedLink, Vec<Crossing>> = BTreeMap::new();
-    for channel in channels {
-        for (directed_link, choices) in channel.by_directed_link() {
-            let on_link = crossings.entry(directed_link).or_default();
-            on_link.push(Crossing { channel, choices });
-        }
-    }
-
-    let mut pools = BTreeMap::new();
-    for directed_link in network.directed_links() {
-        let link = network.link(directed_link);
-        let pool = Pool::of(network, directed_link);
-        let usage = pools.entry(pool).or_insert_with(|| PoolUsage {
-            spatial_channels: link.spatial_channels(directed_link) as i64,
-            cores_per_fiber: link.cores.len() as i64,
-            directions: Vec::new(),
-            in_service: in_service.remove(&pool).unwrap_or_default(),
-        });
-        let on_link = crossings.remove(&directed_link).unwrap_or_default();
-        usage.directions.push((directed_link, on_link));
-    }
-    pools
-}
-
-/// The cores, fibres or spare cells that lightpaths in service hold in each pool.
-fn units_in_service(problem: &Problem) -> BTreeMap<Pool, BTreeSet<Unit>> {
-    let network = problem.network();
-    let mut held: BTreeMap<Pool, BTreeSet<Unit>> = BTreeMap::new();
-
-    for (channel, role) in problem.in_service() {
-        for hop in &channel.hops {
-            let units = held
-                .entry(Pool::of(network, hop.directed_link))
-                .or_default();
-            let spatial_channel = hop.spatial_channel;
-            match problem.objective {
-                Objective::Spare if role == PathRole::Backup => {
-                    let cell = |slot| Unit::Cell {
-                        spatial_channel,
-                        slot,
-                    };
-                    units.extend(channel.slots.clone().map(cell));
-                }
-                Objective::Spare => {}
-                Objective::Fibers => {
-                    let (fiber, _) = hop.fiber_and_core(network);
-                    units.insert(Unit::Fiber(fiber));
-                }
-                _ => {
-                    units.insert(Unit::Core(spatial_channel));
-                }
-            }
-        }
-    }
-    held
-}
-
-/// The cells of a directed link that lightpaths in service hold at an instant, and would not share.
-fn unshared_cells_in_service(problem: &Problem, directed_link: DirectedLink, time: Time) -> i64 {
-    let mut cells = 0;
-    for (channel, _) in problem.in_service() {
-        let crosses = || {
-            channel
-                .hops
-                .iter()
-                .any(|hop| hop.directed_link == directed_link)
-        };
-        if channel.shares.is_none() && channel.interval.contains(time) && crosses() {
-            cells += channel.slots.len() as i64;
-        }
-    }
-    cells
 }
