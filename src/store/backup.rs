@@ -7,27 +7,35 @@ use std::{
 };
 
 use prost::Message;
-use sqlx::{ConnectOptions, Connection};
+use sqlx::{ConnectOptions, Connection, SqliteConnection};
 
-use super::{MIGRATOR, StoreError, beside, create_private, inspect, lock, options, read, reading};
+use super::{
+    connection::{options, reading},
+    error::StoreError,
+    files::{self, LOG_INDEX_SUFFIX, LOG_SUFFIX, beside},
+    inspect::needs_migration,
+    migrations::MIGRATOR,
+    read,
+};
 use crate::{
     engine::Time,
     proto::{timestamp, v1},
+    state::State,
 };
 
 /// How far a restore moves event numbers on, past any that were given out after the backup.
 const SEQUENCE_JUMP: u64 = 1_000_000_000;
+/// A random number of further steps keeps two restores of one backup apart.
+const SEQUENCE_STEP: u64 = 1_000_000;
+const SEQUENCE_STEPS: u64 = 1_000;
 
 /// Writes a consistent copy, while a service may go on committing.
 pub async fn backup(database: &Path, to: &Path, now: Time) -> Result<(), StoreError> {
     if to.exists() {
-        return Err(io::Error::new(
-            ErrorKind::AlreadyExists,
-            format!("{} exists already", to.display()),
-        )
-        .into());
+        let message = format!("{} exists already", to.display());
+        return Err(io::Error::new(ErrorKind::AlreadyExists, message).into());
     }
-    copy(database, to, async |copy| check(copy, now, false).await).await
+    copy(database, to, async |copy| audit_backup(copy, now).await).await
 }
 
 /// Replaces a database that is not in use. The old files are kept, under the name that this gives.
@@ -36,32 +44,20 @@ pub async fn restore(
     database: &Path,
     now: Time,
 ) -> Result<Option<String>, StoreError> {
-    let _lock = lock(database)?;
-    let database = &beside(database, "");
-    let free = |suffix: &String| !beside(database, suffix).exists();
-    let aside = (1..)
-        .map(|count| format!(".replaced-{count}"))
-        .find(free)
-        .unwrap_or_default();
-    let kept = database
-        .exists()
-        .then(|| beside(database, &aside).display().to_string());
+    let _lock = files::lock(database)?;
+    let database = &files::resolve(database);
+
+    let suffix = unused_suffix(database);
+    let kept_as = beside(database, &suffix).display().to_string();
+    let existed = database.exists();
+
     copy(from, database, async |copy| {
-        check(copy, now, true).await?;
-        // A log that stayed behind would be replayed into the restored file.
-        let moves = ["-shm", "-wal", ""].map(|part| {
-            (
-                beside(database, part),
-                beside(database, &format!("{aside}{part}")),
-            )
-        });
-        Ok(moves
-            .iter()
-            .filter(|(old, _)| old.exists())
-            .try_for_each(|(old, new)| fs::rename(old, new))?)
+        prepare_for_service(copy, now).await?;
+        move_aside(database, &suffix)?;
+        Ok(())
     })
     .await?;
-    Ok(kept)
+    Ok(existed.then_some(kept_as))
 }
 
 /// The copy gets its name only once it is whole, checked and on disk.
@@ -73,67 +69,120 @@ async fn copy(
     if from.metadata()?.len() == 0 {
         return Err(StoreError::Foreign);
     }
-    let partial = std::path::absolute(beside(to, &format!(".partial-{}", std::process::id())))?;
-    let outcome = async {
-        create_private(&partial)?;
-        let mut source = reading(from).connect().await?;
-        sqlx::query("VACUUM INTO ?")
-            .bind(partial.to_string_lossy().into_owned())
-            .execute(&mut source)
-            .await?;
-        source.close().await?;
-        File::options().write(true).open(&partial)?.sync_all()?;
+    let suffix = format!(".partial-{}", std::process::id());
+    let partial = std::path::absolute(beside(to, &suffix))?;
+
+    let attempt = async {
+        write_snapshot(from, &partial).await?;
         before_rename(&partial).await?;
-        fs::rename(&partial, to)?;
-        match partial.parent().filter(|_| cfg!(unix)) {
-            Some(folder) => Ok(File::open(folder)?.sync_all()?),
-            None => Ok(()),
-        }
-    }
-    .await;
+        rename_durably(&partial, to)?;
+        Ok(())
+    };
+    let outcome = attempt.await;
+
     if outcome.is_err() {
         let _ = fs::remove_file(&partial);
     }
     outcome
 }
 
-/// Audits a copy as start-up would. A backup of an older format is left for the version that wrote it.
-async fn check(copy: &Path, now: Time, restoring: bool) -> Result<(), StoreError> {
-    if inspect::needs_migration(copy).await? && !restoring {
+async fn write_snapshot(from: &Path, to: &Path) -> Result<(), StoreError> {
+    files::create_private(to)?;
+
+    let mut source = reading(from).connect().await?;
+    sqlx::query("VACUUM INTO ?")
+        .bind(to.to_string_lossy().into_owned())
+        .execute(&mut source)
+        .await?;
+    source.close().await?;
+
+    File::options().write(true).open(to)?.sync_all()?;
+    Ok(())
+}
+
+/// A new name is on disk only once its folder is synced, which only Unix offers.
+fn rename_durably(from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from, to)?;
+    if cfg!(unix)
+        && let Some(folder) = from.parent()
+    {
+        File::open(folder)?.sync_all()?;
+    }
+    Ok(())
+}
+
+/// Audits a copy as start-up would. One of an older format is left for the version that wrote it.
+async fn audit_backup(copy: &Path, now: Time) -> Result<(), StoreError> {
+    if needs_migration(copy).await? {
         return Ok(());
     }
+
     let mut connection = options(copy).connect().await?;
-    if restoring {
-        MIGRATOR.run(&mut connection).await?;
+    read::networks(&mut connection, now).await?;
+    connection.close().await?;
+    Ok(())
+}
+
+/// Migrates and audits the copy of a backup, and starts each network's events afresh.
+async fn prepare_for_service(copy: &Path, now: Time) -> Result<(), StoreError> {
+    // Asked only to refuse a file that is damaged, someone else's or too new.
+    needs_migration(copy).await?;
+
+    let mut connection = options(copy).connect().await?;
+    MIGRATOR.run(&mut connection).await?;
+    for state in read::networks(&mut connection, now).await? {
+        restart_events(&mut connection, &state, now).await?;
     }
-    for state in read::networks(&mut connection, now)
-        .await?
-        .iter()
-        .filter(|_| restoring)
-    {
-        // The random part keeps two restores of one backup apart.
-        let (id, sequence) = (
-            &state.network().spec.id,
-            state.sequence() + SEQUENCE_JUMP + 1_000_000 * rand::random_range(0..1_000),
-        );
-        let (time, kind) = (Some(timestamp(now)), v1::EventKind::NetworkRestored.into());
-        let event = v1::Event {
-            sequence,
-            time,
-            kind,
-            subject: id.clone(),
-            actor: "corepath".into(),
-            ..Default::default()
-        };
-        sqlx::query("DELETE FROM events WHERE network_id = ?")
-            .bind(id)
-            .execute(&mut connection)
-            .await?;
-        let insert = sqlx::query("INSERT INTO events VALUES (?, ?, ?)")
-            .bind(id)
-            .bind(sequence as i64)
-            .bind(event.encode_to_vec());
-        insert.execute(&mut connection).await?;
+    connection.close().await?;
+    Ok(())
+}
+
+/// Replaces a network's events by one that tells of the restore. The gap in the numbers makes
+/// every watcher that resumes list the lightpaths again.
+async fn restart_events(
+    connection: &mut SqliteConnection,
+    state: &State,
+    now: Time,
+) -> sqlx::Result<()> {
+    let network_id = &state.network().spec.id;
+    let steps = rand::random_range(0..SEQUENCE_STEPS);
+    let event = v1::Event {
+        sequence: state.sequence() + SEQUENCE_JUMP + SEQUENCE_STEP * steps,
+        time: Some(timestamp(now)),
+        kind: v1::EventKind::NetworkRestored.into(),
+        subject: network_id.clone(),
+        actor: "corepath".into(),
+        ..Default::default()
+    };
+
+    sqlx::query("DELETE FROM events WHERE network_id = ?")
+        .bind(network_id)
+        .execute(&mut *connection)
+        .await?;
+    sqlx::query("INSERT INTO events VALUES (?, ?, ?)")
+        .bind(network_id)
+        .bind(event.sequence as i64)
+        .bind(event.encode_to_vec())
+        .execute(connection)
+        .await?;
+    Ok(())
+}
+
+/// The first of `.replaced-1`, `.replaced-2` and so on that no earlier restore has taken.
+fn unused_suffix(database: &Path) -> String {
+    (1..)
+        .map(|count| format!(".replaced-{count}"))
+        .find(|suffix| !beside(database, suffix).exists())
+        .unwrap_or_default()
+}
+
+/// The log goes too: if it stayed behind, it would be replayed into the restored file.
+fn move_aside(database: &Path, suffix: &str) -> io::Result<()> {
+    for part in [LOG_INDEX_SUFFIX, LOG_SUFFIX, ""] {
+        let old = beside(database, part);
+        if old.exists() {
+            fs::rename(old, beside(database, &format!("{suffix}{part}")))?;
+        }
     }
-    Ok(connection.close().await?)
+    Ok(())
 }

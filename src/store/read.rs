@@ -5,7 +5,7 @@ use std::sync::Arc;
 use prost::Message;
 use sqlx::SqliteConnection;
 
-use super::{Store, StoreError, checksum};
+use super::{checksum::checksum, database::Store, error::StoreError};
 use crate::{
     engine::Time,
     error::quoted,
@@ -14,27 +14,49 @@ use crate::{
     state::{Record, State},
 };
 
+/// The id, the specification, the failures and the checksum.
+type NetworkRow = (String, Vec<u8>, Vec<u8>, i64);
 /// The ordinal, the lightpath, the original request and the checksum.
 type LightpathRow = (i64, Vec<u8>, Option<Vec<u8>>, i64);
 
-fn decode<M: Message + Default>(blob: &[u8]) -> Result<M, StoreError> {
-    M::decode(blob).map_err(|error| StoreError::Damaged(error.to_string()))
-}
-
-fn record((ordinal, lightpath, original, sum): LightpathRow) -> Result<Record, StoreError> {
-    if checksum(&lightpath, original.as_deref().unwrap_or_default()) != sum {
-        return Err(StoreError::Damaged(format!(
-            "the checksum of lightpath row {ordinal} is wrong"
-        )));
+impl Store {
+    /// Rebuilds and audits every network.
+    pub async fn networks(&self, now: Time) -> Result<Vec<State>, StoreError> {
+        let mut connection = self.readers.acquire().await?;
+        networks(&mut connection, now).await
     }
-    let original = original
-        .map(|blob| decode(&blob).map(Arc::new))
-        .transpose()?;
-    Ok(Record {
-        ordinal: ordinal as u64,
-        lightpath: decode(&lightpath)?,
-        original,
-    })
+
+    pub async fn check_readable(&self) -> Result<(), StoreError> {
+        sqlx::query("SELECT count FROM probe")
+            .fetch_one(&self.readers)
+            .await?;
+        Ok(())
+    }
+
+    /// The number of the last event under this id, even if that network has been deleted; 0 if
+    /// there is none.
+    pub async fn last_sequence(&self, network_id: &str) -> Result<u64, StoreError> {
+        let mut connection = self.readers.acquire().await?;
+        last_sequence(&mut connection, network_id).await
+    }
+
+    /// The first `count` of the events that are still kept and are numbered above `after`.
+    pub async fn events(
+        &self,
+        network_id: &str,
+        after: u64,
+        count: usize,
+    ) -> Result<Vec<v1::Event>, StoreError> {
+        let select = "SELECT event FROM events WHERE network_id = ? AND sequence > ? \
+                      ORDER BY sequence LIMIT ?";
+        let blobs: Vec<Vec<u8>> = sqlx::query_scalar(select)
+            .bind(network_id)
+            .bind(i64::try_from(after).unwrap_or(i64::MAX))
+            .bind(count as i64)
+            .fetch_all(&self.readers)
+            .await?;
+        blobs.iter().map(|blob| decode(blob)).collect()
+    }
 }
 
 /// Rebuilds and audits every network.
@@ -42,85 +64,92 @@ pub async fn networks(
     connection: &mut SqliteConnection,
     now: Time,
 ) -> Result<Vec<State>, StoreError> {
-    let stored: Vec<(String, Vec<u8>, Vec<u8>, i64)> =
-        sqlx::query_as("SELECT id, spec, failures, checksum FROM networks")
-            .fetch_all(&mut *connection)
-            .await?;
+    let rows: Vec<NetworkRow> = sqlx::query_as("SELECT id, spec, failures, checksum FROM networks")
+        .fetch_all(&mut *connection)
+        .await?;
+
     let mut states = Vec::new();
-    for (id, spec, failures, sum) in stored {
-        if checksum(&spec, &failures) != sum {
-            return Err(StoreError::Damaged(format!(
-                "the checksum of network {} is wrong",
-                quoted(&id)
-            )));
-        }
-        let query = "SELECT ordinal, lightpath, original, checksum FROM lightpaths WHERE network_id = ? ORDER BY ordinal";
-        let rows: Vec<LightpathRow> = sqlx::query_as(query)
-            .bind(&id)
-            .fetch_all(&mut *connection)
-            .await?;
-        let (sequence, failures, mut unreadable) = (
-            last_sequence(connection, &id).await?,
-            decode(&failures)?,
-            None,
-        );
-        // One row at a time, since a decoded lightpath takes many times the memory of its row.
-        let records = rows
-            .into_iter()
-            .map_while(|row| record(row).map_err(|error| unreadable = Some(error)).ok());
-        let state = Network::new(decode(&spec)?)
-            .and_then(|network| State::load(Arc::new(network), &failures, records, sequence, now));
-        unreadable.map_or(Ok(()), Err)?;
-        states.push(state.map_err(|error| {
-            StoreError::Damaged(format!("network {} fails its audit: {error}", quoted(&id)))
-        })?);
+    for row in rows {
+        states.push(load_network(connection, row, now).await?);
     }
     Ok(states)
 }
 
+async fn load_network(
+    connection: &mut SqliteConnection,
+    row: NetworkRow,
+    now: Time,
+) -> Result<State, StoreError> {
+    let (id, spec, failures, stored_checksum) = row;
+    if checksum(&spec, &failures) != stored_checksum {
+        let message = format!("the checksum of network {} is wrong", quoted(&id));
+        return Err(StoreError::Damaged(message));
+    }
+
+    let rows = lightpath_rows(connection, &id).await?;
+    let sequence = last_sequence(connection, &id).await?;
+    let failures = decode(&failures)?;
+    let spec = decode(&spec)?;
+
+    // One row at a time, since a decoded lightpath takes many times the memory of its row.
+    let mut unreadable = None;
+    let records = rows.into_iter().map_while(|row| match decode_record(row) {
+        Ok(record) => Some(record),
+        Err(error) => {
+            unreadable = Some(error);
+            None
+        }
+    });
+    let audited = Network::new(spec)
+        .and_then(|network| State::load(Arc::new(network), &failures, records, sequence, now));
+
+    if let Some(error) = unreadable {
+        return Err(error);
+    }
+    audited.map_err(|error| {
+        StoreError::Damaged(format!("network {} fails its audit: {error}", quoted(&id)))
+    })
+}
+
+async fn lightpath_rows(
+    connection: &mut SqliteConnection,
+    network_id: &str,
+) -> sqlx::Result<Vec<LightpathRow>> {
+    let select = "SELECT ordinal, lightpath, original, checksum FROM lightpaths \
+                  WHERE network_id = ? ORDER BY ordinal";
+    sqlx::query_as(select)
+        .bind(network_id)
+        .fetch_all(connection)
+        .await
+}
+
 async fn last_sequence(
     connection: &mut SqliteConnection,
-    network: &str,
+    network_id: &str,
 ) -> Result<u64, StoreError> {
-    let query =
-        sqlx::query_scalar("SELECT max(sequence) FROM events WHERE network_id = ?").bind(network);
-    let last: Option<i64> = query.fetch_one(connection).await?;
+    let select = "SELECT max(sequence) FROM events WHERE network_id = ?";
+    let last: Option<i64> = sqlx::query_scalar(select)
+        .bind(network_id)
+        .fetch_one(connection)
+        .await?;
     Ok(last.unwrap_or(0) as u64)
 }
 
-impl Store {
-    pub async fn networks(&self, now: Time) -> Result<Vec<State>, StoreError> {
-        networks(&mut *self.readers.acquire().await?, now).await
+fn decode_record(row: LightpathRow) -> Result<Record, StoreError> {
+    let (ordinal, lightpath, original, stored_checksum) = row;
+    if checksum(&lightpath, original.as_deref().unwrap_or_default()) != stored_checksum {
+        let message = format!("the checksum of lightpath row {ordinal} is wrong");
+        return Err(StoreError::Damaged(message));
     }
 
-    pub async fn check_readable(&self) -> Result<(), StoreError> {
-        Ok(sqlx::query("SELECT count FROM probe")
-            .fetch_one(&self.readers)
-            .await
-            .map(drop)?)
-    }
+    let original = original.as_deref().map(decode).transpose()?;
+    Ok(Record {
+        ordinal: ordinal as u64,
+        lightpath: decode(&lightpath)?,
+        original: original.map(Arc::new),
+    })
+}
 
-    /// The number of the last event under this id, even if that network has been deleted; 0 if there is none.
-    pub async fn last_sequence(&self, network: &str) -> Result<u64, StoreError> {
-        last_sequence(&mut *self.readers.acquire().await?, network).await
-    }
-
-    pub async fn events(
-        &self,
-        network: &str,
-        after: u64,
-        count: usize,
-    ) -> Result<Vec<v1::Event>, StoreError> {
-        let query = sqlx::query_scalar(
-            "SELECT event FROM events WHERE network_id = ? AND sequence > ? ORDER BY sequence LIMIT ?",
-        );
-        let after = i64::try_from(after).unwrap_or(i64::MAX);
-        let blobs: Vec<Vec<u8>> = query
-            .bind(network)
-            .bind(after)
-            .bind(count as i64)
-            .fetch_all(&self.readers)
-            .await?;
-        blobs.iter().map(|blob| decode(blob)).collect()
-    }
+fn decode<M: Message + Default>(blob: &[u8]) -> Result<M, StoreError> {
+    M::decode(blob).map_err(|error| StoreError::Damaged(error.to_string()))
 }
