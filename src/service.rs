@@ -1,261 +1,63 @@
-//! The calls that both protocols share: the state lock, commits, the clock and events.
+//! The calls that every protocol shares, and how a change gets from one of them to the disk.
+//!
+//! # The way of a change
+//!
+//! 1. A method such as [`Service::provision_lightpath`] (`lightpaths.rs`) finds its network's
+//!    *state lock*, and gives it a closure that makes the change.
+//! 2. `StateLock::change` (`lock.rs`) puts the closure in the network's queue, and waits. The lock
+//!    is no mutex: it is this queue, and the one thread that serves it.
+//! 3. That thread, the `Writer` (`writer.rs`), copies the committed state, starts and ends the
+//!    bookings that are due, and runs the waiting closures on the copy, one after another. They
+//!    form a *group*. The state records what each did as a `Change`, which holds an event.
+//! 4. `Shared::commit` (`shared.rs`) hands the group's changes to `Store::commit`
+//!    (`store/write.rs`), which writes them in one transaction and syncs it. This is *group
+//!    commit*: many callers share one wait for the disk.
+//! 5. The writer publishes the copy as the committed state, and then answers the group's callers.
+//!
+//! # What the lock keeps invariant
+//!
+//! - A network's changes happen one at a time, and each sees all those before it. So no two
+//!   searches can be given the same free cell.
+//! - The published state is never ahead of the disk. If a commit fails, the copy is dropped, and
+//!   with it everything that depended on it.
+//! - A change is whole or absent. Callers only wait, so one that hangs up cannot stop it half-way.
+//!
+//! # When a caller is answered
+//!
+//! After its group is on disk and published: an answer survives a crash, and the caller's next read
+//! sees it. A refusal waits as well, since it may rest on an earlier change of the same group. If
+//! the commit fails, the whole group is told to try again. Only a caller whose change cannot be
+//! queued, or panics, is answered sooner, with an error.
+//!
+//! # Reads
+//!
+//! A read (`Service::read` in `instance.rs`) runs on its own copy of the published state, on a pool
+//! of threads (`pool.rs`). It waits for the writer only if a booking is due to start or end.
+//! Watchers read their events back from the database (`events.rs`).
 
+mod batch;
+mod caller;
+mod clock;
+mod erased;
+mod errors;
 mod events;
+mod instance;
 mod lightpaths;
+mod listing;
 mod lock;
 mod metrics;
 mod networks;
-mod offload;
 mod plans;
+mod pool;
+mod registry;
+mod scrape;
+mod shared;
 #[cfg(test)]
 mod tests;
+mod writer;
 
-use std::{collections::BTreeMap, path::Path, sync::Arc, time::Duration};
-
-use parking_lot::RwLock;
-use tokio::sync::{Mutex, Semaphore, watch};
-
-pub use metrics::Metrics;
-
-use self::{lock::StateLock, offload::Pool};
-use crate::{
-    engine::{Engine, Time},
-    error::{Code, Error, Result, quoted, suggestion},
-    network::builtin,
-    proto::{timestamp, v1},
-    state::State,
-    store::{Store, StoreError},
-};
-
-/// Seconds since 1970. Tests put in their own.
-pub type Clock = Arc<dyn Fn() -> Time + Send + Sync>;
-
-pub fn system_time() -> Time {
-    jiff::Timestamp::now().as_second()
-}
-
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub max_networks: usize,
-    /// Changes waiting for one network's lock, and reads waiting for a thread.
-    pub max_queued: usize,
-    pub max_watchers: usize,
-    pub kept_events: u64,
-    pub client_timeout: Duration,
-}
-
-/// Who is calling.
-#[derive(Clone, Debug)]
-pub struct Caller {
-    pub actor: Arc<str>,
-    pub request_id: String,
-    pub read_only: bool,
-}
-
-impl Caller {
-    /// The service itself, for what its clock and its start-up do.
-    pub fn service() -> Self {
-        Self {
-            actor: "corepath".into(),
-            request_id: String::new(),
-            read_only: false,
-        }
-    }
-}
-
-/// What the networks' threads share with the service.
-struct Shared {
-    store: Store,
-    clock: Clock,
-    metrics: Metrics,
-    settings: Settings,
-}
-
-pub struct Service {
-    shared: Arc<Shared>,
-    networks: RwLock<BTreeMap<String, Arc<StateLock>>>,
-    /// Held while a network is created or deleted.
-    registry: Mutex<()>,
-    /// For reads that take milliseconds, and for those that go through a whole network.
-    quick_reads: Pool,
-    slow_reads: Pool,
-    plans: Pool,
-    watchers: Arc<Semaphore>,
-    stopping: watch::Sender<bool>,
-}
-
-impl Service {
-    /// Opens the database, and rebuilds and audits every network in it.
-    pub async fn open(
-        path: &Path,
-        settings: Settings,
-        clock: Clock,
-    ) -> Result<Arc<Self>, StoreError> {
-        let store = Store::open(path, settings.kept_events).await?;
-        let states = store.networks(clock()).await?;
-        store.probe().await?;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let shared = Arc::new(Shared {
-            store,
-            clock,
-            metrics: Metrics::default(),
-            settings: settings.clone(),
-        });
-        let locks = states.into_iter().map(|state| {
-            Ok((
-                state.network().spec.id.clone(),
-                StateLock::start(shared.clone(), state)?,
-            ))
-        });
-        Ok(Arc::new(Self {
-            networks: RwLock::new(locks.collect::<std::io::Result<_>>()?),
-            shared,
-            registry: Mutex::new(()),
-            quick_reads: Pool::new("read", cores.max(4), settings.max_queued, 2)?,
-            slow_reads: Pool::new(
-                "report",
-                cores.max(2),
-                settings.max_queued.min(offload::SLOW_READS),
-                10,
-            )?,
-            plans: Pool::new("plan", cores.max(plans::AT_ONCE), plans::AT_ONCE, 19)?,
-            watchers: Arc::new(Semaphore::new(settings.max_watchers)),
-            stopping: watch::Sender::new(false),
-        }))
-    }
-
-    /// Ends streams and plans, which would otherwise keep a shutdown waiting.
-    pub fn begin_shutdown(&self) {
-        self.stopping.send_replace(true);
-    }
-
-    pub async fn stopped(&self) {
-        let _ = self
-            .stopping
-            .subscribe()
-            .wait_for(|stopping| *stopping)
-            .await;
-    }
-
-    /// Commits what is queued, and closes the database.
-    pub async fn close(&self) {
-        self.begin_shutdown();
-        let _registry = self.registry.lock().await;
-        let locks = std::mem::take(&mut *self.networks.write());
-        for lock in locks.into_values() {
-            lock.stop().await;
-        }
-        self.shared.store.close().await;
-    }
-
-    /// Whether changes can be committed now.
-    pub async fn readiness(&self) -> Result<()> {
-        if *self.stopping.borrow() {
-            return Err(shutting_down());
-        }
-        if self.shared.store.is_failing() {
-            let (shared, runtime) = (self.shared.clone(), tokio::runtime::Handle::current());
-            // On a thread of its own, so that a caller who hangs up cannot leave the transaction open.
-            let probe = tokio::task::spawn_blocking(move || runtime.block_on(shared.store.probe()));
-            probe
-                .await
-                .map_err(|_| internal())?
-                .map_err(|error| storage_error(&error))?;
-        }
-        self.shared
-            .store
-            .check_readable()
-            .await
-            .map_err(|error| storage_error(&error))
-    }
-
-    pub fn metrics(&self) -> &Metrics {
-        &self.shared.metrics
-    }
-
-    pub async fn get_service_info(
-        &self,
-        caller: &Caller,
-        _: v1::GetServiceInfoRequest,
-    ) -> Result<v1::ServiceInfo> {
-        Ok(v1::ServiceInfo {
-            version: env!("CARGO_PKG_VERSION").into(),
-            time: Some(timestamp((self.shared.clock)())),
-            actor: caller.actor.to_string(),
-            read_only: caller.read_only,
-            builtin_networks: builtin::NAMES.map(String::from).into(),
-        })
-    }
-
-    fn lock(&self, network: &str) -> Result<Arc<StateLock>> {
-        let networks = self.networks.read();
-        networks.get(network).cloned().ok_or_else(|| {
-            let hint = suggestion(network, networks.keys().map(String::as_str));
-            Error::new(
-                Code::NotFound,
-                "not_found",
-                format!("there is no network {}{hint}", quoted(network)),
-            )
-        })
-    }
-
-    /// Runs a read on the last committed state, off the lock and off the async threads.
-    async fn read<T: Send + 'static>(
-        &self,
-        pool: &Pool,
-        network: &str,
-        read: impl FnOnce(&mut State, &mut Engine) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        let lock = self.lock(network)?;
-        let (snapshot, now) = (lock.snapshot().await, (self.shared.clock)());
-        pool.run(move || {
-            lock.with_spare_engine(|engine| {
-                let mut state = State::clone(&snapshot);
-                state.advance(engine, now);
-                read(&mut state, engine)
-            })
-        })
-        .await?
-    }
-}
-
-fn storage_error(error: &StoreError) -> Error {
-    Error::new(
-        Code::Unavailable,
-        "storage",
-        format!("the database failed, so nothing was changed; try again: {error}"),
-    )
-}
-
-pub fn overloaded(what: &str, limit: usize) -> Error {
-    Error::new(
-        Code::Unavailable,
-        "overloaded",
-        format!("the limit of {limit} {what} is reached; try again shortly"),
-    )
-}
-
-fn shutting_down() -> Error {
-    Error::new(
-        Code::Unavailable,
-        "shutting_down",
-        "the service is shutting down",
-    )
-}
-
-fn internal() -> Error {
-    Error::new(
-        Code::Internal,
-        "internal",
-        "an internal error stopped the call, and nothing was changed; see the log",
-    )
-}
-
-/// A page holds 100 by default, and at most 1,000.
-fn page_size(asked: u32) -> usize {
-    if asked == 0 {
-        100
-    } else {
-        asked.min(1_000) as usize
-    }
-}
+pub use caller::Caller;
+pub use clock::system_time;
+pub use errors::overloaded;
+pub use instance::Service;
+pub use shared::Settings;

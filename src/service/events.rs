@@ -1,18 +1,28 @@
-//! Listing and watching events. Watchers read them back from the database, so they cannot hold up a change.
+//! Listing and watching events.
+//!
+//! Watchers read events back from the database, so they cannot hold up a change. Each gets every
+//! event in order and without a gap, or else an error that ends its stream.
 
 use std::{sync::Arc, time::Duration};
 
 use tokio::sync::mpsc;
 
 use super::{
-    Caller, Service, lock::StateLock, overloaded, page_size, shutting_down, storage_error,
+    caller::Caller,
+    errors::{overloaded, shutting_down, storage_error},
+    instance::Service,
+    listing::page_size,
+    lock::StateLock,
 };
 use crate::{
     error::{Code, Error, Result},
     proto::v1,
 };
 
+/// The most events that a watcher reads from the database at once.
 const WATCH_PAGE: usize = 256;
+/// The most events that wait for a watcher's client to take them.
+const WATCH_BUFFER: usize = 64;
 /// A watcher that has caught up waits this long, so that a busy network costs it few queries.
 const WATCH_PAUSE: Duration = Duration::from_millis(10);
 
@@ -22,22 +32,14 @@ impl Service {
         _: &Caller,
         request: v1::ListEventsRequest,
     ) -> Result<v1::ListEventsResponse> {
-        let (lock, count) = (
-            self.lock(&request.network_id)?,
-            page_size(request.page_size),
-        );
+        let network_id = &request.network_id;
+        let lock = self.state_lock(network_id)?;
         let last = lock.snapshot().await.sequence();
+
+        let count = page_size(request.page_size);
         let events = match request.after_sequence {
-            Some(after) => {
-                self.events_after(&request.network_id, after, last, count)
-                    .await?
-            }
-            None => self
-                .shared
-                .store
-                .events(&request.network_id, 0, count)
-                .await
-                .map_err(|error| storage_error(&error))?,
+            Some(after) => self.events_after(network_id, after, last, count).await?,
+            None => self.kept_events(network_id, 0, count).await?,
         };
         Ok(v1::ListEventsResponse { events })
     }
@@ -47,79 +49,72 @@ impl Service {
         self: &Arc<Self>,
         request: v1::WatchEventsRequest,
     ) -> Result<(u64, mpsc::Receiver<Result<v1::Event>>)> {
-        let lock = self.lock(&request.network_id)?;
-        let place = self
-            .watchers
-            .clone()
-            .try_acquire_owned()
-            .map_err(|_| overloaded("watchers", self.shared.settings.max_watchers))?;
-        let last = lock.committed.borrow().sequence();
+        let network_id = request.network_id;
+        let lock = self.state_lock(&network_id)?;
+        let Ok(permit) = self.watchers.clone().try_acquire_owned() else {
+            return Err(overloaded("watchers", self.shared.settings.max_watchers));
+        };
+
+        // A watcher that cannot resume is refused before its stream begins.
+        let last = lock.committed().sequence();
         let after = request.after_sequence.unwrap_or(last);
-        self.events_after(&request.network_id, after, last, 1)
-            .await?;
-        let (sender, receiver) = mpsc::channel(64);
-        // One place is kept for the error that ends the stream.
-        let (service, farewell) = (
-            self.clone(),
-            sender
-                .clone()
-                .reserve_owned()
-                .await
-                .map_err(|_| shutting_down())?,
-        );
+        self.events_after(&network_id, after, last, 1).await?;
+
+        // One place in the buffer is kept for the error that ends the stream.
+        let (sender, receiver) = mpsc::channel(WATCH_BUFFER);
+        let reserved = sender.clone().reserve_owned().await;
+        let place_for_error = reserved.map_err(|_| shutting_down())?;
+
+        let service = self.clone();
         tokio::spawn(async move {
-            let _place = place;
+            let _permit = permit;
             let ended = tokio::select! {
-                ended = service.follow(&lock, &request.network_id, after, &sender) => ended,
+                ended = service.follow(&lock, &network_id, after, &sender) => ended,
                 () = service.stopped() => Err(shutting_down()),
                 () = sender.closed() => Ok(()),
             };
             if let Err(error) = ended {
-                farewell.send(Err(error));
+                place_for_error.send(Err(error));
             }
         });
         Ok((after, receiver))
     }
 
-    /// Ends when the network is deleted.
+    /// Sends events as they are committed, until the network is deleted.
     async fn follow(
         &self,
         lock: &StateLock,
-        network: &str,
+        network_id: &str,
         mut after: u64,
-        to: &mpsc::Sender<Result<v1::Event>>,
+        watcher: &mpsc::Sender<Result<v1::Event>>,
     ) -> Result<()> {
-        let mut committed = lock.committed.clone();
+        let timeout = self.shared.settings.client_timeout;
+        let mut committed = lock.subscribe();
         loop {
-            let Ok(last) = committed
-                .wait_for(|state| state.sequence() > after)
-                .await
-                .map(|state| state.sequence())
-            else {
-                return Ok(());
+            let last = match committed.wait_for(|state| state.sequence() > after).await {
+                Ok(state) => state.sequence(),
+                Err(_writer_ended) => return Ok(()),
             };
-            for event in self.events_after(network, after, last, WATCH_PAGE).await? {
+
+            let page = self.events_after(network_id, after, last, WATCH_PAGE);
+            for event in page.await? {
                 after = event.sequence;
-                to.send_timeout(Ok(event), self.shared.settings.client_timeout)
-                    .await
-                    .map_err(|_| {
-                        Error::new(
-                            Code::DeadlineExceeded,
-                            "slow_client",
-                            "the watcher stopped reading; resume from its last event",
-                        )
-                    })?;
+                if watcher.send_timeout(Ok(event), timeout).await.is_err() {
+                    return Err(slow_client());
+                }
             }
+
             if after == last {
                 tokio::time::sleep(WATCH_PAUSE).await;
             }
         }
     }
 
-    /// The events from `after` up to `last` without a gap, or an error that says to list again.
+    /// At most `count` events that follow `after` without a gap, or an error that says to list
+    /// again. `last` is the sequence number of the published state.
     async fn events_after(
         &self,
-        network: &str,
+        network_id: &str,
         after: u64,
         last: u64,
         count: usize,
@@ -127,27 +122,43 @@ impl Service {
         if after == last {
             return Ok(Vec::new());
         }
-        let mut events = self
-            .shared
-            .store
-            .events(network, after, count)
-            .await
-            .map_err(|error| storage_error(&error))?;
+
+        let mut events = self.kept_events(network_id, after, count).await?;
+        // The database may be ahead of the published state.
         events.retain(|event| event.sequence <= last);
-        if events
-            .first()
-            .is_some_and(|first| first.sequence == after + 1)
-        {
-            return Ok(events);
+
+        match events.first() {
+            Some(first) if first.sequence == after + 1 => Ok(events),
+            _ => Err(cannot_resume(after, last)),
         }
-        let cause = if after > last {
-            format!("the last event is {last}")
-        } else {
-            "the events after it are no longer kept".into()
-        };
-        let message = format!(
-            "cannot resume after {after}: {cause}; list the lightpaths again, and watch from that answer's sequence"
-        );
-        Err(Error::new(Code::OutOfRange, "list_again", message))
     }
+
+    /// At most `count` events above `after`, from the oldest that the database still has.
+    async fn kept_events(
+        &self,
+        network_id: &str,
+        after: u64,
+        count: usize,
+    ) -> Result<Vec<v1::Event>> {
+        let events = self.shared.store.events(network_id, after, count).await;
+        events.map_err(storage_error)
+    }
+}
+
+fn slow_client() -> Error {
+    let message = "the watcher stopped reading; resume from its last event";
+    Error::new(Code::DeadlineExceeded, "slow_client", message)
+}
+
+fn cannot_resume(after: u64, last: u64) -> Error {
+    let cause = if after > last {
+        format!("the last event is {last}")
+    } else {
+        "the events after it are no longer kept".into()
+    };
+    let message = format!(
+        "cannot resume after {after}: {cause}; \
+         list the lightpaths again, and watch from that answer's sequence"
+    );
+    Error::new(Code::OutOfRange, "list_again", message)
 }

@@ -1,0 +1,39 @@
+//! The errors that come from the service itself, and not from what was asked of it.
+
+use crate::{
+    error::{Code, Error},
+    store::StoreError,
+};
+
+pub fn storage_error(error: StoreError) -> Error {
+    let message = format!("the database failed, so nothing was changed; try again: {error}");
+    Error::new(Code::Unavailable, "storage", message)
+}
+
+pub fn overloaded(what: &str, limit: usize) -> Error {
+    let message = format!("the limit of {limit} {what} is reached; try again shortly");
+    Error::new(Code::Unavailable, "overloaded", message)
+}
+
+pub fn shutting_down() -> Error {
+    let message = "the service is shutting down";
+    Error::new(Code::Unavailable, "shutting_down", message)
+}
+
+/// The network's writer has ended.
+pub fn network_closed() -> Error {
+    let message = "the network was deleted or the service is stopping";
+    Error::new(Code::Unavailable, "network_closed", message)
+}
+
+/// For the rest of a group in which one change panicked.
+pub fn aborted() -> Error {
+    let message = "another change in the same commit failed; try again";
+    Error::new(Code::Unavailable, "aborted", message)
+}
+
+/// For a call whose own work panicked.
+pub fn internal() -> Error {
+    let message = "an internal error stopped the call, and nothing was changed; see the log";
+    Error::new(Code::Internal, "internal", message)
+}

@@ -1,0 +1,188 @@
+//! A running service: opening and closing it, and how its calls reach a network.
+
+use std::{collections::BTreeMap, path::Path, sync::Arc};
+
+use parking_lot::RwLock;
+use tokio::{
+    runtime::Handle,
+    sync::{Mutex, Semaphore, watch},
+};
+
+use super::{
+    caller::Caller,
+    clock::Clock,
+    erased::{Erased, Operation, erase},
+    errors::{internal, shutting_down, storage_error},
+    lock::StateLock,
+    metrics::Metrics,
+    pool::Pool,
+    shared::{Settings, Shared},
+};
+use crate::{
+    engine::Engine,
+    error::{Code, Error, Result, quoted, suggestion},
+    network::builtin,
+    proto::{timestamp, v1},
+    state::State,
+    store::{Store, StoreError},
+};
+
+pub struct Service {
+    pub(super) shared: Arc<Shared>,
+    /// Each network's state lock, by the network's id.
+    pub(super) networks: RwLock<BTreeMap<String, Arc<StateLock>>>,
+    /// Held while a network is created or deleted.
+    pub(super) registry: Mutex<()>,
+    pub(super) quick_reads: Pool,
+    pub(super) slow_reads: Pool,
+    pub(super) plans: Pool,
+    /// One permit for each stream of events that may be open.
+    pub(super) watchers: Arc<Semaphore>,
+    stopping: watch::Sender<bool>,
+}
+
+impl Service {
+    /// Opens the database, and rebuilds and audits every network in it.
+    pub async fn open(
+        path: &Path,
+        settings: Settings,
+        clock: Clock,
+    ) -> Result<Arc<Self>, StoreError> {
+        let store = Store::open(path, settings.kept_events).await?;
+        let states = store.networks(clock()).await?;
+        store.probe().await?;
+
+        let shared = Arc::new(Shared {
+            store,
+            clock,
+            metrics: Metrics::default(),
+            settings: settings.clone(),
+        });
+        let mut networks = BTreeMap::new();
+        for state in states {
+            let id = state.network().spec.id.clone();
+            networks.insert(id, StateLock::start(shared.clone(), state)?);
+        }
+
+        Ok(Arc::new(Self {
+            shared,
+            networks: RwLock::new(networks),
+            registry: Mutex::new(()),
+            quick_reads: Pool::for_quick_reads(settings.max_queued)?,
+            slow_reads: Pool::for_slow_reads(settings.max_queued)?,
+            plans: Pool::for_plans()?,
+            watchers: Arc::new(Semaphore::new(settings.max_watchers)),
+            stopping: watch::Sender::new(false),
+        }))
+    }
+
+    /// Ends streams and plans, which would otherwise keep a shutdown waiting.
+    pub fn begin_shutdown(&self) {
+        self.stopping.send_replace(true);
+    }
+
+    /// Waits until a shutdown has begun.
+    pub async fn stopped(&self) {
+        let mut stopping = self.stopping.subscribe();
+        let _ = stopping.wait_for(|stopping| *stopping).await;
+    }
+
+    pub(super) fn check_running(&self) -> Result<()> {
+        if *self.stopping.borrow() {
+            return Err(shutting_down());
+        }
+        Ok(())
+    }
+
+    /// Commits what is queued, and closes the database.
+    pub async fn close(&self) {
+        self.begin_shutdown();
+
+        let _registry = self.registry.lock().await;
+        let locks = std::mem::take(&mut *self.networks.write());
+        for lock in locks.into_values() {
+            lock.stop().await;
+        }
+
+        self.shared.store.close().await;
+    }
+
+    /// Whether changes can be committed now.
+    pub async fn readiness(&self) -> Result<()> {
+        self.check_running()?;
+
+        let store = &self.shared.store;
+        if store.is_failing() {
+            self.probe_store().await?;
+        }
+        store.check_readable().await.map_err(storage_error)
+    }
+
+    /// On a thread of its own, so that a caller who hangs up cannot leave the transaction open.
+    async fn probe_store(&self) -> Result<()> {
+        let shared = self.shared.clone();
+        let runtime = Handle::current();
+        let probe = tokio::task::spawn_blocking(move || runtime.block_on(shared.store.probe()));
+
+        let outcome = probe.await.map_err(|_| internal())?;
+        outcome.map_err(storage_error)
+    }
+
+    pub fn metrics(&self) -> &Metrics {
+        &self.shared.metrics
+    }
+
+    pub async fn get_service_info(
+        &self,
+        caller: &Caller,
+        _: v1::GetServiceInfoRequest,
+    ) -> Result<v1::ServiceInfo> {
+        Ok(v1::ServiceInfo {
+            version: env!("CARGO_PKG_VERSION").into(),
+            time: Some(timestamp(self.shared.now())),
+            actor: caller.actor.to_string(),
+            read_only: caller.read_only,
+            builtin_networks: builtin::NAMES.map(String::from).into(),
+        })
+    }
+
+    /// Finds a network's state lock. Nothing is locked by finding it.
+    pub(super) fn state_lock(&self, network_id: &str) -> Result<Arc<StateLock>> {
+        let networks = self.networks.read();
+        if let Some(lock) = networks.get(network_id) {
+            return Ok(lock.clone());
+        }
+
+        let hint = suggestion(network_id, networks.keys().map(String::as_str));
+        let message = format!("there is no network {}{hint}", quoted(network_id));
+        Err(Error::new(Code::NotFound, "not_found", message))
+    }
+
+    /// Runs `read` on the last committed state, off the lock and off the async threads.
+    ///
+    /// It gets a copy that is then thrown away, so it may try changes out.
+    pub(super) async fn read<T: Send + 'static>(
+        &self,
+        pool: &Pool,
+        network_id: &str,
+        read: impl FnOnce(&mut State, &mut Engine) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let answer = self.read_erased(pool, network_id, erase(read)).await;
+        answer.map(Erased::into_inner)
+    }
+
+    async fn read_erased(&self, pool: &Pool, network_id: &str, read: Operation) -> Result<Erased> {
+        let lock = self.state_lock(network_id)?;
+        let snapshot = lock.snapshot().await;
+        let now = self.shared.now();
+
+        let job = move || {
+            lock.with_spare_engine(|engine| {
+                let mut state = State::clone(&snapshot);
+                state.advance(engine, now);
+                read(&mut state, engine)
+            })
+        };
+        pool.run_erased(Box::new(job)).await
+    }
+}

@@ -1,0 +1,158 @@
+//! Creating and deleting networks.
+//!
+//! Each has two steps, a commit and an edit of the service's map of networks. So each holds the
+//! registry's mutex, and runs apart from its caller, who cannot stop it in between by hanging up.
+
+use std::sync::Arc;
+
+use tokio::runtime::Handle;
+
+use super::{
+    caller::Caller,
+    errors::{internal, overloaded, storage_error},
+    instance::Service,
+    lock::StateLock,
+};
+use crate::{
+    engine::Engine,
+    error::{Code, Error, Result, quoted},
+    formats,
+    network::Network,
+    proto::v1,
+    state::State,
+};
+
+impl Service {
+    pub async fn create_network(
+        self: &Arc<Self>,
+        caller: &Caller,
+        request: v1::CreateNetworkRequest,
+    ) -> Result<v1::Network> {
+        let export = v1::NetworkExport {
+            network: request.network,
+            ..Default::default()
+        };
+        let state = self.create(caller, export).await?;
+        Ok(state.network().spec.clone())
+    }
+
+    pub async fn import_network(
+        self: &Arc<Self>,
+        caller: &Caller,
+        request: v1::ImportNetworkRequest,
+    ) -> Result<v1::ImportNetworkResponse> {
+        let read_file = move || formats::read_network(&request, None);
+        let imported = self.slow_reads.run(read_file).await?;
+
+        let state = self.create(caller, imported.export).await?;
+        Ok(v1::ImportNetworkResponse {
+            network: Some(state.network().spec.clone()),
+            lightpath_count: state.count() as u32,
+            warnings: imported.warnings,
+        })
+    }
+
+    /// Creates a network with its lightpaths.
+    pub async fn create(
+        self: &Arc<Self>,
+        caller: &Caller,
+        mut export: v1::NetworkExport,
+    ) -> Result<State> {
+        let spec = export.network.take().unwrap_or_default();
+        let network = self.slow_reads.run(move || Network::new(spec)).await?;
+
+        // A thread rather than a task, since loading and auditing the lightpaths may take long.
+        let service = self.clone();
+        let caller = caller.clone();
+        let runtime = Handle::current();
+        let task = tokio::task::spawn_blocking(move || {
+            runtime.block_on(service.register(&caller, network, export))
+        });
+        task.await.map_err(|_| internal())?
+    }
+
+    /// Commits by itself, and not through the state lock, which nobody can find until the end.
+    async fn register(
+        &self,
+        caller: &Caller,
+        network: Network,
+        export: v1::NetworkExport,
+    ) -> Result<State> {
+        let _registry = self.registry.lock().await;
+        let id = network.spec.id.clone();
+        self.check_running()?;
+        self.check_room_for(&id)?;
+
+        // Events go on from those of any deleted network that had this id.
+        let store = &self.shared.store;
+        let sequence = store.last_sequence(&id).await.map_err(storage_error)?;
+        let mut state = State::create(
+            &mut Engine::default(),
+            Arc::new(network),
+            export,
+            sequence,
+            self.shared.now(),
+        )?;
+        let changes = caller.claim_changes(&mut state);
+
+        // The writer first: starting it is the only step that could still fail after the commit.
+        let lock = StateLock::start(self.shared.clone(), state.clone())
+            .map_err(|_| overloaded("networks", self.shared.settings.max_networks))?;
+        self.shared.commit(&state, &changes).await?;
+        self.networks.write().insert(id, lock);
+        Ok(state)
+    }
+
+    fn check_room_for(&self, network_id: &str) -> Result<()> {
+        let networks = self.networks.read();
+        if networks.contains_key(network_id) {
+            let message = format!("network {} exists already", quoted(network_id));
+            return Err(Error::new(Code::AlreadyExists, "already_exists", message).within("id"));
+        }
+
+        let limit = self.shared.settings.max_networks;
+        if networks.len() >= limit {
+            let message = format!("the service holds its limit of {limit} networks");
+            return Err(Error::refused("limit_exceeded", message));
+        }
+        Ok(())
+    }
+
+    pub async fn delete_network(
+        self: &Arc<Self>,
+        caller: &Caller,
+        request: v1::DeleteNetworkRequest,
+    ) -> Result<()> {
+        let service = self.clone();
+        let caller = caller.clone();
+        let task = tokio::spawn(async move { service.unregister(&caller, request).await });
+        task.await.map_err(|_| internal())?
+    }
+
+    async fn unregister(&self, caller: &Caller, request: v1::DeleteNetworkRequest) -> Result<()> {
+        let _registry = self.registry.lock().await;
+        let id = request.network_id.clone();
+
+        let lock = self.state_lock(&id)?;
+        lock.change(caller, move |state, _| record_deletion(state, &request))
+            .await?;
+
+        self.networks.write().remove(&id);
+        Ok(())
+    }
+}
+
+/// The event does the rest: on seeing it, the store drops the network's rows and the writer ends.
+fn record_deletion(state: &mut State, request: &v1::DeleteNetworkRequest) -> Result<()> {
+    if state.count() > 0 && !request.force {
+        let message = format!(
+            "network {} still has lightpaths ({}); release them, or use force",
+            quoted(&request.network_id),
+            state.count()
+        );
+        return Err(Error::refused("not_empty", message));
+    }
+
+    state.note(v1::EventKind::NetworkDeleted, &request.network_id);
+    Ok(())
+}

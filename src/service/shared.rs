@@ -1,0 +1,52 @@
+//! What the networks' writers share with the service: the store, the clock, metrics and settings.
+
+use std::time::{Duration, Instant};
+
+use super::{clock::Clock, errors::storage_error, metrics::Metrics};
+use crate::{
+    engine::Time,
+    error::Result,
+    state::{Change, State},
+    store::Store,
+};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub max_networks: usize,
+    /// The most changes that may wait for one network's lock, and reads for a thread.
+    pub max_queued: usize,
+    pub max_watchers: usize,
+    /// How many events each network keeps, from which watchers can resume.
+    pub kept_events: u64,
+    /// How long a watcher may leave its events unread.
+    pub client_timeout: Duration,
+}
+
+pub struct Shared {
+    pub store: Store,
+    pub clock: Clock,
+    pub metrics: Metrics,
+    pub settings: Settings,
+}
+
+impl Shared {
+    pub fn now(&self) -> Time {
+        (self.clock)()
+    }
+
+    /// Makes `changes`, which led to `state`, durable, and counts and logs how that went.
+    pub async fn commit(&self, state: &State, changes: &[Change]) -> Result<()> {
+        let began = Instant::now();
+        match self.store.commit(state, changes).await {
+            Ok(()) => {
+                self.metrics.committed(began.elapsed(), changes.len());
+                Ok(())
+            }
+            Err(error) => {
+                self.metrics.commit_failed(began.elapsed());
+                tracing::error!(network = ?state.network().spec.id, %error, "a commit failed");
+                Err(storage_error(error))
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! A service with one small network, "lab", for the tests to call.
+
+use std::{
+    path::PathBuf,
+    pin::Pin,
+    sync::{
+        Arc,
+        atomic::{AtomicI64, Ordering},
+    },
+    task::{Context, Poll, Waker},
+    time::Duration,
+};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tokio::sync::mpsc;
+
+use crate::{
+    engine::Time,
+    error::Result,
+    proto::v1,
+    service::{Caller, Service, Settings},
+    store::StoreError,
+    testing::{NOW, at, links, merged, parse},
+};
+
+pub fn settings() -> Settings {
+    Settings {
+        max_networks: 2,
+        max_queued: 1_000,
+        max_watchers: 2,
+        kept_events: 300,
+        client_timeout: Duration::from_secs(600),
+    }
+}
+
+pub fn database_in(folder: &TempDir) -> PathBuf {
+    folder.path().join("test.db")
+}
+
+/// A call's request, about the network "lab".
+pub fn on_lab<M: prost::Name + Default>(fields: Value) -> M {
+    parse(merged(json!({"network_id": "lab"}), fields))
+}
+
+/// A lightpath of one slot from A to B, unless `options` says otherwise.
+pub fn request(id: &str, options: Value) -> Value {
+    let defaults = json!({"id": id, "source": "A", "destination": "B", "slots": 1});
+    merged(defaults, options)
+}
+
+/// The options of a booking for ten seconds, from `start` seconds after `NOW`.
+pub fn booking_at(start: Time) -> Value {
+    json!({"schedule": {"earliest": at(start), "duration_s": 10}})
+}
+
+/// Takes a call as far as its first wait, which puts a change in the queue.
+pub fn poll_once<T>(call: Pin<&mut impl Future<Output = T>>) -> Poll<T> {
+    call.poll(&mut Context::from_waker(Waker::noop()))
+}
+
+pub struct Rig {
+    pub service: Arc<Service>,
+    pub folder: TempDir,
+    pub caller: Caller,
+    time: Arc<AtomicI64>,
+}
+
+impl Rig {
+    pub async fn new() -> Self {
+        Self::with(settings()).await
+    }
+
+    pub async fn with(settings: Settings) -> Self {
+        let folder = TempDir::new().unwrap();
+        let time = Arc::new(AtomicI64::new(NOW));
+        let service = open(&folder, time.clone(), settings).await.unwrap();
+        let caller = Caller {
+            actor: "tester".into(),
+            request_id: "r1".into(),
+            read_only: false,
+        };
+
+        let rig = Self {
+            service,
+            folder,
+            caller,
+            time,
+        };
+        rig.create("lab").await.unwrap();
+        rig
+    }
+
+    /// Another service on the same clock.
+    pub async fn open(&self, folder: &TempDir) -> Result<Arc<Service>, StoreError> {
+        open(folder, self.time.clone(), settings()).await
+    }
+
+    pub async fn restart(&mut self) {
+        self.service.close().await;
+
+        // The old service must be dropped, since it holds the database's lock file.
+        let elsewhere = TempDir::new().unwrap();
+        self.service = self.open(&elsewhere).await.unwrap();
+
+        self.service = loop {
+            match self.open(&self.folder).await {
+                Err(StoreError::InUse) => tokio::task::yield_now().await,
+                opened => break opened.unwrap(),
+            }
+        };
+    }
+
+    pub fn set_clock(&self, time: Time) {
+        self.time.store(time, Ordering::SeqCst);
+    }
+
+    pub async fn execute_sql(&self, sql: &'static str) {
+        self.service.shared.store.execute(sql).await;
+    }
+
+    pub async fn create(&self, id: &str) -> Result<v1::Network> {
+        let links = links("A-B:100 A-C:100 C-B:100 A-D:200 D-B:200");
+        let request = parse(json!({"network": {"id": id, "links": links}}));
+        self.service.create_network(&self.caller, request).await
+    }
+
+    pub async fn add(&self, id: &str, options: Value) -> Result<v1::Lightpath> {
+        let request = on_lab(json!({"lightpath": request(id, options)}));
+        let provision = self.service.provision_lightpath(&self.caller, request);
+        let (lightpath, _created) = provision.await?;
+        Ok(lightpath)
+    }
+
+    pub async fn export(&self) -> v1::NetworkExport {
+        let request = on_lab(json!({}));
+        let export = self.service.export_network(&self.caller, request).await;
+        export.unwrap()
+    }
+
+    pub async fn events_after(&self, sequence: u64) -> Result<Vec<v1::Event>> {
+        let request = on_lab(json!({"after_sequence": sequence}));
+        let listed = self.service.list_events(&self.caller, request).await?;
+        Ok(listed.events)
+    }
+
+    pub async fn watch(&self, options: Value) -> Result<mpsc::Receiver<Result<v1::Event>>> {
+        let (_after, events) = self.service.watch_events(on_lab(options)).await?;
+        Ok(events)
+    }
+}
+
+async fn open(
+    folder: &TempDir,
+    time: Arc<AtomicI64>,
+    settings: Settings,
+) -> Result<Arc<Service>, StoreError> {
+    let clock = Arc::new(move || time.load(Ordering::SeqCst));
+    Service::open(&database_in(folder), settings, clock).await
+}
