@@ -1,38 +1,42 @@
 //! Studies: several ways of planning, compared on the same random demand sets.
+//!
+//! A study is a table. Each *series*, a way of planning, is planned at each *point* of the axis,
+//! once for each seed. All series get the same seeds (common random numbers), so that they differ
+//! by their method and not by their luck.
 
 use std::sync::Arc;
 
 use prost::Message;
-use rand::{RngExt, seq::IndexedRandom};
 
-use super::traffic::{self, mean_and_ci95, uniform_pair};
+use super::{
+    demand_set::{FIRST_HOUR, HOUR, draw_demands},
+    statistics::mean_and_ci95,
+};
 use crate::{
-    engine::{Size, Time},
     error::{Error, Result, in_range, quoted},
     network::{Network, builtin},
     planning::{Control, plan},
-    proto::{scenario, timestamp, v1},
-    random::generator,
+    proto::{
+        scenario::{Case, Study},
+        v1,
+    },
     state::State,
 };
 
-const HOUR: Time = 3_600;
-/// 2100-01-01T00:00:00Z, where bookings begin.
-const FIRST_HOUR: Time = 4_102_444_800;
+const DEFAULT_SEEDS: u32 = 5;
+const MAX_SEEDS: u32 = 1_000;
 
 /// The plans of one series at one point, one for each seed.
-pub struct Sample(Vec<v1::Plan>);
+pub struct Sample {
+    plans: Vec<v1::Plan>,
+}
 
 impl Sample {
-    /// The mean of a metric over the seeds, and its confidence interval.
+    /// The mean of a metric over the seeds, and half the width of its 95% confidence interval.
     pub fn mean(&self, metric: &str) -> Result<(f64, Option<f64>)> {
-        Ok(mean_and_ci95(
-            &self
-                .0
-                .iter()
-                .map(|plan| read_metric(plan, metric))
-                .collect::<Result<Vec<f64>>>()?,
-        ))
+        let values = self.plans.iter().map(|plan| read_metric(plan, metric));
+        let values: Vec<f64> = values.collect::<Result<_>>()?;
+        Ok(mean_and_ci95(&values))
     }
 }
 
@@ -49,187 +53,115 @@ fn read_metric(plan: &v1::Plan, name: &str) -> Result<f64> {
         "optimal_percent" => 100.0 * f64::from(plan.status() == v1::PlanStatus::Optimal),
         "blocked" => plan.blocked.len() as f64,
         _ => {
-            return Err(Error::invalid(
-                "metrics",
-                format!("unknown metric {}", quoted(name)),
-            ));
+            let cause = format!("unknown metric {}", quoted(name));
+            return Err(Error::invalid("metrics", cause));
         }
     })
 }
 
 /// Gives the samples by series, then by point.
-pub fn run(study: &scenario::Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
-    let seeds = in_range("seeds", study.seeds.unwrap_or(5), 1, 1_000)?;
+pub fn run(study: &Study, control: &Control) -> Result<Vec<Vec<Sample>>> {
+    let seeds = in_range("seeds", study.seeds.unwrap_or(DEFAULT_SEEDS), 1, MAX_SEEDS)?;
     if study.points.is_empty() || study.series.is_empty() {
         return Err(Error::malformed("a study needs points and series"));
     }
-    let compared = study
-        .comparisons
-        .iter()
-        .map(|comparison| &comparison.metric);
-    study
-        .metrics
-        .iter()
-        .chain(compared)
-        .try_for_each(|name| read_metric(&v1::Plan::default(), name).map(drop))?;
-    let mut named = study
-        .comparisons
-        .iter()
-        .flat_map(|comparison| [&comparison.of, &comparison.against]);
-    if let Some(unknown) =
-        named.find(|name| study.series.iter().all(|series| series.name != **name))
-    {
-        return Err(Error::invalid(
-            "comparisons",
-            format!("there is no series {}", quoted(unknown)),
-        ));
-    }
-    let (mut done, all) = (
-        0.0,
-        (study.series.len() * study.points.len()) as f64 * f64::from(seeds),
-    );
+    check_names(study)?;
+
+    let all_plans = (study.series.len() * study.points.len()) as f64 * f64::from(seeds);
+    let mut plans_done = 0.0;
+    let mut report_plan = || {
+        plans_done += 1.0;
+        control.advance(plans_done / all_plans);
+    };
+
+    let base = study.base.clone().unwrap_or_default();
     let mut samples = Vec::new();
     for series in &study.series {
         let mut row = Vec::new();
         for point in &study.points {
-            let layers = [
-                study.base.clone().unwrap_or_default(),
-                point.clone(),
-                series.clone(),
-            ];
-            let case = scenario::Case::decode(
-                layers
-                    .map(|layer| layer.encode_to_vec())
-                    .concat()
-                    .as_slice(),
-            );
-            let case = case.map_err(|error| Error::malformed(error.to_string()))?;
-            let mut plans = Vec::new();
-            for seed in 1..=seeds {
-                let planned = plan_case(&case, seed.into())
-                    .map_err(|error| error.at(format!("{} at {}", series.name, point.name)))?;
-                plans.push(v1::Plan {
-                    network: None,
-                    lightpaths: Vec::new(),
-                    ..planned
-                });
-                done += 1.0;
-                control.advance(done / all);
-            }
-            row.push(Sample(plans));
+            let case = overlay(&[&base, point, series])?;
+            let sample = sample(&case, seeds, &mut report_plan)
+                .map_err(|error| error.at(format!("{} at {}", series.name, point.name)))?;
+            row.push(sample);
         }
         samples.push(row);
     }
     Ok(samples)
 }
 
-fn plan_case(case: &scenario::Case, seed: u64) -> Result<v1::Plan> {
-    let (state, demands) = instance(case, seed)?;
-    plan(
-        &state,
-        demands,
-        &v1::PlanOptions {
-            seed,
-            ..case.options.unwrap_or_default()
-        },
-        &Control::default(),
-    )
-}
-
-/// A case's network, and its demands for one seed.
-pub fn instance(case: &scenario::Case, seed: u64) -> Result<(State, Vec<v1::Lightpath>)> {
-    let mut spec = v1::Network {
-        id: "study".into(),
-        ..case.network.clone().unwrap_or_default()
-    };
-    builtin::expand(&mut spec)?;
-    spec.links
-        .iter_mut()
-        .for_each(|link| link.length_km *= case.length_scale.unwrap_or(1.0));
-    let network = Arc::new(Network::new(spec).map_err(|error| error.within("network"))?);
-    let demands = demands(
-        &network,
-        &case.demands.unwrap_or_default(),
-        &case.request.clone().unwrap_or_default(),
-        seed,
-    );
-    Ok((
-        State::new(network, 0, FIRST_HOUR - HOUR),
-        demands.map_err(|error| error.within("demands"))?,
-    ))
-}
-
-fn demands(
-    network: &Network,
-    set: &scenario::DemandSet,
-    template: &v1::Lightpath,
-    seed: u64,
-) -> Result<Vec<v1::Lightpath>> {
-    let count = in_range("count", set.count(), 1, crate::limits::LIST_ENTRIES as u32)?;
-    let sizes = traffic::sizes(set.gbps.as_ref(), set.slots.as_ref(), template)?;
-    let durations = set
-        .duration_h
-        .as_ref()
-        .map(|range| traffic::values("duration_h", range, true))
-        .transpose()?
-        .unwrap_or_default();
-    let horizon = Time::from(set.horizon_h());
-    if durations
-        .last()
-        .map_or(horizon != 0, |&longest| 2 * longest as Time > horizon)
-    {
-        return Err(Error::invalid(
-            "horizon_h",
-            "goes with duration_h, and must be at least twice the longest duration",
-        ));
+/// Finds a misspelt metric or series before the planning, which may take long.
+fn check_names(study: &Study) -> Result<()> {
+    let compared_metrics = study.comparisons.iter().map(|each| &each.metric);
+    for metric in study.metrics.iter().chain(compared_metrics) {
+        read_metric(&v1::Plan::default(), metric)?;
     }
-    let random = &mut generator(seed, u64::MAX);
-    let mut demand = || {
-        let (mut source, mut destination) = uniform_pair(random, network.nodes.len());
-        let size = sizes[random.random_range(0..sizes.len())];
-        let mut request = traffic::with_size(template, size);
-        if let Some(ratio) = set.asymmetry {
-            let Size::Slots(total @ 2..) = size else {
-                return Err(Error::invalid(
-                    "asymmetry",
-                    "needs at least 2 slots to split",
-                ));
-            };
-            let back = (total as f64 / (1.0 + in_range("asymmetry", ratio, 1.0, 1e3)?))
-                .round()
-                .max(1.0) as u32;
-            (request.slots, request.reverse_slots) = (Some(total as u32 - back), Some(back));
-            (source, destination) = (source.max(destination), source.min(destination));
+
+    for comparison in &study.comparisons {
+        for name in [&comparison.of, &comparison.against] {
+            if !study.series.iter().any(|series| series.name == *name) {
+                let cause = format!("there is no series {}", quoted(name));
+                return Err(Error::invalid("comparisons", cause));
+            }
         }
-        if let Some(&hours) = durations.choose(random) {
-            // A window that would pass the horizon is drawn again.
-            let mut draws = std::iter::repeat_with(|| {
-                (
-                    random.random_range(0..horizon),
-                    (hours / (1.0 - random.random::<f64>())) as Time,
-                )
-            });
-            let (earliest, length) = draws
-                .find(|&(earliest, length)| length <= horizon - earliest)
-                .unwrap_or_default();
-            let at = |hour: Time| Some(timestamp(FIRST_HOUR + hour * HOUR));
-            let latest = at(earliest
-                + if set.fixed_start() {
-                    hours as Time
-                } else {
-                    length
-                });
-            request.schedule = Some(v1::Schedule {
-                earliest: at(earliest),
-                latest,
-                duration_s: Some(hours as Time * HOUR),
-            });
-        }
-        Ok(v1::Lightpath {
-            source: network.nodes.name(source).into(),
-            destination: network.nodes.name(destination).into(),
-            ..request
-        })
+    }
+    Ok(())
+}
+
+/// Lays each case over those before it. Protobuf merges messages that are encoded one after
+/// another: a field that is set replaces the earlier one, and lists are joined.
+fn overlay(layers: &[&Case]) -> Result<Case> {
+    let mut wire = Vec::new();
+    for layer in layers {
+        wire.extend(layer.encode_to_vec());
+    }
+    Case::decode(wire.as_slice()).map_err(|error| Error::malformed(error.to_string()))
+}
+
+fn sample(case: &Case, seeds: u32, report_plan: &mut dyn FnMut()) -> Result<Sample> {
+    let mut plans = Vec::new();
+    for seed in 1..=seeds {
+        let planned = plan_case(case, seed.into())?;
+        // Only the figures are kept, since a study holds all its plans at once.
+        plans.push(v1::Plan {
+            network: None,
+            lightpaths: Vec::new(),
+            ..planned
+        });
+        report_plan();
+    }
+    Ok(Sample { plans })
+}
+
+fn plan_case(case: &Case, seed: u64) -> Result<v1::Plan> {
+    let (state, demands) = instance(case, seed)?;
+    let options = v1::PlanOptions {
+        seed,
+        ..case.options.unwrap_or_default()
     };
-    (0..count).map(|_| demand()).collect()
+    plan(&state, demands, &options, &Control::default())
+}
+
+/// A case's empty network, and its demands for one seed.
+pub fn instance(case: &Case, seed: u64) -> Result<(State, Vec<v1::Lightpath>)> {
+    let network = Arc::new(scaled_network(case)?);
+
+    let set = case.demands.unwrap_or_default();
+    let template = case.request.clone().unwrap_or_default();
+    let demands =
+        draw_demands(&network, &set, &template, seed).map_err(|error| error.within("demands"))?;
+
+    let before_any_booking = FIRST_HOUR - HOUR;
+    Ok((State::new(network, 0, before_any_booking), demands))
+}
+
+fn scaled_network(case: &Case) -> Result<Network> {
+    let mut spec = case.network.clone().unwrap_or_default();
+    spec.id = "study".into();
+    builtin::expand(&mut spec)?;
+
+    let scale = case.length_scale.unwrap_or(1.0);
+    for link in &mut spec.links {
+        link.length_km *= scale;
+    }
+    Network::new(spec).map_err(|error| error.within("network"))
 }

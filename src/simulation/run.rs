@@ -1,0 +1,160 @@
+//! One run of the discrete-event simulation: arrivals and departures on one ledger.
+//!
+//! The clock jumps from one arrival to the next, and departures wait in a heap ordered by time.
+//! Whenever a request is decided, the ledger holds just the lightpaths that have not yet departed.
+
+use std::{cmp::Reverse, collections::BinaryHeap, sync::Arc};
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::{traffic::exponential, workload::Workload};
+use crate::{
+    engine::{
+        Demand, Engine, FOREVER, Interval, Job, Ledger, Placement, Reason, Risks, StartRange, Time,
+    },
+    network::Network,
+};
+
+/// The engine's time stands still. A lightpath leaves by being taken off the ledger.
+const ENGINE_NOW: Time = 0;
+
+pub struct Run<'a> {
+    workload: &'a Workload,
+    /// In Erlang, which on this clock is also the rate of arrivals.
+    load: f64,
+    random: ChaCha8Rng,
+    pub engine: Engine,
+    pub ledger: Ledger,
+    /// When the present request arrived. The unit of time is the mean holding time.
+    clock: f64,
+
+    // The present request.
+    pub demand: Demand,
+    pub start_range: StartRange,
+    holding_time: f64,
+
+    /// The lightpaths in service. An index is also the lightpath's owner in the ledger.
+    pub held: Vec<Option<Placement>>,
+    /// The indices in `held` that departures have freed.
+    vacant: Vec<usize>,
+    departures: BinaryHeap<Reverse<Departure>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Departure {
+    /// Floats have no total order, but the bits of positive ones order as their values do.
+    time_bits: u64,
+    owner: usize,
+}
+
+impl<'a> Run<'a> {
+    /// Starts on an empty network.
+    pub fn new(
+        network: Arc<Network>,
+        workload: &'a Workload,
+        load: f64,
+        random: ChaCha8Rng,
+    ) -> Self {
+        let from_now_on = Interval {
+            start: ENGINE_NOW,
+            end: FOREVER,
+        };
+        Self {
+            workload,
+            load,
+            random,
+            engine: Engine::default(),
+            ledger: Ledger::new(network),
+            clock: 0.0,
+            demand: workload.template.demand.clone(),
+            start_range: StartRange::fixed(from_now_on),
+            holding_time: 0.0,
+            held: Vec::new(),
+            vacant: Vec::new(),
+            departures: BinaryHeap::new(),
+        }
+    }
+
+    /// Moves on to the next arrival, releasing what ends before it. Gives the index of the
+    /// request's size among the template's.
+    ///
+    /// No draw depends on what was served, so one seed offers every strategy the same requests.
+    pub fn next_request(&mut self) -> usize {
+        self.clock += exponential(&mut self.random, 1.0 / self.load);
+        self.holding_time = exponential(&mut self.random, 1.0);
+        self.release_departed();
+
+        let (source, destination) = self.workload.matrix.draw(&mut self.random);
+        self.demand.set_ends(source, destination);
+
+        let sizes = &self.workload.template.sizes;
+        let size_index = self.random.random_range(0..sizes.len());
+        self.demand.size = sizes[size_index];
+
+        if let Some(booking) = &self.workload.booking {
+            self.start_range = booking.start_range(self.clock, self.holding_time);
+        }
+        size_index
+    }
+
+    fn release_departed(&mut self) {
+        while let Some(&Reverse(departure)) = self.departures.peek()
+            && departure.time_bits <= self.clock.to_bits()
+        {
+            self.departures.pop();
+            if let Some(placement) = self.held[departure.owner].take() {
+                self.ledger.remove_all(placement.channels());
+            }
+            self.vacant.push(departure.owner);
+        }
+    }
+
+    /// Serves the present request, or gives the reason why not.
+    pub fn decide(&mut self) -> Result<(), Reason> {
+        let owner = self.vacant.last().copied().unwrap_or(self.held.len());
+        let placement = self.place(owner)?;
+
+        let departure = Departure {
+            time_bits: self.departure_time(&placement).to_bits(),
+            owner,
+        };
+        self.departures.push(Reverse(departure));
+
+        match self.vacant.pop() {
+            Some(vacant) => self.held[vacant] = Some(placement),
+            None => self.held.push(Some(placement)),
+        }
+        Ok(())
+    }
+
+    /// Reserves the present request's channels in the ledger.
+    fn place(&mut self, owner: usize) -> Result<Placement, Reason> {
+        let no_outage = Risks::default();
+
+        let to_place = job(&mut self.ledger, &self.demand, &no_outage, owner);
+        if let Some(placement) = self.engine.place(to_place, self.start_range) {
+            return Ok(placement);
+        }
+
+        let to_explain = job(&mut self.ledger, &self.demand, &no_outage, owner);
+        Err(self.engine.explain(to_explain, self.start_range).reason())
+    }
+
+    fn departure_time(&self, placement: &Placement) -> f64 {
+        match &self.workload.booking {
+            Some(booking) => booking.clock_time(placement.interval.end),
+            None => self.clock + self.holding_time,
+        }
+    }
+}
+
+fn job<'a>(ledger: &'a mut Ledger, demand: &'a Demand, outage: &'a Risks, owner: usize) -> Job<'a> {
+    Job {
+        ledger,
+        demand,
+        outage,
+        owner: owner as u64,
+        now: ENGINE_NOW,
+    }
+}
