@@ -24,6 +24,7 @@ pub enum Code {
 }
 
 impl Code {
+    /// The code as it is written in JSON, the log and the metrics.
     pub fn name(self) -> &'static str {
         match self {
             Self::InvalidArgument => "invalid_argument",
@@ -42,13 +43,16 @@ impl Code {
     }
 }
 
+/// Why a call or a command failed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub struct Error {
     pub code: Code,
+    /// The reason, the message, the field at fault and so on. Boxed, to keep a `Result` small.
     pub detail: Box<v1::Error>,
 }
 
 impl Error {
+    /// `reason` is a fixed word for programs, such as `bad_token`, and `message` is for people.
     pub fn new(code: Code, reason: &str, message: impl Into<String>) -> Self {
         let detail = v1::Error {
             code: code.name().into(),
@@ -67,12 +71,14 @@ impl Error {
         Self::new(Code::InvalidArgument, "invalid_input", message)
     }
 
+    /// Bad input in one field. `cause` is read after the field's name, as in "gbps: must be positive".
     pub fn invalid(field: impl Into<String>, cause: impl Into<String>) -> Self {
         let mut error = Self::malformed(cause);
         error.detail.field = Some(field.into());
         error
     }
 
+    /// Input with too many of `what`.
     pub fn over_limit(what: &str, count: impl Display, limit: impl Display) -> Self {
         Self::new(
             Code::InvalidArgument,
@@ -81,6 +87,7 @@ impl Error {
         )
     }
 
+    /// There is no thing of this kind, such as "network", with this id.
     pub fn not_found(kind: &str, id: &str) -> Self {
         Self::new(
             Code::NotFound,
@@ -89,19 +96,22 @@ impl Error {
         )
     }
 
+    /// A well-formed request that the present state does not allow.
     pub fn refused(reason: &str, message: impl Into<String>) -> Self {
         Self::new(Code::FailedPrecondition, reason, message)
     }
 
     /// Puts the error under an enclosing field.
     pub fn within(mut self, parent: impl Display) -> Self {
-        let field = self.detail.field.take();
-        self.detail.field =
-            Some(field.map_or_else(|| parent.to_string(), |field| format!("{parent}.{field}")));
+        let path = match &self.detail.field {
+            Some(field) => format!("{parent}.{field}"),
+            None => parent.to_string(),
+        };
+        self.detail.field = Some(path);
         self
     }
 
-    /// Says where the error arose, such as a file or a line.
+    /// Says where the error arose, such as a file or a line. The field becomes part of the message.
     pub fn at(mut self, place: impl Display) -> Self {
         self.detail.message = format!("{place}: {self}");
         self.detail.field = None;
@@ -132,7 +142,9 @@ impl Display for Error {
 
 /// A user's text for a message: escaped, and cut if long.
 pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(140) {
+    const SHOWN_CHARS: usize = 140;
+
+    match text.char_indices().nth(SHOWN_CHARS) {
         Some((cut, _)) => format!("{:?}...", &text[..cut]),
         None => format!("{text:?}"),
     }
@@ -141,42 +153,57 @@ pub fn quoted(text: &str) -> String {
 /// The first few of `names`, and how many more there are.
 pub fn listed<S: AsRef<str>>(names: &[S]) -> String {
     const SHOWN: usize = 12;
+
     let shown: Vec<String> = names
         .iter()
         .take(SHOWN)
         .map(|name| quoted(name.as_ref()))
         .collect();
-    let rest = if names.len() > SHOWN {
-        format!(" and {} more", names.len() - SHOWN)
-    } else {
-        String::new()
-    };
-    shown.join(", ") + &rest
+    let mut list = shown.join(", ");
+    if names.len() > SHOWN {
+        list += &format!(" and {} more", names.len() - SHOWN);
+    }
+    list
 }
 
 /// `; did you mean "x"?` if one of `known` is close to `typed`, else nothing.
 pub fn suggestion<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    if typed.len() > 256 {
-        return String::new();
+    match closest_name(typed, &mut known.into_iter()) {
+        Some(name) => format!("; did you mean {}?", quoted(name)),
+        None => String::new(),
+    }
+}
+
+/// The first of the names that are most like `typed` by Jaro-Winkler similarity, if any is close.
+fn closest_name<'a>(typed: &str, known: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
+    /// A longer text is no slip of the hand, and would be slow to compare.
+    const MAX_TYPED_BYTES: usize = 256;
+    /// On a scale from 0, for nothing in common, to 1, for the same text.
+    const MIN_SIMILARITY: f64 = 0.84;
+
+    if typed.len() > MAX_TYPED_BYTES {
+        return None;
     }
     let typed = typed.to_lowercase();
     // Links are named a-b, and routes show them either way round.
     let reversed = typed.split_once('-').map(|(a, b)| format!("{b}-{a}"));
-    let likeness = |name: &str| {
-        if reversed.as_deref() == Some(name) {
+
+    let mut closest = None;
+    let mut similarity_to_beat = MIN_SIMILARITY;
+    for name in known {
+        let lower_case = name.to_lowercase();
+        let similarity = if reversed.as_ref() == Some(&lower_case) {
             1.0
         } else {
-            strsim::jaro_winkler(&typed, name)
+            strsim::jaro_winkler(&typed, &lower_case)
+        };
+
+        if similarity > similarity_to_beat {
+            closest = Some(name);
+            similarity_to_beat = similarity;
         }
-    };
-    let scored = known
-        .into_iter()
-        .map(|name| (likeness(&name.to_lowercase()), name));
-    let best = scored
-        .filter(|(score, _)| *score > 0.84)
-        .reduce(|best, next| if next.0 > best.0 { next } else { best });
-    best.map(|(_, name)| format!("; did you mean {}?", quoted(name)))
-        .unwrap_or_default()
+    }
+    closest
 }
 
 /// Checks that a number lies in a closed range. NaN lies in none.
@@ -196,6 +223,7 @@ pub fn in_range<T: PartialOrd + fmt::Debug + Copy>(
     }
 }
 
+/// Checks that there are no more than `limit` of `what`.
 pub fn at_most(what: &str, count: usize, limit: usize) -> Result<()> {
     if count > limit {
         Err(Error::over_limit(what, count, limit))

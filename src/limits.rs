@@ -1,10 +1,14 @@
 //! The fixed limits on input. `docs/operations.md` states them.
 
-pub const ID_BYTES: usize = 128;
+// A network.
+
 pub const NODES: usize = 5_000;
 pub const LINKS: usize = 20_000;
+/// Fibres in one link.
 pub const FIBERS: u32 = 64;
+/// Cores in one fibre.
 pub const CORES: usize = 64;
+/// Slots in one core.
 pub const SLOTS: u32 = 4_096;
 /// Fibres times cores times slots, summed over links.
 pub const CELLS: usize = 200_000_000;
@@ -12,20 +16,33 @@ pub const CELLS: usize = 200_000_000;
 pub const CORE_PAIRS: usize = 4_000_000;
 pub const FIBER_TYPES: usize = 64;
 pub const MODULATIONS: usize = 32;
+/// Levels of reach and threshold in one modulation.
 pub const LEVELS: usize = 32;
 pub const SRLGS_PER_LINK: usize = 64;
+/// The length of one link.
 pub const LINK_KM: f64 = 50_000.0;
+
+// A request for lightpaths.
+
+/// Candidate routes: the most that `max_routes` may be.
 pub const ROUTES: u32 = 32;
 /// Entries in one list of a request's constraints, or in a list of closed slots.
 pub const CONSTRAINT_ENTRIES: usize = 1_000;
+/// Nodes that a route is asked to pass through.
 pub const INCLUDED_NODES: usize = 16;
+/// Lightpaths in one batch.
 pub const BATCH: usize = 10_000;
+
+// Any message or file.
+
+pub const ID_BYTES: usize = 128;
 /// Entries in any one list of a message.
 pub const LIST_ENTRIES: usize = 250_000;
 /// Nested messages and strings in one message, which bounds the memory that decoding it takes.
 pub const MESSAGE_PARTS: usize = 6_000_000;
 /// A file in someone else's format.
 pub const FILE_BYTES: usize = 8 << 20;
+/// Levels of nesting in a file.
 pub const NESTING: usize = 32;
 /// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.
 pub const LAST_SECOND: i64 = 253_370_764_800;
