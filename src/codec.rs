@@ -1,9 +1,15 @@
 //! Messages to and from JSON, YAML and text, and the checks on an encoded message.
+//!
+//! All of it is led by the descriptor, so no message needs code of its own. A message in protobuf's
+//! binary encoding is called `wire`. Every input takes that form first, and so passes the same checks.
 
+mod check;
 mod from_json;
+mod scalars;
 mod to_json;
-mod wire;
+mod transcode;
 
-pub use from_json::{enum_number, json_to_wire, parse_json, parse_time, parse_yaml, text_to_wire};
+pub use check::check_wire;
+pub use from_json::{json_to_wire, parse_json, parse_yaml, text_to_wire};
+pub use scalars::{enum_number, parse_time};
 pub use to_json::{Json, to_json, to_json_pretty};
-pub use wire::check_wire;
