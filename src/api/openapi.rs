@@ -1,13 +1,19 @@
-//! The OpenAPI document, from the descriptor.
+//! The OpenAPI document, from the descriptor: an operation for each RPC.
 
-use std::{collections::BTreeMap, sync::LazyLock};
+mod schemas;
+
+use std::sync::LazyLock;
 
 use axum::{Router, http::header::CONTENT_TYPE, routing::get};
-use prost_reflect::{FieldDescriptor, FileDescriptor, Kind, MessageDescriptor};
+use prost_reflect::{FieldDescriptor, Kind};
 use serde_json::{Map, Value, json};
 
-use super::methods::{METHODS, Method};
-use crate::proto::{TIMESTAMP, descriptor, enum_values, v1};
+use self::schemas::{Schemas, comment};
+use super::{
+    methods::{Creates, METHODS, Method, RequestBody, ResponseBody},
+    rpc::{Rpc, StreamingRpc},
+};
+use crate::proto::{descriptor, v1};
 
 static DOCUMENT: LazyLock<Value> = LazyLock::new(document);
 static YAML: LazyLock<String> = LazyLock::new(|| {
@@ -18,184 +24,169 @@ static YAML: LazyLock<String> = LazyLock::new(|| {
 });
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
+    let as_yaml = async || ([(CONTENT_TYPE, "application/yaml")], YAML.as_str());
+    let as_json = async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.to_string());
     Router::new()
-        .route(
-            "/openapi.yaml",
-            get(async || ([(CONTENT_TYPE, "application/yaml")], YAML.as_str())),
-        )
-        .route(
-            "/openapi.json",
-            get(async || ([(CONTENT_TYPE, "application/json")], DOCUMENT.to_string())),
-        )
+        .route("/openapi.yaml", get(as_yaml))
+        .route("/openapi.json", get(as_json))
 }
 
 fn document() -> Value {
     let mut schemas = Schemas::default();
+
     let mut paths = Map::new();
     for method in METHODS.iter() {
-        paths.entry(&method.rule.path).or_insert_with(|| json!({}))
-            [method.rule.method.to_lowercase()] = schemas.operation(method);
+        let operations = paths.entry(&method.rule.path).or_insert_with(|| json!({}));
+        operations[method.rule.method.to_lowercase()] = operation(method, &mut schemas);
     }
-    let error = json!({"type": "object", "required": ["error"], "properties": {"error": schemas.message(&descriptor::<v1::Error>())}});
+    let error_response = error_response(&mut schemas);
+
     json!({
         "openapi": "3.1.0",
-        "info": {"title": "Corepath", "version": "v1", "description": env!("CARGO_PKG_DESCRIPTION")},
+        "info": {
+            "title": "Corepath",
+            "version": "v1",
+            "description": env!("CARGO_PKG_DESCRIPTION"),
+        },
         "security": [{}, {"bearer": []}],
         "paths": paths,
         "components": {
             "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}},
-            "responses": {"Error": {"description": "The call failed, and changed nothing.", "content": {"application/json": {"schema": error}}}},
-            "schemas": schemas.0,
+            "responses": {"Error": error_response},
+            "schemas": schemas.by_name,
         },
     })
 }
 
-fn comment(file: &FileDescriptor, path: &[i32]) -> String {
-    let locations = file
-        .file_descriptor_proto()
-        .source_code_info
-        .iter()
-        .flat_map(|info| &info.location);
-    let text = locations
-        .filter(|location| location.path == path)
-        .map(|location| location.leading_comments());
-    text.flat_map(str::split_whitespace)
-        .collect::<Vec<_>>()
-        .join(" ")
+fn operation(method: &Method, schemas: &mut Schemas) -> Value {
+    let mut operation = json!({
+        "operationId": method.name(),
+        "summary": comment(&method.descriptor.parent_file(), method.descriptor.path()),
+        "parameters": parameters(method, schemas),
+    });
+    if let Some(body) = request_body(method, schemas) {
+        operation["requestBody"] = body;
+    }
+    operation["responses"] = responses(method, schemas);
+    operation
 }
 
-fn described(mut schema: Value, description: String) -> Value {
-    if !description.is_empty() {
-        schema["description"] = description.into();
+fn parameters(method: &Method, schemas: &mut Schemas) -> Vec<Value> {
+    let mut parameters = Vec::new();
+    for field in method.descriptor.input().fields() {
+        let name = field.name();
+        if method.is_path_field(name) {
+            let schema = json!({"type": "string", "minLength": 1});
+            parameters
+                .push(json!({"name": name, "in": "path", "required": true, "schema": schema}));
+        } else if method.is_query_field(name) {
+            let schema = schemas.field(&field);
+            parameters.push(json!({"name": name, "in": "query", "schema": schema}));
+        }
     }
-    schema
+    parameters
 }
 
-#[derive(Default)]
-struct Schemas(BTreeMap<String, Value>);
-
-impl Schemas {
-    fn operation(&mut self, method: &Method) -> Value {
-        let (input, output) = (method.descriptor.input(), method.descriptor.output());
-        let in_path =
-            |field: &FieldDescriptor| method.path_fields().any(|name| name == field.name());
-        let parameters: Vec<Value> = (input.fields().filter(|field| in_path(field) || method.is_query_field(field.name())))
-            .map(|field| match in_path(&field) {
-                true => json!({"name": field.name(), "in": "path", "required": true, "schema": {"type": "string", "minLength": 1}}),
-                false => json!({"name": field.name(), "in": "query", "schema": self.field(&field)}),
-            })
-            .collect();
-        let summary = comment(&method.descriptor.parent_file(), method.descriptor.path());
-        let mut operation =
-            json!({"operationId": method.name(), "summary": summary, "parameters": parameters});
-        match input
-            .get_field_by_name(&method.rule.body)
-            .map(|field| field.kind())
-        {
-            Some(Kind::Message(body)) => {
-                operation["requestBody"] = json!({"required": true, "content": {"application/json": {"schema": self.message(&body)}}});
-            }
-            Some(_) => {
-                let file = json!({"schema": {"type": "string", "format": "binary"}});
-                operation["requestBody"] =
-                    json!({"required": true, "content": {"application/octet-stream": file}});
-            }
-            None if method.rule.body == "*" && input.fields().any(|field| !in_path(&field)) => {
-                let schema = self.object(input.fields().filter(|field| !in_path(field)));
-                operation["requestBody"] =
-                    json!({"content": {"application/json": {"schema": schema}}});
-            }
-            None => {}
+fn request_body(method: &Method, schemas: &mut Schemas) -> Option<Value> {
+    match method.request_body() {
+        RequestBody::Nothing => None,
+        RequestBody::Field(name) => {
+            let content = match method.request_field(name).kind() {
+                Kind::Message(message) => json_content(schemas.message(&message)),
+                _ => content(
+                    "application/octet-stream",
+                    json!({"type": "string", "format": "binary"}),
+                ),
+            };
+            Some(json!({"required": true, "content": content}))
         }
-        let success = match output.name() {
-            "Empty" => json!({"description": "Done."}),
-            "FileContent" => {
-                json!({"description": "The file.", "content": {"text/csv": {"schema": {"type": "string"}}}})
+        RequestBody::WholeMessage => {
+            let input = method.descriptor.input();
+            let fields: Vec<FieldDescriptor> = input
+                .fields()
+                .filter(|field| !method.is_path_field(field.name()))
+                .collect();
+            if fields.is_empty() {
+                return None;
             }
-            _ if method.descriptor.is_server_streaming() => {
-                json!({"description": "Each event's data is an Event.", "content": {"text/event-stream": {"schema": {"type": "string"}}}})
-            }
-            name => {
-                json!({"description": name, "content": {"application/json": {"schema": self.message(&output)}}})
-            }
-        };
-        if method.name() == "ProvisionLightpath" {
-            operation["responses"]["200"] = success.clone();
+            Some(json!({"content": json_content(schemas.object(&fields))}))
         }
-        operation["responses"][method.status().to_string()] = success;
-        for status in ["4XX", "503"] {
-            operation["responses"][status] = json!({"$ref": "#/components/responses/Error"});
-        }
-        operation
     }
+}
 
-    fn message(&mut self, message: &MessageDescriptor) -> Value {
-        if message.full_name() == TIMESTAMP {
-            return json!({"type": "string", "format": "date-time"});
-        }
-        if !self.0.contains_key(message.name()) {
-            let schema = described(
-                self.object(message.fields()),
-                comment(&message.parent_file(), message.path()),
-            );
-            self.0.insert(message.name().into(), schema);
-        }
-        json!({"$ref": format!("#/components/schemas/{}", message.name())})
-    }
+fn responses(method: &Method, schemas: &mut Schemas) -> Value {
+    let success = success_response(method, schemas);
 
-    fn object(&mut self, fields: impl Iterator<Item = FieldDescriptor>) -> Value {
-        let properties: Map<String, Value> = fields
-            .map(|field| (field.name().into(), self.field(&field)))
-            .collect();
-        json!({"type": "object", "additionalProperties": false, "properties": properties})
+    let mut responses = json!({});
+    if method.creates() == Creates::Lightpath {
+        // The status of a retry, which finds the lightpath and creates nothing.
+        responses["200"] = success.clone();
     }
+    responses[method.success_status().to_string()] = success;
+    for status in ["4XX", "503"] {
+        responses[status] = json!({"$ref": "#/components/responses/Error"});
+    }
+    responses
+}
 
-    fn field(&mut self, field: &FieldDescriptor) -> Value {
-        let single = match field.kind() {
-            Kind::Message(message) => self.message(&message),
-            Kind::Enum(kind) => {
-                let values: Vec<String> = enum_values(&kind).map(|value| value.0).collect();
-                let notes = values
-                    .iter()
-                    .zip(kind.values().skip(1))
-                    .map(|(name, value)| (name, comment(&kind.parent_file(), value.path())));
-                let notes = notes
-                    .filter(|(_, note)| !note.is_empty())
-                    .map(|(name, note)| format!(" {name}: {note}"));
-                let description =
-                    comment(&kind.parent_file(), kind.path()) + &notes.collect::<String>();
-                self.0.insert(
-                    kind.name().into(),
-                    described(json!({"type": "string", "enum": values}), description),
-                );
-                json!({"$ref": format!("#/components/schemas/{}", kind.name())})
-            }
-            Kind::Bool => json!({"type": "boolean"}),
-            Kind::Double | Kind::Float => json!({"type": "number"}),
-            Kind::String | Kind::Bytes => json!({"type": "string"}),
-            Kind::Uint32 => json!({"type": "integer", "minimum": 0, "maximum": u32::MAX}),
-            Kind::Uint64 => json!({"type": "integer", "minimum": 0}),
-            _ => json!({"type": "integer"}),
-        };
-        let schema = if field.is_list() {
-            json!({"type": "array", "items": single})
-        } else {
-            single
-        };
-        described(schema, comment(&field.parent_file(), field.path()))
+fn success_response(method: &Method, schemas: &mut Schemas) -> Value {
+    let text = json!({"type": "string"});
+    let output = method.descriptor.output();
+
+    match method.rpc {
+        Rpc::Streaming(StreamingRpc::WatchEvents) => json!({
+            "description": "Each event's data is an Event.",
+            "content": content("text/event-stream", text),
+        }),
+        Rpc::Unary(_) => match method.response_body() {
+            ResponseBody::Nothing => json!({"description": "Done."}),
+            ResponseBody::File => json!({
+                "description": "The file.",
+                "content": content("text/csv", text),
+            }),
+            ResponseBody::Json => json!({
+                "description": output.name(),
+                "content": json_content(schemas.message(&output)),
+            }),
+        },
     }
+}
+
+fn error_response(schemas: &mut Schemas) -> Value {
+    let envelope = json!({
+        "type": "object",
+        "required": ["error"],
+        "properties": {"error": schemas.message(&descriptor::<v1::Error>())},
+    });
+    json!({
+        "description": "The call failed, and changed nothing.",
+        "content": json_content(envelope),
+    })
+}
+
+fn json_content(schema: Value) -> Value {
+    content("application/json", schema)
+}
+
+fn content(media_type: &str, schema: Value) -> Value {
+    json!({media_type: {"schema": schema}})
 }
 
 #[cfg(test)]
 mod tests {
+    use std::{env, fs};
+
+    use super::YAML;
+
     #[test]
     fn openapi_yaml_is_what_the_proto_gives() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi.yaml");
-        if std::env::var_os("UPDATE_OPENAPI").is_some() {
-            std::fs::write(path, &*super::YAML).unwrap();
+        if env::var_os("UPDATE_OPENAPI").is_some() {
+            fs::write(path, &*YAML).unwrap();
         }
+
         assert!(
-            std::fs::read_to_string(path).unwrap() == *super::YAML,
+            fs::read_to_string(path).unwrap() == *YAML,
             "openapi.yaml is stale; its first line says what to run"
         );
     }

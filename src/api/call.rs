@@ -1,0 +1,134 @@
+//! What gRPC and REST share of a call: the role check, and the way from an encoded request to an encoded reply.
+
+use std::time::Instant;
+
+use axum::extract::Request;
+use bytes::Bytes;
+use prost::DecodeError;
+
+use super::{
+    blocking::block_if_large,
+    call_log::{self, CallRecord},
+    context::Api,
+    dispatch::{self, Subscription},
+    methods::Method,
+    request_id::RequestId,
+    rpc::{StreamingRpc, UnaryRpc},
+};
+use crate::{
+    codec::check_wire,
+    error::{Code, Error, Result},
+    service::Caller,
+};
+
+/// A call of an RPC, by a caller who may make it.
+pub struct Call<'a> {
+    api: &'a Api,
+    method: &'a Method,
+    caller: Caller,
+    began: Instant,
+}
+
+/// The answer to a unary call.
+pub struct Reply {
+    /// The encoded response message.
+    pub wire: Bytes,
+    /// A retry found what it asked to create.
+    pub already_existed: bool,
+}
+
+impl<'a> Call<'a> {
+    /// Checks the token and its role, before any of the body is read.
+    pub fn authorize(
+        api: &'a Api,
+        method: &'a Method,
+        request: &Request,
+        began: Instant,
+    ) -> Result<Self> {
+        match permitted_caller(api, method, request) {
+            Ok(caller) => Ok(Self {
+                api,
+                method,
+                caller,
+                began,
+            }),
+            Err(error) => {
+                call_log::denied(&api.service, method, RequestId::of(request), &error);
+                Err(error)
+            }
+        }
+    }
+
+    /// Has the service answer a unary call, whose encoded request is `wire`.
+    pub async fn answer(&self, rpc: UnaryRpc, wire: Bytes) -> Result<Reply> {
+        let mut record = self.begin_record();
+        record.requested(&wire);
+
+        let outcome = self.ask_service(rpc, wire).await;
+        match &outcome {
+            Ok(reply) => record.succeeded(&reply.wire),
+            Err(error) => record.failed(error),
+        }
+        outcome
+    }
+
+    /// Has the service open the stream of a streaming call, whose encoded request is `wire`.
+    pub async fn watch(&self, rpc: StreamingRpc, wire: Bytes) -> Result<Subscription> {
+        let request = self.decode(wire, |wire| rpc.decode(wire))?;
+        dispatch::streaming(&self.api.service, request).await
+    }
+
+    /// Logs and counts a call whose request could not even be read, like any other that fails.
+    pub fn record_unreadable(&self, error: &Error) {
+        self.begin_record().failed(error);
+    }
+
+    fn begin_record(&self) -> CallRecord<'_> {
+        CallRecord::new(&self.api.service, self.method, &self.caller, self.began)
+    }
+
+    async fn ask_service(&self, rpc: UnaryRpc, wire: Bytes) -> Result<Reply> {
+        let request = self.decode(wire, |wire| rpc.decode(wire))?;
+        let answer = dispatch::unary(&self.api.service, &self.caller, request).await?;
+
+        let response = answer.response;
+        let wire = block_if_large(response.encoded_len(), || response.encode());
+        Ok(Reply {
+            wire: wire.into(),
+            already_existed: answer.already_existed,
+        })
+    }
+
+    /// Checks an encoded request, and only then hands it to `decoder`.
+    fn decode<R>(
+        &self,
+        wire: Bytes,
+        decoder: impl FnOnce(Bytes) -> Result<R, DecodeError>,
+    ) -> Result<R> {
+        block_if_large(wire.len(), || {
+            check_wire(&self.method.descriptor.input(), &wire)
+                .map_err(|error| relative_to_body(self.method, error))?;
+            decoder(wire).map_err(|error| Error::malformed(error.to_string()))
+        })
+    }
+}
+
+fn permitted_caller(api: &Api, method: &Method, request: &Request) -> Result<Caller> {
+    let caller = api.settings.access.authenticate(request)?;
+    if caller.read_only && method.changes_state() {
+        let message = format!("the token of {} is read-only", caller.actor);
+        return Err(Error::new(Code::PermissionDenied, "read_only", message));
+    }
+    Ok(caller)
+}
+
+/// Names the error's field as it stands in the REST body, on both protocols: `gbps`, not `lightpath.gbps`.
+fn relative_to_body(method: &Method, mut error: Error) -> Error {
+    let body_prefix = format!("{}.", method.rule.body);
+    if let Some(field) = &error.detail.field
+        && let Some(within_body) = field.strip_prefix(&body_prefix)
+    {
+        error.detail.field = Some(within_body.into());
+    }
+    error
+}
