@@ -1,93 +1,49 @@
 //! The load that each strategy carries at 1% blocking.
 
-use std::sync::Arc;
-
 use serde_json::{Value, json};
 
-use super::{header, merged, parse};
-use crate::{network::Network, planning::Control, simulation::Simulation};
+use super::{
+    measure::{header, row},
+    workload::Workload,
+};
 
-/// 5 routes and 100 to 500 Gb/s, on nsfnet22 unless `network` says otherwise.
-pub fn workload(
-    network: &Value,
-    request: &Value,
-    load: f64,
-    requests: u32,
-    runs: u32,
-) -> Simulation {
-    let spec = parse(merged(
-        json!({"id": "bench", "builtin": "nsfnet22"}),
-        network,
-    ));
-    let scenario = json!({
-        "request": merged(json!({"max_routes": 5}), request), "gbps": {"min": 100, "max": 500, "step": 10},
-        "load_erlang": load, "warmup": (load * 6.0) as u32, "requests": requests, "runs": runs, "seed": 1,
-    });
-    Simulation::new(
-        Arc::new(Network::new(spec).expect("a valid network")),
-        &parse(scenario),
-        &[],
-    )
-    .expect("a valid scenario")
-}
-
-/// By doubling, then bisection to within 1%. The doubling uses short runs.
-pub fn load_at_one_percent(network: &Value, request: &Value, requests: u32) -> f64 {
-    let blocks = |load: f64, requests: u32| {
-        workload(network, request, load, requests, 2)
-            .run(&Control::default())
-            .is_some_and(|found| found[0].blocking > 0.01)
-    };
-    let mut high = 64.0;
-    while !blocks(high, requests / 10) {
-        high *= 2.0;
-    }
-    // Widened, since a short run may have misjudged either end.
-    let (mut low, mut high) = (0.4 * high, 1.15 * high);
-    while high - low > 0.01 * high {
-        let middle = (low + high) / 2.0;
-        *if blocks(middle, requests) {
-            &mut high
-        } else {
-            &mut low
-        } = middle;
-    }
-    ((low + high) / 2.0).round()
-}
+/// The strategies that `least_blocking` is compared with.
+const BASELINES: [&str; 4] = ["least_cost", "first_fit", "lowest_slot", "unaware"];
+const REQUESTS_PER_RUN: u32 = 20_000;
 
 pub fn run() {
-    const STRATEGIES: [&str; 4] = ["least_cost", "first_fit", "lowest_slot", "unaware"];
     println!("Erlang at 1% blocking. The four are given with route_choice first / best.\n");
-    header(
-        &[
-            &["Network", "h"],
-            &STRATEGIES[..],
-            &["least_blocking", "Gain over the best"],
-        ]
-        .concat(),
-    );
-    for (name, h) in [
-        ("nsfnet22", 1e-10),
-        ("nsfnet22", 1e-9),
-        ("cost239", 1e-10),
-        ("cost239", 1e-9),
-    ] {
-        let network = json!({"builtin": name, "fiber_types": [{"coupling_per_m": [h]}]});
-        let load = |request: Value| load_at_one_percent(&network, &request, 20_000);
-        let four = STRATEGIES.map(|strategy| {
-            ["first", "best"]
-                .map(|choice| load(json!({"strategy": strategy, "route_choice": choice})))
-        });
-        let (ours, best) = (
-            load(json!({"strategy": "least_blocking"})),
-            four.iter().flatten().copied().fold(0.0, f64::max),
-        );
-        let cells = four
-            .map(|[first, best]| format!("{first} / {best}"))
-            .join(" | ");
-        println!(
-            "| {name} | {h:e} | {cells} | {ours} | {:+.1}% |",
-            100.0 * (ours / best - 1.0)
-        );
+    let mut columns = vec!["Network", "h"];
+    columns.extend(BASELINES);
+    columns.extend(["least_blocking", "Gain over the best"]);
+    header(&columns);
+
+    for network in ["nsfnet22", "cost239"] {
+        for coupling_per_m in [1e-10, 1e-9] {
+            compare_strategies(network, coupling_per_m);
+        }
     }
+}
+
+fn compare_strategies(network: &str, coupling_per_m: f64) {
+    let load_with = |request: Value| {
+        let network =
+            json!({"builtin": network, "fiber_types": [{"coupling_per_m": [coupling_per_m]}]});
+        Workload { network, request }.load_at_one_percent(REQUESTS_PER_RUN)
+    };
+    let mut cells = vec![network.to_owned(), format!("{coupling_per_m:e}")];
+
+    let mut best_baseline: f64 = 0.0;
+    for strategy in BASELINES {
+        let first = load_with(json!({"strategy": strategy, "route_choice": "first"}));
+        let best = load_with(json!({"strategy": strategy, "route_choice": "best"}));
+        best_baseline = best_baseline.max(first).max(best);
+        cells.push(format!("{first} / {best}"));
+    }
+
+    let least_blocking = load_with(json!({"strategy": "least_blocking"}));
+    let gain = 100.0 * (least_blocking / best_baseline - 1.0);
+    cells.push(least_blocking.to_string());
+    cells.push(format!("{gain:+.1}%"));
+    row(&cells);
 }

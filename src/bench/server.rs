@@ -2,14 +2,23 @@
 
 use std::{
     fs::{self, File},
-    path::PathBuf,
-    process::{Child, Command},
+    path::{Path, PathBuf},
+    process::{self, Child, Command},
+    thread,
     time::Duration,
 };
 
-use tonic::transport::Channel;
+use serde_json::Value;
+use tonic::{Code, Status, transport::Channel};
 
-use crate::proto::v1::corepath_service_client::CorepathServiceClient;
+use super::input::parse;
+use crate::proto::v1::{self, corepath_service_client::CorepathServiceClient};
+
+/// The answer to a large batch may be beyond tonic's default of 4 MiB.
+const MAX_ANSWER_BYTES: usize = 1 << 30;
+/// Short, since the wait for the server is part of a restart's time.
+const LOG_POLL_INTERVAL: Duration = Duration::from_millis(5);
+const BYTES_PER_MB: f64 = 1e6;
 
 pub type Client = CorepathServiceClient<Channel>;
 
@@ -23,7 +32,7 @@ pub struct Server {
 impl Server {
     /// The database lies beside the binary, since a temporary folder may be in memory.
     pub fn start(binary: &str) -> Self {
-        let folder = PathBuf::from(format!("{binary}-bench-{}", std::process::id()));
+        let folder = PathBuf::from(format!("{binary}-bench-{}", process::id()));
         fs::create_dir(&folder).expect("a new folder");
         let (process, url) = launch(binary, &folder);
         Self {
@@ -53,28 +62,37 @@ impl Server {
     }
 
     pub async fn client(&self) -> Client {
-        Client::new(self.channel().await).max_decoding_message_size(1 << 30)
+        Client::new(self.channel().await).max_decoding_message_size(MAX_ANSWER_BYTES)
     }
 
-    /// A line of the process's status on Linux, such as VmRSS, in MB.
-    pub fn memory_mb(&self, field: &str) -> f64 {
-        let status =
-            fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap_or_default();
-        let kib = status.lines().find_map(|line| {
-            line.strip_prefix(field)?
-                .split_whitespace()
-                .nth(1)?
-                .parse::<f64>()
-                .ok()
-        });
-        kib.map_or(f64::NAN, |kib| kib * 1024.0 / 1e6)
+    pub async fn create_network(&self, spec: Value) {
+        let request = v1::CreateNetworkRequest {
+            network: Some(parse(spec)),
+        };
+        let mut client = self.client().await;
+        client.create_network(request).await.expect("a network");
     }
 
+    pub fn memory_mb(&self) -> f64 {
+        self.status_mb("VmRSS").unwrap_or(f64::NAN)
+    }
+
+    pub fn peak_memory_mb(&self) -> f64 {
+        self.status_mb("VmHWM").unwrap_or(f64::NAN)
+    }
+
+    /// Reads a line such as `VmRSS:  1234 kB` of the process's status, which only Linux has.
+    fn status_mb(&self, field: &str) -> Option<f64> {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.process.id())).ok()?;
+        let line = status.lines().find(|line| line.starts_with(field))?;
+        let kib: f64 = line.split_whitespace().nth(1)?.parse().ok()?;
+        Some(kib * 1024.0 / BYTES_PER_MB)
+    }
+
+    /// The size of a file in the server's folder.
     pub fn file_mb(&self, name: &str) -> f64 {
-        self.folder
-            .join(name)
-            .metadata()
-            .map_or(0.0, |file| file.len() as f64 / 1e6)
+        let metadata = self.folder.join(name).metadata();
+        metadata.map_or(0.0, |file| file.len() as f64 / BYTES_PER_MB)
     }
 }
 
@@ -85,25 +103,31 @@ impl Drop for Server {
     }
 }
 
-fn launch(binary: &str, folder: &PathBuf) -> (Child, String) {
+/// Starts the service on a free port, and waits for its log to tell the URL.
+fn launch(binary: &str, folder: &Path) -> (Child, String) {
     let log = folder.join("log");
-    let mut command = Command::new(binary);
-    command
+    let mut process = Command::new(binary)
         .args(["serve", "--listen", "127.0.0.1:0"])
         .current_dir(folder)
-        .stderr(File::create(&log).expect("a log file"));
-    let mut process = command.spawn().expect("the binary runs");
+        .stderr(File::create(&log).expect("a log file"))
+        .spawn()
+        .expect("the binary runs");
+
     loop {
         let text = fs::read_to_string(&log).unwrap_or_default();
         if let Some(url) = text.split('"').find(|part| part.starts_with("http://")) {
             return (process, url.into());
         }
-        assert!(
-            process.try_wait().is_ok_and(|ended| ended.is_none()),
-            "the server did not start: {text}"
-        );
-        std::thread::sleep(Duration::from_millis(5));
+
+        let is_running = matches!(process.try_wait(), Ok(None));
+        assert!(is_running, "the server did not start: {text}");
+        thread::sleep(LOG_POLL_INTERVAL);
     }
+}
+
+/// Whether a request failed only because the network has no room for it.
+pub fn is_blocked(status: &Status) -> bool {
+    status.code() == Code::FailedPrecondition
 }
 
 /// Load is generated on one thread.
