@@ -1,9 +1,11 @@
-//! The `corepath` command.
+//! The `corepath` command: its subcommands, and the function that runs each.
 
 mod client;
+mod database;
 mod files;
 mod lightpaths;
 mod networks;
+mod operations;
 mod output;
 mod plan;
 mod plot;
@@ -14,13 +16,19 @@ mod simulate;
 mod study;
 mod tables;
 mod values;
+mod watch;
 
 use std::{path::PathBuf, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
-use self::output::{Failure, Outcome, print};
-use crate::{codec::to_json_pretty, service::system_time, store};
+use self::{
+    database::Database,
+    files::NetworkSettings,
+    output::{Failure, Outcome, print},
+};
+use crate::codec::to_json_pretty;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,6 +47,7 @@ struct Cli {
     command: Command,
 }
 
+// Throughout `cli`, a doc comment on a command or a flag is its text in `--help`.
 #[derive(Subcommand)]
 enum Command {
     /// Run the service: gRPC, REST and the console, on one port
@@ -46,7 +55,7 @@ enum Command {
     #[command(flatten)]
     Lightpaths(lightpaths::Command),
     #[command(flatten)]
-    Networks(networks::Command),
+    Operations(operations::Command),
     /// Read a network in any supported format, and print it as JSON
     #[command(
         after_help = "Examples:\n  corepath import germany50.xml --layout hex19\n  corepath import zoo.graphml --default-length-km 500"
@@ -55,7 +64,7 @@ enum Command {
         /// A file, a built-in name, or - for standard input
         file: String,
         #[command(flatten)]
-        settings: files::NetworkSettings,
+        settings: NetworkSettings,
     },
     /// Plan a whole set of demands, without a service
     Plan(plan::Plan),
@@ -69,7 +78,7 @@ enum Command {
         /// The copy, which must not exist yet
         file: PathBuf,
         #[command(flatten)]
-        database: serve::Database,
+        database: Database,
     },
     /// Put a backup in the place of a database that is not in use
     #[command(after_help = "Example:\n  corepath restore --db corepath.db monday.db")]
@@ -77,71 +86,63 @@ enum Command {
         /// The backup
         file: PathBuf,
         #[command(flatten)]
-        database: serve::Database,
+        database: Database,
     },
     /// Print completions for a shell
     #[command(after_help = "Example:\n  source <(corepath completions bash)")]
-    Completions { shell: clap_complete::Shell },
+    Completions { shell: Shell },
 }
 
 /// Runs the command that the process's arguments give.
 pub fn run() -> ExitCode {
-    execute(Cli::parse().command).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    match execute(Cli::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
+    }
 }
 
 fn execute(command: Command) -> Outcome {
     match command {
         Command::Serve(serve) => serve.run(),
         Command::Lightpaths(command) => block_on(command.run()),
-        Command::Networks(command) => block_on(command.run()),
-        Command::Import { file, settings } => print(to_json_pretty(
-            &files::load_network(&file, &settings)?.network.spec,
-        )),
+        Command::Operations(command) => block_on(command.run()),
+        Command::Import { file, settings } => import(&file, &settings),
         Command::Plan(plan) => plan.run(),
         Command::Simulate(simulate) => simulate.run(),
         Command::Study(study) => study.run(),
-        Command::Backup { file, database } => block_on(async {
-            store::backup(&database.db, &file, system_time())
-                .await
-                .map_err(|error| {
-                    Failure::of(format!("cannot back up {}", database.db.display()), error)
-                })?;
-            print(format!("Wrote {}.", file.display()))
-        }),
-        Command::Restore { file, database } => block_on(async {
-            let context = format!(
-                "cannot restore {} to {}",
-                file.display(),
-                database.db.display()
-            );
-            let kept = store::restore(&file, &database.db, system_time())
-                .await
-                .map_err(|error| Failure::of(context, error))?;
-            print(kept.map_or("Restored.".into(), |kept| {
-                format!("Restored. The old database is now {kept}.")
-            }))
-        }),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "corepath", &mut script);
-            output::write(&script)
-        }
+        Command::Backup { file, database } => block_on(database.back_up_to(&file)),
+        Command::Restore { file, database } => block_on(database.restore_from(&file)),
+        Command::Completions { shell } => completions(shell),
     }
 }
 
+fn import(source: &str, settings: &NetworkSettings) -> Outcome {
+    let loaded = files::load_network(source, settings)?;
+    print(to_json_pretty(&loaded.network.spec))
+}
+
+fn completions(shell: Shell) -> Outcome {
+    // The generator panics if it cannot write, so it gets a buffer rather than standard output.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "corepath", &mut script);
+    output::write(&script)
+}
+
+/// Runs a command that waits for I/O, on this thread alone.
 fn block_on(work: impl Future<Output = Outcome>) -> Outcome {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
-        .build();
-    runtime
-        .map_err(|error| Failure::of("cannot start", error))?
-        .block_on(work)
+        .build()
+        .map_err(|error| Failure::of("cannot start", error))?;
+    runtime.block_on(work)
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn the_flags_are_consistent() {
-        <super::Cli as clap::CommandFactory>::command().debug_assert();
+        Cli::command().debug_assert();
     }
 }

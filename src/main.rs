@@ -1,3 +1,5 @@
+//! The `corepath` binary: the library's command, with a faster allocator.
+
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,21 +1,31 @@
 //! Networks and other input from the file system.
 
-use std::{collections::HashMap, fs::File, io::Read, path::Path, sync::Arc};
+use std::{
+    collections::HashMap,
+    fs::File,
+    io::{self, Read},
+    path::Path,
+    sync::Arc,
+};
 
 use clap::Args;
 
 use super::{
-    output::{BAD_INPUT, Failure, Outcome, warn},
+    output::{Failure, Outcome, warn_all},
     values::one_of,
 };
 use crate::{
+    codec::to_json,
     error::{Error, suggestion},
     formats::{self, Imported},
     network::{Network, builtin},
     proto::v1,
 };
 
+/// Keeps an endless source, such as a device, from filling the memory.
 const MAX_FILE_BYTES: u64 = 1 << 30;
+/// The file name that stands for standard input.
+const STANDARD_INPUT: &str = "-";
 
 /// What may be given with a network's file or name.
 #[derive(Args, Default, PartialEq)]
@@ -23,7 +33,7 @@ const MAX_FILE_BYTES: u64 = 1 << 30;
 pub struct NetworkSettings {
     /// The network's id [default: the file's own, or its name]
     #[arg(long, env = "COREPATH_NETWORK_ID")]
-    pub id: Option<String>,
+    id: Option<String>,
     /// The cores of every fibre
     #[arg(long, env = "COREPATH_LAYOUT", value_parser = one_of("Layout"))]
     layout: Option<i32>,
@@ -56,21 +66,19 @@ pub struct NetworkSettings {
 }
 
 impl NetworkSettings {
-    pub fn named(self, id: Option<String>) -> Self {
-        Self { id, ..self }
+    /// Whether any is given besides the id, whose variable the client commands use too.
+    pub fn has_more_than_id(&self) -> bool {
+        let only_id = Self {
+            id: self.id.clone(),
+            ..Self::default()
+        };
+        *self != only_id
     }
 
-    /// The upload of a built-in network or a file.
-    pub fn request(&self, source: &str) -> Outcome<v1::ImportNetworkRequest> {
-        let content = match builtin::NAMES.contains(&source) {
-            true => crate::codec::to_json(&builtin::spec(source)).into_bytes(),
-            false => read(Path::new(source)).map_err(|mut failure| {
-                failure.error.message += &suggestion(source, builtin::NAMES);
-                failure
-            })?,
-        };
+    /// The request that imports a built-in network or a file with these settings.
+    pub fn import_request(&self, source: &str) -> Outcome<v1::ImportNetworkRequest> {
         Ok(v1::ImportNetworkRequest {
-            content,
+            content: network_content(source)?,
             id: self.id.clone(),
             layout: self.layout.unwrap_or_default(),
             coupling_per_m: self.coupling_per_m.clone(),
@@ -84,66 +92,81 @@ impl NetworkSettings {
     }
 }
 
+/// The text of a built-in network, or else of the file of that name.
+fn network_content(source: &str) -> Outcome<Vec<u8>> {
+    if builtin::NAMES.contains(&source) {
+        return Ok(to_json(&builtin::spec(source)).into_bytes());
+    }
+    read(Path::new(source)).map_err(|mut failure| {
+        // It may be a built-in name that is misspelt.
+        failure.error.message += &suggestion(source, builtin::NAMES);
+        failure
+    })
+}
+
 /// A file, or standard input for `-`.
 pub fn read(path: &Path) -> Outcome<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let source: std::io::Result<Box<dyn Read>> = if path == "-" {
-        Ok(Box::new(std::io::stdin()))
-    } else {
-        File::open(path).map(|file| Box::new(file) as _)
-    };
-    let outcome = source.and_then(|source| source.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
-    match outcome.map_err(|error| {
-        Failure::new(
-            BAD_INPUT,
-            format!("cannot read {}: {error}", path.display()),
-        )
-    })? {
-        length if length as u64 > MAX_FILE_BYTES => {
-            Err(Error::over_limit("bytes", "its number of", MAX_FILE_BYTES)
-                .at(path.display())
-                .into())
-        }
-        _ => Ok(bytes),
+    let bytes = read_at_most(path, MAX_FILE_BYTES + 1)
+        .map_err(|error| Failure::bad_input(format!("cannot read {}: {error}", path.display())))?;
+
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        let error = Error::over_limit("bytes", "its number of", MAX_FILE_BYTES);
+        return Err(error.at(path.display()).into());
     }
+    Ok(bytes)
+}
+
+fn read_at_most(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+    let source: Box<dyn Read> = if path == STANDARD_INPUT {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(path)?)
+    };
+
+    let mut bytes = Vec::new();
+    source.take(limit).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// One of our own messages, from JSON or YAML.
 pub fn read_message<M: prost::Name + Default>(path: &Path) -> Outcome<M> {
-    Ok(formats::read_message(&read(path)?).map_err(|error| error.at(path.display()))?)
+    let bytes = read(path)?;
+    formats::read_message(&bytes).map_err(|error| error.at(path.display()).into())
 }
 
-/// Reads an upload here, naming the network after its file if nothing else does.
-pub fn import(source: &str, request: &v1::ImportNetworkRequest) -> Outcome<Imported> {
-    let stem = Path::new(source)
-        .file_stem()
-        .map(|stem| stem.to_string_lossy())
-        .filter(|stem| stem != "-");
-    Ok(
-        formats::read_network(request, Some(stem.as_deref().unwrap_or("network").trim()))
-            .map_err(|error| error.at(source))?,
-    )
+/// Parses the content of `request`, naming the network after its file if nothing else names it.
+pub fn parse_network(source: &str, request: &v1::ImportNetworkRequest) -> Outcome<Imported> {
+    let default_id = match Path::new(source).file_stem() {
+        Some(stem) if stem != STANDARD_INPUT => stem.to_string_lossy(),
+        _ => "network".into(),
+    };
+    formats::read_network(request, Some(default_id.trim())).map_err(|error| error.at(source).into())
 }
 
-pub struct Loaded {
+/// Reads and parses a built-in network or a file.
+pub fn import_network(source: &str, settings: &NetworkSettings) -> Outcome<Imported> {
+    parse_network(source, &settings.import_request(source)?)
+}
+
+/// A network that is ready for the engine.
+pub struct LoadedNetwork {
     pub network: Arc<Network>,
     /// The lightpaths and failures that came with it.
     pub export: v1::NetworkExport,
+    /// The file's other names for nodes, which demands may use.
     pub aliases: HashMap<String, String>,
 }
 
-pub fn load_network(source: &str, settings: &NetworkSettings) -> Outcome<Loaded> {
-    let Imported {
-        mut export,
-        warnings,
-        aliases,
-    } = import(source, &settings.request(source)?)?;
-    warn(&warnings);
-    let network = Network::new(export.network.take().unwrap_or_default())
-        .map_err(|error| error.at(source))?;
-    Ok(Loaded {
+/// Imports a network, prints the warnings about it, and builds it.
+pub fn load_network(source: &str, settings: &NetworkSettings) -> Outcome<LoadedNetwork> {
+    let mut imported = import_network(source, settings)?;
+    warn_all(&imported.warnings);
+
+    let spec = imported.export.network.take().unwrap_or_default();
+    let network = Network::new(spec).map_err(|error| error.at(source))?;
+    Ok(LoadedNetwork {
         network: Arc::new(network),
-        export,
-        aliases,
+        export: imported.export,
+        aliases: imported.aliases,
     })
 }

@@ -5,24 +5,17 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::{
-    client::{Client, Connection},
+    client::{Client, Remote},
     files,
-    output::{BAD_INPUT, Failure, Outcome, note, write},
+    output::{Failure, Outcome, warn, write},
     request::{Request, Schedule},
     tables,
     values::one_of,
 };
-use crate::proto::v1;
+use crate::{formats::lightpaths_csv, proto::v1};
 
-/// A command's own arguments, and where to send them.
-#[derive(Args)]
-#[group(skip)]
-pub struct Remote<T: Args> {
-    #[command(flatten)]
-    pub own: T,
-    #[command(flatten)]
-    pub connection: Connection,
-}
+/// Large, so that a long list takes few calls.
+const PAGE_SIZE: u32 = 1_000;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -43,7 +36,7 @@ pub enum Command {
     List(Remote<List>),
     /// Show one lightpath
     #[command(after_help = "Example:\n  corepath show video")]
-    Show(Remote<One>),
+    Show(Remote<Target>),
     /// Add, change or remove a lightpath's protection
     #[command(after_help = "Example:\n  corepath protect video dedicated --disjointness node")]
     Protect(Remote<Protect>),
@@ -55,7 +48,7 @@ pub enum Command {
     Reschedule(Remote<Reschedule>),
     /// Release a lightpath, or cancel a booking
     #[command(after_help = "Example:\n  corepath release video")]
-    Release(Remote<One>),
+    Release(Remote<Target>),
     /// Reserve all the lightpaths of a plan, or none
     #[command(
         after_help = "Example:\n  corepath networks export nsfnet > now.json\n  \
@@ -65,7 +58,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct One {
+pub struct Target {
     /// The lightpath
     id: String,
 }
@@ -144,22 +137,6 @@ pub struct Apply {
     plan: PathBuf,
 }
 
-impl<T: Args> Remote<T> {
-    /// Connects, and runs `command` with the network's id.
-    pub async fn run(
-        self,
-        command: impl AsyncFnOnce(&mut Client, String, T) -> Outcome,
-    ) -> Outcome {
-        let Self { own, connection } = self;
-        connection
-            .run(async |client| {
-                let network = client.network().await?;
-                command(client, network, own).await
-            })
-            .await
-    }
-}
-
 impl Command {
     pub async fn run(self) -> Outcome {
         match self {
@@ -176,171 +153,138 @@ impl Command {
     }
 }
 
-async fn provision(client: &mut Client, network_id: String, request: Request) -> Outcome {
-    let answer = client
-        .api
-        .provision_lightpath(v1::ProvisionLightpathRequest {
-            network_id,
-            lightpath: Some(request.message()),
-        })
-        .await?;
-    client.show(answer, tables::lightpath)
+async fn provision(client: &mut Client, network_id: String, args: Request) -> Outcome {
+    let request = v1::ProvisionLightpathRequest {
+        network_id,
+        lightpath: Some(args.into_message()),
+    };
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, tables::lightpath)
 }
 
-async fn compute(client: &mut Client, network_id: String, request: Request) -> Outcome {
-    let answer = client
-        .api
-        .compute_lightpath(v1::ComputeLightpathRequest {
-            network_id,
-            lightpath: Some(request.message()),
-        })
-        .await?;
-    client.show(answer, |lightpath| {
+async fn compute(client: &mut Client, network_id: String, args: Request) -> Outcome {
+    let request = v1::ComputeLightpathRequest {
+        network_id,
+        lightpath: Some(args.into_message()),
+    };
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, |lightpath| {
         tables::lightpath(lightpath) + "\nNothing was reserved."
     })
 }
 
-async fn list(client: &mut Client, network_id: String, filter: List) -> Outcome {
-    let List {
-        source,
-        destination,
-        node,
-        link,
-        state,
-        protection,
-        csv,
-    } = filter;
-    let (state, protection) = (state.unwrap_or_default(), protection.unwrap_or_default());
-    let page_token = String::new();
-    let mut request = v1::ListLightpathsRequest {
+async fn list(client: &mut Client, network_id: String, args: List) -> Outcome {
+    let request = v1::ListLightpathsRequest {
         network_id,
-        page_size: 1_000,
-        page_token,
-        source,
-        destination,
-        node,
-        link,
-        state,
-        protection,
+        page_size: PAGE_SIZE,
+        page_token: String::new(),
+        source: args.source,
+        destination: args.destination,
+        node: args.node,
+        link: args.link,
+        state: args.state.unwrap_or_default(),
+        protection: args.protection.unwrap_or_default(),
     };
-    let mut all = client
-        .api
-        .list_lightpaths(request.clone())
-        .await?
-        .into_inner();
+    let all = all_pages(client, request).await?;
+
+    if args.csv {
+        return write(&lightpaths_csv(all.lightpaths.into_iter())?);
+    }
+    client.show(&all, |all| tables::lightpaths(&all.lightpaths))
+}
+
+/// The first page, with the lightpaths of the later ones added to it.
+async fn all_pages(
+    client: &mut Client,
+    mut request: v1::ListLightpathsRequest,
+) -> Outcome<v1::ListLightpathsResponse> {
+    let mut all = client.api.call(request.clone()).await?;
     while !all.next_page_token.is_empty() {
         request.page_token = all.next_page_token;
-        let page = client
-            .api
-            .list_lightpaths(request.clone())
-            .await?
-            .into_inner();
+        let page = client.api.call(request.clone()).await?;
         all.next_page_token = page.next_page_token;
         all.lightpaths.extend(page.lightpaths);
     }
-    if csv {
-        return write(&crate::formats::lightpaths_csv(all.lightpaths.into_iter())?);
-    }
-    client.show(all.into(), |all| tables::lightpaths(&all.lightpaths))
+    Ok(all)
 }
 
-async fn show(client: &mut Client, network_id: String, One { id }: One) -> Outcome {
-    let answer = client
-        .api
-        .get_lightpath(v1::GetLightpathRequest {
-            network_id,
-            lightpath_id: id,
-        })
-        .await?;
-    client.show(answer, tables::lightpath)
+async fn show(client: &mut Client, network_id: String, args: Target) -> Outcome {
+    let request = v1::GetLightpathRequest {
+        network_id,
+        lightpath_id: args.id,
+    };
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, tables::lightpath)
 }
 
-async fn protect(
-    client: &mut Client,
-    network_id: String,
-    Protect {
-        id,
-        protection,
-        disjointness,
-    }: Protect,
-) -> Outcome {
-    let disjointness = disjointness.unwrap_or_default();
+async fn protect(client: &mut Client, network_id: String, args: Protect) -> Outcome {
     let request = v1::ProtectLightpathRequest {
         network_id,
-        lightpath_id: id,
-        protection,
-        disjointness,
+        lightpath_id: args.id,
+        protection: args.protection,
+        disjointness: args.disjointness.unwrap_or_default(),
         backup_constraints: None,
     };
-    let answer = client.api.protect_lightpath(request).await?;
-    client.show(answer, tables::lightpath)
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, tables::lightpath)
 }
 
-async fn reroute(client: &mut Client, network_id: String, given: Reroute) -> Outcome {
+async fn reroute(client: &mut Client, network_id: String, args: Reroute) -> Outcome {
     let request = v1::RerouteLightpathRequest {
         network_id,
-        lightpath_id: given.id,
-        avoid_links: given.avoid_link,
-        avoid_nodes: given.avoid_node,
-        avoid_srlgs: given.avoid_srlg,
+        lightpath_id: args.id,
+        avoid_links: args.avoid_link,
+        avoid_nodes: args.avoid_node,
+        avoid_srlgs: args.avoid_srlg,
         constraints: None,
-        strategy: given.strategy.unwrap_or_default(),
-        only_if_better: given.only_if_better,
+        strategy: args.strategy.unwrap_or_default(),
+        only_if_better: args.only_if_better,
     };
-    let answer = client.api.reroute_lightpath(request).await?;
-    client.show(answer, tables::lightpath)
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, tables::lightpath)
 }
 
-async fn reschedule(client: &mut Client, network_id: String, given: Reschedule) -> Outcome {
-    let schedule = given.schedule.message().unwrap_or_default();
-    if schedule.latest.is_none() && schedule.duration_s.is_none() && !given.open_ended {
-        return Err(Failure::new(
-            BAD_INPUT,
+async fn reschedule(client: &mut Client, network_id: String, args: Reschedule) -> Outcome {
+    let schedule = args.schedule.to_message().unwrap_or_default();
+    let has_end = schedule.latest.is_some() || schedule.duration_s.is_some();
+    if !has_end && !args.open_ended {
+        return Err(Failure::bad_input(
             "say when it ends: give --duration, --latest or --open-ended",
         ));
     }
+
     let request = v1::RescheduleLightpathRequest {
         network_id,
-        lightpath_id: given.id,
+        lightpath_id: args.id,
         schedule: Some(schedule),
     };
-    let answer = client.api.reschedule_lightpath(request).await?;
-    client.show(answer, tables::lightpath)
+    let lightpath = client.api.call(request).await?;
+    client.show(&lightpath, tables::lightpath)
 }
 
-async fn release(client: &mut Client, network_id: String, One { id }: One) -> Outcome {
-    client
-        .api
-        .release_lightpath(v1::ReleaseLightpathRequest {
-            network_id,
-            lightpath_id: id.clone(),
-        })
-        .await?;
-    client.done(format!("Released {id}."))
+async fn release(client: &mut Client, network_id: String, args: Target) -> Outcome {
+    let request = v1::ReleaseLightpathRequest {
+        network_id,
+        lightpath_id: args.id.clone(),
+    };
+    client.api.call(request).await?;
+    client.confirm(&format!("Released {}.", args.id))
 }
 
-async fn apply(client: &mut Client, network_id: String, Apply { plan }: Apply) -> Outcome {
-    let plan: v1::Plan = files::read_message(&plan)?;
+async fn apply(client: &mut Client, network_id: String, args: Apply) -> Outcome {
+    let plan: v1::Plan = files::read_message(&args.plan)?;
     if !plan.blocked.is_empty() {
-        note(
-            "warning",
-            &format!(
-                "the plan leaves {} unserved",
-                tables::count(plan.blocked.len(), "demand")
-            ),
-        );
+        let demands = tables::count(plan.blocked.len(), "demand");
+        warn(&format!("the plan leaves {demands} unserved"));
     }
-    let answer = client
-        .api
-        .apply_plan(v1::ApplyPlanRequest {
-            network_id,
-            plan: Some(plan),
-        })
-        .await?;
-    client.show(answer, |applied| {
-        format!(
-            "The plan is in place: {}.",
-            tables::count(applied.lightpaths.len(), "lightpath")
-        )
+
+    let request = v1::ApplyPlanRequest {
+        network_id,
+        plan: Some(plan),
+    };
+    let applied = client.api.call(request).await?;
+    client.show(&applied, |applied| {
+        let lightpaths = tables::count(applied.lightpaths.len(), "lightpath");
+        format!("The plan is in place: {lightpaths}.")
     })
 }

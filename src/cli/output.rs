@@ -2,6 +2,7 @@
 
 use std::{
     fmt::Display,
+    fs,
     io::{self, ErrorKind, Write},
     path::Path,
     process::ExitCode,
@@ -17,62 +18,78 @@ use crate::{
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-pub const FAILED: u8 = 1;
-pub const BAD_INPUT: u8 = 2;
-pub const BLOCKED: u8 = 3;
-pub const VIOLATIONS: u8 = 4;
+/// The process's exit status. Scripts rely on these numbers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    /// The request is valid, but the network has no room for it.
+    Blocked = 3,
+    /// The audit ran, and found rules that do not hold.
+    Violations = 4,
+}
 
+/// Why a command ends early.
 pub struct Failure {
-    pub status: u8,
+    exit: Exit,
+    /// In the API's form, which `--json` prints.
     pub error: Box<v1::Error>,
 }
 
 impl Failure {
-    pub fn new(status: u8, message: impl Into<String>) -> Self {
-        Self {
-            status,
-            error: Box::new(v1::Error {
-                code: "unknown".into(),
-                message: message.into(),
-                ..Default::default()
-            }),
-        }
-    }
-
-    pub fn of(context: impl Display, cause: impl Display) -> Self {
-        Self::new(FAILED, format!("{context}: {cause}"))
-    }
-
-    pub fn from_message(error: v1::Error) -> Self {
-        let status = match () {
-            () if error.code == Code::InvalidArgument.name() => BAD_INPUT,
-            () if Reason::ALL
-                .iter()
-                .any(|reason| wording::reason_name(*reason) == error.reason) =>
-            {
-                BLOCKED
-            }
-            () => FAILED,
+    pub fn new(exit: Exit, message: impl Into<String>) -> Self {
+        let error = v1::Error {
+            code: "unknown".into(),
+            message: message.into(),
+            ..Default::default()
         };
         Self {
-            status,
+            exit,
             error: Box::new(error),
         }
     }
 
-    /// For scripts, the error also goes to standard output, in the API's form.
-    pub fn also_as_json(self) -> Self {
-        if self.status != 0 && self.status != VIOLATIONS {
-            let _ = print(format!("{{\"error\":{}}}", to_json(&*self.error)));
-        }
-        self
+    pub fn bad_input(message: impl Into<String>) -> Self {
+        Self::new(Exit::BadInput, message)
     }
 
-    pub fn report(self) -> ExitCode {
-        if self.status != 0 {
-            note("error", &self.error.message.replace("; on ", "\n  on "));
+    /// What could not be done, and why.
+    pub fn of(context: impl Display, cause: impl Display) -> Self {
+        Self::new(Exit::Failed, format!("{context}: {cause}"))
+    }
+
+    /// One of the API's errors, with the exit status that its code and reason call for.
+    pub fn from_message(error: v1::Error) -> Self {
+        let exit = if error.code == Code::InvalidArgument.name() {
+            Exit::BadInput
+        } else if is_blocking_reason(&error.reason) {
+            Exit::Blocked
+        } else {
+            Exit::Failed
+        };
+        Self {
+            exit,
+            error: Box::new(error),
         }
-        self.status.into()
+    }
+
+    /// Prints the error on standard output in the API's form, for scripts.
+    pub fn print_as_json(&self) {
+        // In the one case nobody is reading, and in the other the audit's answer is the output.
+        if matches!(self.exit, Exit::Done | Exit::Violations) {
+            return;
+        }
+        let _ = print(format!("{{\"error\":{}}}", to_json(&*self.error)));
+    }
+
+    /// Prints the error for people, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        if self.exit != Exit::Done {
+            // A blocked request's message tells of several routes: each gets a line.
+            note_error(&self.error.message.replace("; on ", "\n  on "));
+        }
+        ExitCode::from(self.exit as u8)
     }
 }
 
@@ -82,29 +99,41 @@ impl From<Error> for Failure {
     }
 }
 
-/// A reader that has gone, as `head` does, ends the command quietly.
-pub fn write(bytes: &[u8]) -> Outcome {
-    io::stdout()
-        .write_all(bytes)
-        .map_err(|error| match error.kind() {
-            ErrorKind::BrokenPipe => Failure::new(0, ""),
-            _ => Failure::of("cannot write the output", error),
-        })
+fn is_blocking_reason(name: &str) -> bool {
+    Reason::ALL
+        .iter()
+        .any(|reason| wording::reason_name(*reason) == name)
 }
 
+/// Writes to standard output. A reader that has gone, as `head` does, ends the command quietly.
+pub fn write(bytes: &[u8]) -> Outcome {
+    match io::stdout().write_all(bytes) {
+        Ok(()) => Ok(()),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(Failure::new(Exit::Done, "")),
+        Err(error) => Err(Failure::of("cannot write the output", error)),
+    }
+}
+
+/// Writes a line to standard output.
 pub fn print(text: impl Display) -> Outcome {
     write(format!("{text}\n").as_bytes())
 }
 
-pub fn note(kind: &str, text: &str) {
-    let _ = writeln!(io::stderr(), "{kind}: {text}");
+pub fn note_error(text: &str) {
+    let _ = writeln!(io::stderr(), "error: {text}");
 }
 
-pub fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note("warning", warning));
+pub fn warn(text: &str) {
+    let _ = writeln!(io::stderr(), "warning: {text}");
+}
+
+pub fn warn_all(warnings: &[String]) {
+    for warning in warnings {
+        warn(warning);
+    }
 }
 
 pub fn save(path: &Path, content: &str) -> Outcome {
-    std::fs::write(path, content)
+    fs::write(path, content)
         .map_err(|error| Failure::of(format!("cannot write {}", path.display()), error))
 }

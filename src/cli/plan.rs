@@ -1,23 +1,23 @@
 //! `corepath plan`.
 
-use std::path::PathBuf;
+use std::{collections::HashMap, path::PathBuf};
 
 use clap::Args;
 
 use super::{
     files::{self, NetworkSettings},
-    output::{BAD_INPUT, Failure, Outcome, note, print, save, warn},
-    progress,
-    tables::{self, count, decibels, facts, in_use, table},
+    output::{Failure, Outcome, note_error, print, save, warn, warn_all},
+    progress, tables,
     values::{one_of, seconds},
 };
 use crate::{
     codec::{parse_json, to_json_pretty},
     engine::Engine,
+    error::Error,
     formats::{DemandOptions, read_demands},
     network::Network,
     planning,
-    proto::{enum_name, v1},
+    proto::v1,
     service::system_time,
     state::State,
 };
@@ -73,170 +73,137 @@ pub struct Plan {
     settings: NetworkSettings,
 }
 
+/// What the file of demands holds.
+struct Demands {
+    valid: Vec<v1::Lightpath>,
+    /// The invalid ones, which `--skip-invalid` leaves out of the plan.
+    skipped: Vec<v1::BlockedDemand>,
+}
+
 impl Plan {
     pub fn run(self) -> Outcome {
-        if let Some(threads) = self.threads {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(threads.into())
-                .build_global()
-                .map_err(|error| Failure::of("cannot start threads", error))?;
-        }
+        self.start_threads()?;
+
         let loaded = files::load_network(&self.network, &self.settings)?;
-        let (demands, refused) = self.demands(&loaded.network, loaded.aliases)?;
+        let demands = self.load_demands(&loaded.network, loaded.aliases)?;
+        let engine = &mut Engine::default();
+        let sequence = 0;
         let state = State::create(
-            &mut Engine::default(),
+            engine,
             loaded.network,
             loaded.export,
-            0,
+            sequence,
             system_time(),
-        );
-        let state = state.map_err(|error| error.at(&self.network))?;
-        let Self {
-            objective,
-            method,
-            seed,
-            iterations,
-            slot_weight,
-            ..
-        } = self;
-        let options = v1::PlanOptions {
-            objective,
-            method,
-            seed,
-            iterations,
-            time_limit_s: self.time_limit,
-            slot_weight,
-        };
-        let control = progress::cancel_on_interrupt();
-        let mut plan = progress::with_bar(&control, || {
-            planning::plan(&state, demands.clone(), &options, &control)
-        })?;
-        if control.is_cancelled() {
-            plan.warnings
-                .push("interrupted, so this is the best plan so far".into());
-        }
-        warn(&plan.warnings);
-        let model = self
-            .lp_file
-            .as_ref()
-            .map(|path| (path, planning::lp_file(&state, demands, &options, &plan)));
-        plan.blocked.extend(refused);
-        print(if self.json {
-            to_json_pretty(&plan)
+        )
+        .map_err(|error| error.at(&self.network))?;
+
+        let options = self.options();
+        let mut plan = plan_until_interrupted(&state, demands.valid.clone(), &options)?;
+        plan.blocked.extend(demands.skipped);
+        warn_all(&plan.warnings);
+        if self.json {
+            print(to_json_pretty(&plan))?;
         } else {
-            summary(&plan)
-        })?;
-        model.map_or(Ok(()), |(path, text)| save(path, &text?))
+            print(tables::plan(&plan))?;
+        }
+
+        // Last, so that a model too large to write does not cost the user the plan.
+        if let Some(path) = &self.lp_file {
+            let model = planning::lp_file(&state, demands.valid, &options, &plan)?;
+            save(path, &model)?;
+        }
+        Ok(())
     }
 
-    fn demands(
+    fn start_threads(&self) -> Outcome {
+        let Some(threads) = self.threads else {
+            return Ok(());
+        };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
+            .map_err(|error| Failure::of("cannot start threads", error))
+    }
+
+    fn options(&self) -> v1::PlanOptions {
+        v1::PlanOptions {
+            objective: self.objective,
+            method: self.method,
+            seed: self.seed,
+            iterations: self.iterations,
+            time_limit_s: self.time_limit,
+            slot_weight: self.slot_weight,
+        }
+    }
+
+    fn load_demands(
         &self,
         network: &Network,
-        aliases: std::collections::HashMap<String, String>,
-    ) -> Outcome<(Vec<v1::Lightpath>, Vec<v1::BlockedDemand>)> {
-        let template = self
-            .request
-            .as_ref()
-            .map(|text| parse_json(text.as_bytes()).map_err(|error| error.at("--request")))
-            .transpose()?;
-        let encoding = self.settings.encoding.clone();
+        aliases: HashMap<String, String>,
+    ) -> Outcome<Demands> {
+        let template = match &self.request {
+            Some(json) => parse_json(json.as_bytes()).map_err(|error| error.at("--request"))?,
+            None => v1::Lightpath::default(),
+        };
         let options = DemandOptions {
-            template: template.unwrap_or_default(),
+            template,
             gbps_per_unit: self.gbps_per_unit,
-            encoding,
+            encoding: self.settings.encoding.clone(),
             aliases,
         };
-        let read = read_demands(&files::read(&self.demands)?, network, &options)
+
+        let file = read_demands(&files::read(&self.demands)?, network, &options)
             .map_err(|error| error.at(self.demands.display()))?;
-        warn(&read.warnings);
-        read.errors.iter().for_each(|error| {
-            note(
-                if self.skip_invalid {
-                    "warning"
-                } else {
-                    "error"
-                },
-                &format!("{}: {error}", self.demands.display()),
-            )
-        });
-        if !read.errors.is_empty() && !self.skip_invalid {
-            let (bad, good) = (read.errors.len(), read.requests.len());
-            return Err(Failure::new(
-                BAD_INPUT,
-                format!(
-                    "{} cannot be planned; --skip-invalid plans the other {good}",
-                    count(bad, "demand")
-                ),
-            ));
+        warn_all(&file.warnings);
+        self.report_invalid(&file.errors);
+
+        if !file.errors.is_empty() && !self.skip_invalid {
+            let invalid = tables::count(file.errors.len(), "demand");
+            let valid = file.requests.len();
+            return Err(Failure::bad_input(format!(
+                "{invalid} cannot be planned; --skip-invalid plans the other {valid}"
+            )));
         }
-        let refused = read.errors.iter().map(|error| v1::BlockedDemand {
-            demand: None,
-            reason: error.reason().into(),
-            message: error.to_string(),
-        });
-        Ok((read.requests, refused.collect()))
+        Ok(Demands {
+            valid: file.requests,
+            skipped: file.errors.iter().map(skipped_demand).collect(),
+        })
+    }
+
+    fn report_invalid(&self, errors: &[Error]) {
+        for error in errors {
+            let text = format!("{}: {error}", self.demands.display());
+            if self.skip_invalid {
+                warn(&text);
+            } else {
+                note_error(&text);
+            }
+        }
     }
 }
 
-fn summary(plan: &v1::Plan) -> String {
-    let metrics = plan.metrics.unwrap_or_default();
-    let mut parts = vec![tables::lightpaths(&plan.lightpaths)];
-    if !plan.blocked.is_empty() {
-        let row = |blocked: &v1::BlockedDemand| {
-            [
-                blocked.demand.clone().unwrap_or_default().id,
-                blocked.reason.clone(),
-                blocked.message.clone(),
-            ]
-        };
-        parts.push(table(
-            ["NOT SERVED", "REASON", "WHY"],
-            plan.blocked.iter().map(row),
-        ));
+fn skipped_demand(error: &Error) -> v1::BlockedDemand {
+    v1::BlockedDemand {
+        demand: None,
+        reason: error.reason().into(),
+        message: error.to_string(),
     }
-    parts.push(facts(&[
-        (
-            "Served",
-            format!(
-                "{} of {} demands",
-                plan.lightpaths.len(),
-                plan.lightpaths.len() + plan.blocked.len()
-            ),
-        ),
-        (
-            "Objective",
-            format!(
-                "{} = {}",
-                enum_name("Objective", plan.objective),
-                plan.value
-            ),
-        ),
-        (
-            "Status",
-            format!(
-                "{}; lower bound {}, gap {:.1}%",
-                enum_name("PlanStatus", plan.status),
-                plan.lower_bound,
-                100.0 * plan.gap
-            ),
-        ),
-        (
-            "Method",
-            format!(
-                "{}, {} iterations",
-                enum_name("PlanMethod", plan.method),
-                plan.iterations
-            ),
-        ),
-        (
-            "In use",
-            format!(
-                "{}, {}",
-                in_use(metrics.cores, metrics.fibers, metrics.max_slot),
-                count(metrics.spare_slots as usize, "spare cell")
-            ),
-        ),
-        ("Mean crosstalk", decibels(metrics.mean_crosstalk_db)),
-    ]));
-    parts.join("\n\n")
+}
+
+/// Plans under a progress bar. Ctrl-C gives the best plan so far.
+fn plan_until_interrupted(
+    state: &State,
+    demands: Vec<v1::Lightpath>,
+    options: &v1::PlanOptions,
+) -> Outcome<v1::Plan> {
+    let control = progress::cancel_on_interrupt();
+    let mut plan = progress::with_bar(&control, || {
+        planning::plan(state, demands, options, &control)
+    })?;
+
+    if control.is_cancelled() {
+        let warning = "interrupted, so this is the best plan so far";
+        plan.warnings.push(warning.into());
+    }
+    Ok(plan)
 }

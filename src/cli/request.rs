@@ -1,13 +1,13 @@
 //! A lightpath request, from flags.
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use prost_types::Timestamp;
 
 use super::values::{one_of, whole_seconds};
 use crate::{codec::parse_time, proto::v1};
 
 #[derive(Args)]
-#[command(group = clap::ArgGroup::new("size").required(true).args(["gbps", "slots"]))]
+#[command(group = ArgGroup::new("size").required(true).args(["gbps", "slots"]))]
 pub struct Request {
     source: String,
     destination: String,
@@ -111,32 +111,8 @@ pub struct Schedule {
     duration: Option<i64>,
 }
 
-impl Schedule {
-    pub fn message(&self) -> Option<v1::Schedule> {
-        Some(v1::Schedule {
-            earliest: self.earliest,
-            latest: self.latest,
-            duration_s: self.duration,
-        })
-        .filter(|given| *given != Default::default())
-    }
-}
-
 impl Request {
-    pub fn message(self) -> v1::Lightpath {
-        let given = self.constraints;
-        let constraints = v1::Constraints {
-            exclude_nodes: given.exclude_node,
-            exclude_links: given.exclude_link,
-            exclude_srlgs: given.exclude_srlg,
-            include_nodes: given.include_node,
-            max_length_km: given.max_length_km,
-            max_hops: given.max_hops,
-            max_latency_ms: given.max_latency_ms,
-            route: given.route,
-            first_slot: given.first_slot,
-            core: given.core,
-        };
+    pub fn into_message(self) -> v1::Lightpath {
         v1::Lightpath {
             id: self.id.unwrap_or_default(),
             source: self.source,
@@ -153,11 +129,47 @@ impl Request {
             max_routes: self.max_routes,
             threshold_db: self.threshold_db,
             modulation: self.modulation,
-            constraints: (constraints != Default::default()).then(|| Box::new(constraints)),
-            schedule: self.schedule.message(),
+            constraints: self.constraints.into_message().map(Box::new),
+            schedule: self.schedule.to_message(),
             disjoint_from: self.disjoint_from,
             auto_restore: self.auto_restore,
             ..Default::default()
         }
+    }
+}
+
+impl Constraints {
+    fn into_message(self) -> Option<v1::Constraints> {
+        unless_empty(v1::Constraints {
+            exclude_nodes: self.exclude_node,
+            exclude_links: self.exclude_link,
+            exclude_srlgs: self.exclude_srlg,
+            include_nodes: self.include_node,
+            max_length_km: self.max_length_km,
+            max_hops: self.max_hops,
+            max_latency_ms: self.max_latency_ms,
+            route: self.route,
+            first_slot: self.first_slot,
+            core: self.core,
+        })
+    }
+}
+
+impl Schedule {
+    pub fn to_message(&self) -> Option<v1::Schedule> {
+        unless_empty(v1::Schedule {
+            earliest: self.earliest,
+            latest: self.latest,
+            duration_s: self.duration,
+        })
+    }
+}
+
+/// A part of the request for which no flag was given is left out.
+fn unless_empty<M: Default + PartialEq>(message: M) -> Option<M> {
+    if message == M::default() {
+        None
+    } else {
+        Some(message)
     }
 }

@@ -6,20 +6,23 @@ use std::{
 };
 
 use clap::Args;
+use prost::Message;
 
 use super::{
     files::{self, NetworkSettings},
-    output::{Outcome, print, save, warn},
-    plot::{Chart, Series},
-    progress,
-    tables::table,
+    output::{Exit, Failure, Outcome, print, save, warn_all},
+    plot::{Chart, Point, Scale, Series},
+    progress, tables,
 };
 use crate::{
     codec::to_json_pretty,
     error::Error,
-    formats::read_matrix,
-    network::{Network, builtin},
-    proto::{scenario, v1},
+    formats::{apply_settings, read_matrix},
+    network::{Network, NodeId, builtin},
+    proto::{
+        scenario::{Scenario, SimulationResult, Sweep},
+        v1,
+    },
     simulation::Simulation,
 };
 
@@ -40,177 +43,145 @@ pub struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Outcome {
-        let scenario: scenario::Scenario = files::read_message(&self.scenario)?;
-        let (folder, place) = (
-            self.scenario.parent().unwrap_or(Path::new("")),
-            self.scenario.display(),
-        );
-        let network = Arc::new(
-            Network::new(spec(&scenario, folder)?)
-                .map_err(|error| error.within("network").at(&place))?,
-        );
-        let (mut weights, mut warnings) = (Vec::new(), Vec::new());
-        if let Some(path) = scenario
-            .traffic_matrix
-            .as_ref()
-            .map(|name| folder.join(name))
-        {
-            let matrix = read_matrix(&files::read(&path)?, &network, &mut warnings)
-                .map_err(|error| error.at(path.display()))?;
-            weights.extend(
-                matrix
-                    .iter()
-                    .map(|entry| (entry.source, entry.destination, entry.value)),
-            );
-        }
-        warn(&warnings);
-        let simulation =
-            Simulation::new(network, &scenario, &weights).map_err(|error| error.at(&place))?;
+        let scenario: Scenario = files::read_message(&self.scenario)?;
+        let simulation = self.prepare(&scenario)?;
+
         let control = progress::cancel_on_interrupt();
-        let results = progress::with_bar(&control, || simulation.run(&control))
-            .ok_or_else(progress::interrupted)?;
-        print(match &results[..] {
-            [only] if self.json && scenario.load_erlang.is_some() => to_json_pretty(only),
-            _ if self.json => to_json_pretty(&scenario::Sweep {
-                results: results.clone(),
-            }),
-            _ => summary(&results),
-        })?;
-        self.plot
-            .map_or(Ok(()), |path| save(&path, &chart(&results).to_svg()?))
+        let Some(results) = progress::with_bar(&control, || simulation.run(&control)) else {
+            return Err(Failure::new(Exit::Failed, "interrupted"));
+        };
+
+        if self.json {
+            print(results_as_json(&scenario, &results))?;
+        } else {
+            print(tables::simulation(&results))?;
+        }
+        if let Some(path) = &self.plot {
+            save(path, &chart(&results).to_svg()?)?;
+        }
+        Ok(())
+    }
+
+    /// Sets the simulation up. The files that a scenario names are looked for beside it.
+    fn prepare(&self, scenario: &Scenario) -> Outcome<Simulation> {
+        let folder = self.scenario.parent().unwrap_or(Path::new(""));
+        let file_name = self.scenario.display();
+
+        let network = Network::new(network_spec(scenario, folder)?)
+            .map_err(|error| error.within("network").at(&file_name))?;
+        let weights = match &scenario.traffic_matrix {
+            Some(name) => traffic_weights(&folder.join(name), &network)?,
+            None => Vec::new(),
+        };
+
+        Simulation::new(Arc::new(network), scenario, &weights)
+            .map_err(|error| error.at(&file_name).into())
     }
 }
 
+/// The source, the destination and the value of each entry of a traffic matrix.
+fn traffic_weights(path: &Path, network: &Network) -> Outcome<Vec<(NodeId, NodeId, f64)>> {
+    let mut warnings = Vec::new();
+    let matrix = read_matrix(&files::read(path)?, network, &mut warnings)
+        .map_err(|error| error.at(path.display()))?;
+    warn_all(&warnings);
+
+    let weights = matrix
+        .iter()
+        .map(|entry| (entry.source, entry.destination, entry.value));
+    Ok(weights.collect())
+}
+
 /// The scenario's network, or its file with the scenario's settings laid over it.
-fn spec(scenario: &scenario::Scenario, folder: &Path) -> Outcome<v1::Network> {
-    let own = scenario.network.clone().unwrap_or_default();
+fn network_spec(scenario: &Scenario, folder: &Path) -> Outcome<v1::Network> {
+    let mut inline = scenario.network.clone().unwrap_or_default();
     let Some(name) = &scenario.network_file else {
-        return Ok(v1::Network {
-            id: if own.id.is_empty() {
-                "simulation".into()
-            } else {
-                own.id.clone()
-            },
-            ..own
-        });
+        if inline.id.is_empty() {
+            inline.id = "simulation".into();
+        }
+        return Ok(inline);
     };
-    if own.builtin.is_some() || !own.links.is_empty() || !own.nodes.is_empty() {
-        return Err(Error::invalid(
-            "network_file",
-            "gives the nodes and links, so network may have only settings",
-        )
-        .into());
+
+    if inline.builtin.is_some() || !inline.links.is_empty() || !inline.nodes.is_empty() {
+        let cause = "gives the nodes and links, so network may have only settings";
+        return Err(Error::invalid("network_file", cause).into());
     }
+
     let source = if builtin::NAMES.contains(&name.as_str()) {
         name.clone()
     } else {
         folder.join(name).display().to_string()
     };
-    let imported = files::import(&source, &NetworkSettings::default().request(&source)?)?;
-    warn(&imported.warnings);
+    let imported = files::import_network(&source, &NetworkSettings::default())?;
+    warn_all(&imported.warnings);
+
     let mut spec = imported.export.network.unwrap_or_default();
-    if !own.fiber_types.is_empty() {
-        spec.fiber_types.clear();
-        spec.links
-            .iter_mut()
-            .for_each(|link| link.fiber_type.clear());
-    }
-    if !own.modulations.is_empty() || own.profile != 0 {
-        (spec.modulations, spec.profile) = (Vec::new(), 0);
-    }
-    crate::formats::apply_settings(
-        &mut spec,
-        &v1::ImportNetworkRequest {
-            fibers: own.fibers,
-            ..Default::default()
-        },
-    );
-    prost::Message::merge(&mut spec, prost::Message::encode_to_vec(&own).as_slice())
-        .map_err(|error| Error::malformed(error.to_string()))?;
+    overlay(&mut spec, &inline)?;
     Ok(spec)
 }
 
-fn summary(results: &[scenario::SimulationResult]) -> String {
-    let percent = |fraction: f64| format!("{:.3}%", 100.0 * fraction);
-    let rows = results.iter().map(|result| {
-        let reasons: Vec<String> = result
-            .by_reason
-            .iter()
-            .map(|(reason, share)| format!("{reason} {}", percent(*share)))
-            .collect();
-        let interval = result
-            .blocking_ci95
-            .map_or("-".into(), |half| format!("± {}", percent(half)));
-        [
-            result.load_erlang.to_string(),
-            percent(result.blocking),
-            interval,
-            percent(result.bandwidth_blocking),
-            result.decisions_per_s.to_string(),
-            reasons.join(", "),
-        ]
-    });
-    let mut text = table(
-        [
-            "ERLANG",
-            "BLOCKING",
-            "95% CI",
-            "OF BANDWIDTH",
-            "DECISIONS/S",
-            "REASONS",
-        ],
-        rows,
-    );
-    if let [only] = results
-        && only.by_bandwidth.len() > 1
-    {
-        let rows = only
-            .by_bandwidth
-            .chunks(only.by_bandwidth.len().div_ceil(10))
-            .map(|sizes| {
-                let requests: u64 = sizes.iter().map(|size| size.requests).sum();
-                let blocked: f64 = sizes
-                    .iter()
-                    .map(|size| size.blocking * size.requests as f64)
-                    .sum();
-                let (least, most) = (sizes[0].size, sizes[sizes.len() - 1].size);
-                [
-                    if least == most {
-                        least.to_string()
-                    } else {
-                        format!("{least} to {most}")
-                    },
-                    requests.to_string(),
-                    percent(blocked / requests as f64),
-                ]
-            });
-        text += &format!("\n\n{}", table(["SIZE", "REQUESTS", "BLOCKING"], rows));
+/// Replaces in `spec` whatever `settings` gives.
+fn overlay(spec: &mut v1::Network, settings: &v1::Network) -> Outcome {
+    // A protobuf merge appends to lists, so those that are to be replaced are emptied first.
+    if !settings.fiber_types.is_empty() {
+        spec.fiber_types.clear();
+        for link in &mut spec.links {
+            link.fiber_type.clear();
+        }
     }
-    match results.iter().map(|result| result.search_limited).sum() {
-        0u64 => text,
-        limited => format!("{text}\n\nThe work limit cut {limited} decisions short."),
+    if !settings.modulations.is_empty() || settings.profile != i32::from(v1::Profile::Unspecified) {
+        spec.modulations.clear();
+        spec.set_profile(v1::Profile::Unspecified);
+    }
+
+    // A link may have its own number of fibres, which the merge would not reach.
+    let fibers = v1::ImportNetworkRequest {
+        fibers: settings.fibers,
+        ..Default::default()
+    };
+    apply_settings(spec, &fibers);
+
+    spec.merge(settings.encode_to_vec().as_slice())
+        .map_err(|error| Error::malformed(error.to_string()).into())
+}
+
+/// A scenario with `load_erlang` gets one result, and one with a list of loads gets a list.
+fn results_as_json(scenario: &Scenario, results: &[SimulationResult]) -> String {
+    match results {
+        [only] if scenario.load_erlang.is_some() => to_json_pretty(only),
+        _ => to_json_pretty(&Sweep {
+            results: results.to_vec(),
+        }),
     }
 }
 
-fn chart(results: &[scenario::SimulationResult]) -> Chart {
-    let series = |name: &str, point: &dyn Fn(&scenario::SimulationResult) -> (f64, f64)| Series {
-        name: name.into(),
-        points: results
-            .iter()
-            .map(|result| (result.load_erlang, point(result).0, point(result).1))
-            .collect(),
-    };
+fn chart(results: &[SimulationResult]) -> Chart {
+    let requests = results.iter().map(|result| Point {
+        x: result.load_erlang,
+        y: result.blocking,
+        error: result.blocking_ci95(),
+    });
+    let bandwidth = results.iter().map(|result| Point {
+        x: result.load_erlang,
+        y: result.bandwidth_blocking,
+        error: 0.0,
+    });
+
     Chart {
         title: "Blocking against load".into(),
         x_axis: "Offered load (Erlang)".into(),
         y_axis: "Blocking".into(),
         categories: Vec::new(),
-        logarithmic: true,
+        y_scale: Scale::Logarithmic,
         series: vec![
-            series("requests", &|result| {
-                (result.blocking, result.blocking_ci95())
-            }),
-            series("bandwidth", &|result| (result.bandwidth_blocking, 0.0)),
+            Series {
+                name: "requests".into(),
+                points: requests.collect(),
+            },
+            Series {
+                name: "bandwidth".into(),
+                points: bandwidth.collect(),
+            },
         ],
     }
 }

@@ -1,13 +1,16 @@
 //! `corepath study`.
 
-use std::path::PathBuf;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 
 use super::{
     files,
     output::{Failure, Outcome, print, save},
-    plot::{Chart, Series},
+    plot::{Chart, Point, Scale, Series},
     progress,
 };
 use crate::{
@@ -33,148 +36,173 @@ pub struct Study {
 
 impl Study {
     pub fn run(self) -> Outcome {
-        let studies = self
-            .files
-            .iter()
-            .map(|path| files::read_message(path))
-            .collect::<Outcome<Vec<scenario::Study>>>()?;
-        std::fs::create_dir_all(&self.out)
+        // A study can take long, so every file is read before the first one starts.
+        let mut studies: Vec<scenario::Study> = Vec::new();
+        for path in &self.files {
+            studies.push(files::read_message(path)?);
+        }
+        fs::create_dir_all(&self.out)
             .map_err(|error| Failure::of(format!("cannot make {}", self.out.display()), error))?;
+
         for (path, mut study) in self.files.iter().zip(studies) {
             study.seeds = self.seeds.or(study.seeds);
             let control = Control::default();
             let samples = progress::with_bar(&control, || study::run(&study, &control))
                 .map_err(|error| error.at(path.display()))?;
-            print(format!("## {}\n", study.title))?;
-            for metric in &study.metrics {
-                print(means(&study, &samples, metric)?)?;
-                let name = format!(
-                    "{}-{metric}.svg",
-                    path.file_stem().unwrap_or_default().to_string_lossy()
-                );
-                save(
-                    &self.out.join(name),
-                    &chart(&study, &samples, metric)?.to_svg()?,
-                )?;
-            }
-            if !study.comparisons.is_empty() {
-                let rows = study
-                    .comparisons
-                    .iter()
-                    .map(|comparison| compare(&study, &samples, comparison))
-                    .collect::<Result<Vec<_>>>()?;
-                print(markdown(
-                    ["Saving", "In", "Published", "Ours, at each point"]
-                        .map(String::from)
-                        .into(),
-                    rows,
-                ))?;
-            }
+            self.report(path, &Findings { study, samples })?;
+        }
+        Ok(())
+    }
+
+    /// Prints the tables of the study in `path`, and saves a chart for each metric.
+    fn report(&self, path: &Path, findings: &Findings) -> Outcome {
+        let study = &findings.study;
+        print(format!("## {}\n", study.title))?;
+
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        for metric in &study.metrics {
+            print(findings.means_table(metric)?)?;
+            let svg = findings.chart(metric)?.to_svg()?;
+            save(&self.out.join(format!("{stem}-{metric}.svg")), &svg)?;
+        }
+
+        if !study.comparisons.is_empty() {
+            print(findings.comparisons_table()?)?;
         }
         Ok(())
     }
 }
 
-fn markdown(header: Vec<String>, rows: Vec<Vec<String>>) -> String {
-    let rule = vec!["---".to_owned(); header.len()];
-    let line = |cells: Vec<String>| {
-        format!(
-            "| {} |\n",
-            cells
-                .iter()
-                .map(|cell| cell.replace('|', "\\|"))
-                .collect::<Vec<_>>()
-                .join(" | ")
-        )
-    };
-    [header, rule].into_iter().chain(rows).map(line).collect()
+/// A study that has been run.
+struct Findings {
+    study: scenario::Study,
+    /// By series, and then by point.
+    samples: Vec<Vec<Sample>>,
 }
 
-fn means(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Result<String> {
-    let cell = |sample: &Sample| {
-        let (mean, interval) = sample.mean(metric)?;
-        let blocked = Some(sample.mean("blocked")?.0)
-            .filter(|&blocked| blocked > 0.0)
-            .map(|blocked| format!(" ({blocked:.1} blocked)"));
-        Ok(format!(
-            "{mean:.1}{}{}",
-            interval
-                .map(|half| format!(" ± {half:.1}"))
-                .unwrap_or_default(),
-            blocked.unwrap_or_default()
-        ))
-    };
-    let rows = study.series.iter().zip(samples).map(|(series, row)| {
-        [Ok(series.name.clone())]
-            .into_iter()
-            .chain(row.iter().map(cell))
-            .collect()
-    });
-    let header = [format!("{metric}, by {}", study.axis)]
-        .into_iter()
-        .chain(study.points.iter().map(|point| point.name.clone()));
-    Ok(markdown(header.collect(), rows.collect::<Result<_>>()?))
-}
+impl Findings {
+    /// The name of each series, and its sample at each point.
+    fn series(&self) -> impl Iterator<Item = (&String, &Vec<Sample>)> {
+        let names = self.study.series.iter().map(|series| &series.name);
+        names.zip(&self.samples)
+    }
 
-fn compare(
-    study: &scenario::Study,
-    samples: &[Vec<Sample>],
-    comparison: &scenario::Comparison,
-) -> Result<Vec<String>> {
-    let of = |name: &String| {
-        study
-            .series
-            .iter()
-            .zip(samples)
-            .filter(|(series, _)| series.name == *name)
-            .flat_map(|found| found.1)
-            .collect::<Vec<_>>()
-    };
-    let savings = of(&comparison.of)
-        .into_iter()
-        .zip(of(&comparison.against))
-        .map(|(ours, theirs)| {
-            let (ours, theirs) = (
-                ours.mean(&comparison.metric)?.0,
-                theirs.mean(&comparison.metric)?.0,
-            );
-            Ok(if comparison.metric.ends_with("_db") {
-                format!("{:.1} dB", theirs - ours)
-            } else {
-                format!("{:.1}%", 100.0 * (1.0 - ours / theirs))
-            })
-        });
-    let savings = savings.collect::<Result<Vec<String>>>()?.join(", ");
-    Ok(vec![
-        format!("{} against {}", comparison.of, comparison.against),
-        comparison.metric.clone(),
-        comparison.published.clone(),
-        savings,
-    ])
-}
+    fn samples_of(&self, wanted: &str) -> impl Iterator<Item = &Sample> {
+        self.series()
+            .filter(move |(name, _)| *name == wanted)
+            .flat_map(|(_, samples)| samples)
+    }
 
-fn chart(study: &scenario::Study, samples: &[Vec<Sample>], metric: &str) -> Result<Chart> {
-    let series = study.series.iter().zip(samples).map(|(series, row)| {
-        let points = row.iter().enumerate().map(|(index, sample)| {
-            sample
-                .mean(metric)
-                .map(|(mean, half)| (index as f64, mean, half.unwrap_or(0.0)))
-        });
-        Ok(Series {
-            name: series.name.clone(),
-            points: points.collect::<Result<_>>()?,
+    fn point_names(&self) -> Vec<String> {
+        let points = self.study.points.iter();
+        points.map(|point| point.name.clone()).collect()
+    }
+
+    /// A row for each series, and a column for each point.
+    fn means_table(&self, metric: &str) -> Result<String> {
+        let mut header = vec![format!("{metric}, by {}", self.study.axis)];
+        header.extend(self.point_names());
+
+        let mut table = markdown_header(&header);
+        for (name, samples) in self.series() {
+            let mut row = vec![name.clone()];
+            for sample in samples {
+                row.push(mean_cell(sample, metric)?);
+            }
+            table += &markdown_row(&row);
+        }
+        Ok(table)
+    }
+
+    /// What one series saves against another, beside the published figure.
+    fn comparisons_table(&self) -> Result<String> {
+        let header = ["Saving", "In", "Published", "Ours, at each point"];
+        let mut table = markdown_header(&header.map(String::from));
+
+        for comparison in &self.study.comparisons {
+            let samples = self.samples_of(&comparison.of);
+            let baselines = self.samples_of(&comparison.against);
+            let mut savings = Vec::new();
+            for (sample, baseline) in samples.zip(baselines) {
+                savings.push(saving(sample, baseline, &comparison.metric)?);
+            }
+
+            table += &markdown_row(&[
+                format!("{} against {}", comparison.of, comparison.against),
+                comparison.metric.clone(),
+                comparison.published.clone(),
+                savings.join(", "),
+            ]);
+        }
+        Ok(table)
+    }
+
+    fn chart(&self, metric: &str) -> Result<Chart> {
+        let mut series = Vec::new();
+        for (name, samples) in self.series() {
+            series.push(Series {
+                name: name.clone(),
+                points: chart_points(samples, metric)?,
+            });
+        }
+
+        Ok(Chart {
+            title: self.study.title.clone(),
+            x_axis: self.study.axis.clone(),
+            y_axis: metric.into(),
+            categories: self.point_names(),
+            y_scale: Scale::Linear,
+            series,
         })
-    });
-    Ok(Chart {
-        title: study.title.clone(),
-        x_axis: study.axis.clone(),
-        y_axis: metric.into(),
-        categories: study
-            .points
-            .iter()
-            .map(|point| point.name.clone())
-            .collect(),
-        logarithmic: false,
-        series: series.collect::<Result<_>>()?,
-    })
+    }
+}
+
+fn chart_points(samples: &[Sample], metric: &str) -> Result<Vec<Point>> {
+    let mut points = Vec::new();
+    for (index, sample) in samples.iter().enumerate() {
+        let (mean, half_width) = sample.mean(metric)?;
+        points.push(Point {
+            x: index as f64,
+            y: mean,
+            error: half_width.unwrap_or(0.0),
+        });
+    }
+    Ok(points)
+}
+
+/// The mean and its confidence interval. Blocked demands are told too, since they flatter the metric.
+fn mean_cell(sample: &Sample, metric: &str) -> Result<String> {
+    let (mean, half_width) = sample.mean(metric)?;
+    let (blocked, _) = sample.mean("blocked")?;
+
+    let mut cell = format!("{mean:.1}");
+    if let Some(half_width) = half_width {
+        cell += &format!(" ± {half_width:.1}");
+    }
+    if blocked > 0.0 {
+        cell += &format!(" ({blocked:.1} blocked)");
+    }
+    Ok(cell)
+}
+
+/// A difference for a metric in decibels, and otherwise a share of the baseline.
+fn saving(sample: &Sample, baseline: &Sample, metric: &str) -> Result<String> {
+    let (mean, _) = sample.mean(metric)?;
+    let (baseline_mean, _) = baseline.mean(metric)?;
+
+    if metric.ends_with("_db") {
+        Ok(format!("{:.1} dB", baseline_mean - mean))
+    } else {
+        Ok(format!("{:.1}%", 100.0 * (1.0 - mean / baseline_mean)))
+    }
+}
+
+fn markdown_header(cells: &[String]) -> String {
+    let rule = vec!["---".to_owned(); cells.len()];
+    markdown_row(cells) + &markdown_row(&rule)
+}
+
+fn markdown_row(cells: &[String]) -> String {
+    let escaped: Vec<String> = cells.iter().map(|cell| cell.replace('|', "\\|")).collect();
+    format!("| {} |\n", escaped.join(" | "))
 }

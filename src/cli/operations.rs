@@ -1,0 +1,187 @@
+//! Client commands on whole networks: failures, load, audits and health.
+
+use clap::{Args, Subcommand, ValueEnum};
+use prost_types::Timestamp;
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
+
+use super::{
+    client::{Client, Connection, Remote},
+    networks::Action,
+    output::{Exit, Failure, Outcome},
+    tables,
+    watch::{Watch, watch},
+};
+use crate::{codec::parse_time, proto::v1};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List, create, change, export and delete networks
+    #[command(
+        after_help = "Examples:\n  corepath networks\n  corepath networks create germany50.xml --layout hex19\n  \
+        corepath networks export germany50 > export.json"
+    )]
+    Networks {
+        #[command(subcommand)]
+        action: Option<Box<Action>>,
+        #[command(flatten)]
+        connection: Connection,
+    },
+    /// Mark a link, a node or an SRLG as failed
+    #[command(after_help = "Example:\n  corepath fail link 8-9")]
+    Fail(Remote<Element>),
+    /// Lift a failure
+    #[command(after_help = "Example:\n  corepath repair link 8-9")]
+    Repair(Remote<Element>),
+    /// Tell what each single link or SRLG failure would do
+    #[command(after_help = "Example:\n  corepath what-if --network nsfnet")]
+    WhatIf(Remote<NoArgs>),
+    /// Print changes as they are committed, and resume after a lost connection
+    #[command(after_help = "Examples:\n  corepath watch\n  corepath watch --after 0 --json")]
+    Watch(Remote<Watch>),
+    /// Show a network's load
+    #[command(after_help = "Example:\n  corepath statistics --time 2090-01-01T23:00:00Z")]
+    Statistics(Remote<Statistics>),
+    /// Recompute every rule from the reservations
+    #[command(after_help = "Example:\n  corepath audit --network nsfnet")]
+    Audit(Remote<NoArgs>),
+    /// Succeed if the service is ready for changes
+    #[command(after_help = "Example:\n  corepath health --server http://127.0.0.1:8470")]
+    Health(Connection),
+}
+
+#[derive(Args)]
+pub struct NoArgs;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ElementKind {
+    Link,
+    Node,
+    Srlg,
+}
+
+#[derive(Args)]
+pub struct Element {
+    kind: ElementKind,
+    /// Its id; `corepath networks show` lists those of links
+    id: String,
+}
+
+#[derive(Args)]
+pub struct Statistics {
+    /// An instant to come [default: now]
+    #[arg(long, value_parser = parse_time)]
+    time: Option<Timestamp>,
+}
+
+impl Command {
+    pub async fn run(self) -> Outcome {
+        match self {
+            Self::Networks { action, connection } => {
+                let action = action.map_or(Action::List, |action| *action);
+                connection
+                    .run(async |client| action.run(client).await)
+                    .await
+            }
+            Self::Fail(remote) => remote.run(fail).await,
+            Self::Repair(remote) => remote.run(repair).await,
+            Self::WhatIf(remote) => remote.run(what_if).await,
+            Self::Watch(remote) => remote.run(watch).await,
+            Self::Statistics(remote) => remote.run(statistics).await,
+            Self::Audit(remote) => remote.run(audit).await,
+            Self::Health(connection) => connection.run(health).await,
+        }
+    }
+}
+
+async fn fail(client: &mut Client, network_id: String, element: Element) -> Outcome {
+    let affected = match element.kind {
+        ElementKind::Link => {
+            let request = v1::FailLinkRequest {
+                network_id,
+                link_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+        ElementKind::Node => {
+            let request = v1::FailNodeRequest {
+                network_id,
+                node_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+        ElementKind::Srlg => {
+            let request = v1::FailSrlgRequest {
+                network_id,
+                srlg_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+    };
+    client.show(&affected, tables::affected)
+}
+
+async fn repair(client: &mut Client, network_id: String, element: Element) -> Outcome {
+    let affected = match element.kind {
+        ElementKind::Link => {
+            let request = v1::RepairLinkRequest {
+                network_id,
+                link_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+        ElementKind::Node => {
+            let request = v1::RepairNodeRequest {
+                network_id,
+                node_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+        ElementKind::Srlg => {
+            let request = v1::RepairSrlgRequest {
+                network_id,
+                srlg_id: element.id,
+            };
+            client.api.call(request).await?
+        }
+    };
+    client.show(&affected, tables::affected)
+}
+
+async fn what_if(client: &mut Client, network_id: String, _: NoArgs) -> Outcome {
+    let impacts = client.api.call(v1::WhatIfRequest { network_id }).await?;
+    client.show(&impacts, tables::impacts)
+}
+
+async fn statistics(client: &mut Client, network_id: String, args: Statistics) -> Outcome {
+    let request = v1::GetStatisticsRequest {
+        network_id,
+        time: args.time,
+    };
+    let statistics = client.api.call(request).await?;
+    client.show(&statistics, tables::statistics)
+}
+
+async fn audit(client: &mut Client, network_id: String, _: NoArgs) -> Outcome {
+    let request = v1::AuditNetworkRequest { network_id };
+    let audit = client.api.call(request).await?;
+    client.show(&audit, tables::audit)?;
+
+    if !audit.violations.is_empty() {
+        let message = format!("the audit found {} violations", audit.violations.len());
+        return Err(Failure::new(Exit::Violations, message));
+    }
+    Ok(())
+}
+
+async fn health(client: &mut Client) -> Outcome {
+    let mut health = HealthClient::new(client.channel.clone());
+    let answer = health.check(HealthCheckRequest::default()).await?;
+
+    if answer.get_ref().status() != ServingStatus::Serving {
+        let message = "the service is running, but cannot commit changes";
+        return Err(Failure::new(Exit::Failed, message));
+    }
+    client.confirm("Ready.")
+}

@@ -1,0 +1,53 @@
+//! The service's log, on standard error.
+
+use std::io::{self, IsTerminal};
+
+use clap::ValueEnum;
+use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::{
+    filter::{LevelFilter, Targets},
+    prelude::*,
+};
+
+/// Beyond this many waiting lines, new ones are dropped.
+const MAX_QUEUED_LINES: usize = 32_768;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LogFormat {
+    Text,
+    Json,
+}
+
+/// Starts the log. Lines go through a queue, so that a log reader that stalls does not stall the service;
+/// dropping the guard flushes it.
+pub fn start(level: LevelFilter, format: Option<LogFormat>) -> WorkerGuard {
+    let (writer, guard) = NonBlockingBuilder::default()
+        .buffered_lines_limit(MAX_QUEUED_LINES)
+        .finish(io::stderr());
+
+    let is_terminal = io::stderr().is_terminal();
+    let default_format = if is_terminal {
+        LogFormat::Text
+    } else {
+        LogFormat::Json
+    };
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(writer)
+        .with_target(false)
+        .with_ansi(is_terminal);
+    let lines = match format.unwrap_or(default_format) {
+        LogFormat::Text => lines.boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+
+    // Libraries stay at warnings, since below that they may log headers, and so tokens.
+    let levels = Targets::new()
+        .with_default(level.min(LevelFilter::WARN))
+        .with_target("corepath", level);
+
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(levels)
+        .init();
+    guard
+}

@@ -1,0 +1,217 @@
+//! One lightpath in full, and many in a list.
+
+use super::layout::{decibels, facts, margin, table};
+use crate::{
+    network::NONE_DB,
+    proto::{enum_name, rfc3339, v1},
+};
+
+/// A channel, with its place in its lightpath.
+struct PathChannel<'a> {
+    role: &'static str,
+    path: &'a v1::Path,
+    direction: Direction,
+    channel: &'a v1::Channel,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forward,
+    Reverse,
+}
+
+/// What was asked for and how it stands, and then a row for each channel.
+pub fn lightpath(lightpath: &v1::Lightpath) -> String {
+    let header = [
+        "PATH",
+        "ROUTE",
+        "KM",
+        "FORMAT",
+        "SLOTS",
+        "FIBER/CORE",
+        "CROSSTALK",
+        "THRESHOLD",
+    ];
+    let rows = channels(lightpath).into_iter().map(PathChannel::into_row);
+    format!("{}\n\n{}", overview(lightpath), table(header, rows))
+}
+
+fn overview(lightpath: &v1::Lightpath) -> String {
+    let mut rows = Vec::new();
+    if !lightpath.id.is_empty() {
+        rows.push(("Lightpath", lightpath.id.clone()));
+    }
+
+    let ends = format!("{} to {}", lightpath.source, lightpath.destination);
+    rows.push(("Request", format!("{ends}, {}", size(lightpath))));
+    rows.push(("State", enum_name("LightpathState", lightpath.state)));
+    rows.push(("Protection", enum_name("Protection", lightpath.protection)));
+    rows.push(("Time", interval(lightpath)));
+
+    if let Some(reason) = &lightpath.down_reason {
+        rows.push(("Down", reason.clone()));
+    }
+    if let Some(reason) = &lightpath.backup_unavailable_reason {
+        rows.push(("Backup", format!("unavailable: {reason}")));
+    }
+    if lightpath.search_limited() {
+        let note = "the work limit was reached, so this may not be the best place";
+        rows.push(("Note", note.into()));
+    }
+    facts(&rows)
+}
+
+fn interval(lightpath: &v1::Lightpath) -> String {
+    let start = lightpath.start.map_or("no end".into(), rfc3339);
+    match lightpath.end {
+        Some(end) => format!("{start} until {}", rfc3339(end)),
+        None => format!("{start}, with no end"),
+    }
+}
+
+impl PathChannel<'_> {
+    fn into_row(self) -> [String; 8] {
+        let mut name = self.role.to_owned();
+        let mut nodes = self.path.nodes.clone();
+        if self.direction == Direction::Reverse {
+            name += ", back";
+            nodes.reverse();
+        }
+
+        let channel = self.channel;
+        let spatial_channels: Vec<String> = channel
+            .hops
+            .iter()
+            .map(|hop| format!("{}/{}", hop.fiber, hop.core))
+            .collect();
+        [
+            name,
+            nodes.join(" > "),
+            format!("{:.0}", self.path.length_km),
+            channel.modulation.clone(),
+            slots(channel),
+            spatial_channels.join(" "),
+            decibels(channel.crosstalk_db),
+            decibels(channel.threshold_db),
+        ]
+    }
+}
+
+/// A row for each lightpath, which shows the path that carries its traffic.
+pub fn lightpaths(lightpaths: &[v1::Lightpath]) -> String {
+    if lightpaths.is_empty() {
+        return "No lightpaths.".into();
+    }
+    let header = [
+        "ID",
+        "STATE",
+        "SIZE",
+        "PROTECTION",
+        "ROUTE",
+        "FORMAT",
+        "SLOTS",
+        "MARGIN",
+    ];
+    table(header, lightpaths.iter().filter_map(list_row))
+}
+
+/// The lightpaths that a failure or a repair changed.
+pub fn affected(affected: &v1::AffectedLightpaths) -> String {
+    if affected.lightpaths.is_empty() {
+        return "No lightpath changed its state.".into();
+    }
+    lightpaths(&affected.lightpaths)
+}
+
+fn list_row(lightpath: &v1::Lightpath) -> Option<[String; 8]> {
+    let path = active_path(lightpath)?;
+    let channel = path.forward.as_ref()?;
+
+    let mut state = enum_name("LightpathState", lightpath.state);
+    if lightpath.backup_unavailable_reason.is_some() {
+        state += " (backup unavailable)";
+    }
+
+    Some([
+        lightpath.id.clone(),
+        state,
+        size(lightpath),
+        enum_name("Protection", lightpath.protection),
+        path.nodes.join(" > "),
+        channel.modulation.clone(),
+        slots(channel),
+        margin(least_margin_db(lightpath)),
+    ])
+}
+
+fn active_path(lightpath: &v1::Lightpath) -> Option<&v1::Path> {
+    if lightpath.state() == v1::LightpathState::OnBackup {
+        lightpath
+            .restoration
+            .as_deref()
+            .or(lightpath.backup.as_deref())
+    } else {
+        lightpath.working.as_deref()
+    }
+}
+
+/// The least margin among the channels that suffer any crosstalk.
+fn least_margin_db(lightpath: &v1::Lightpath) -> Option<f64> {
+    channels(lightpath)
+        .into_iter()
+        .map(|placed| placed.channel)
+        .filter(|channel| channel.crosstalk_db > NONE_DB)
+        .map(|channel| channel.threshold_db - channel.crosstalk_db)
+        .reduce(f64::min)
+}
+
+fn channels(lightpath: &v1::Lightpath) -> Vec<PathChannel<'_>> {
+    let paths = [
+        ("working", &lightpath.working),
+        ("backup", &lightpath.backup),
+        ("restoration", &lightpath.restoration),
+    ];
+
+    let mut channels = Vec::new();
+    for (role, path) in paths {
+        let Some(path) = path else { continue };
+        let directions = [
+            (Direction::Forward, &path.forward),
+            (Direction::Reverse, &path.reverse),
+        ];
+        for (direction, channel) in directions {
+            if let Some(channel) = channel {
+                channels.push(PathChannel {
+                    role,
+                    path,
+                    direction,
+                    channel,
+                });
+            }
+        }
+    }
+    channels
+}
+
+/// The rate or the width that was asked for, in each direction.
+fn size(lightpath: &v1::Lightpath) -> String {
+    let forward = one_way_size(lightpath.gbps, lightpath.slots).unwrap_or_default();
+    match one_way_size(lightpath.reverse_gbps, lightpath.reverse_slots) {
+        Some(reverse) => format!("{forward}, {reverse} back"),
+        None if lightpath.bidirectional => format!("{forward} both ways"),
+        None => forward,
+    }
+}
+
+fn one_way_size(gbps: Option<f64>, slots: Option<u32>) -> Option<String> {
+    match (gbps, slots) {
+        (Some(gbps), _) => Some(format!("{gbps} Gb/s")),
+        (None, Some(slots)) => Some(format!("{slots} slots")),
+        (None, None) => None,
+    }
+}
+
+fn slots(channel: &v1::Channel) -> String {
+    let last_slot = channel.first_slot + channel.slots - 1;
+    format!("{}-{last_slot}", channel.first_slot)
+}
