@@ -1,11 +1,14 @@
-//! Tests of the running product. Those in `api` and `retries` use the service at `COREPATH_TEST_URL` if that
-//! is set, as it is under Compose; all others start their own.
+//! Tests of the running product.
+//!
+//! Those in `api` and `retries` use the service at `COREPATH_TEST_URL` if that is set, as it is
+//! under Compose. All others start their own.
 
 mod access;
 mod api;
 mod commands;
 mod durability;
 mod limits;
+mod metrics;
 mod retries;
 mod support;
 

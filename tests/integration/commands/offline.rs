@@ -1,0 +1,79 @@
+//! The commands that work on files, without a service.
+
+use std::fs;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::support::{corepath, repository_file, text};
+
+fn blocking(result: &Value) -> f64 {
+    result["blocking"].as_f64().unwrap()
+}
+
+#[test]
+fn a_simulation_reads_files_beside_its_scenario_and_draws() {
+    let folder = TempDir::new().unwrap();
+    let matrix = repository_file("tests/fixtures/matrix.csv");
+    fs::copy(matrix, folder.path().join("m.csv")).unwrap();
+    let scenario = format!(
+        "network_file: {}\n\
+         traffic_matrix: m.csv\n\
+         network: {{slots: 4, fiber_types: [layout: single]}}\n\
+         slots: {{min: 1, max: 2}}\n\
+         loads_erlang: [2, 20]\n\
+         requests: 2000\n",
+        repository_file("tests/fixtures/triangle.csv").display()
+    );
+    let scenario_file = folder.path().join("s.yaml");
+    fs::write(&scenario_file, scenario).unwrap();
+
+    let plot = folder.path().join("p.svg");
+    let output = corepath()
+        .arg("simulate")
+        .arg(scenario_file)
+        .args(["--json", "--plot"])
+        .arg(&plot)
+        .output()
+        .unwrap();
+
+    let sweep: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let light = &sweep["results"][0];
+    let heavy = &sweep["results"][1];
+    assert!(blocking(light) < blocking(heavy));
+    let narrow = &heavy["by_bandwidth"][0];
+    let wide = &heavy["by_bandwidth"][1];
+    assert!(blocking(narrow) < blocking(wide));
+
+    assert!(fs::read_to_string(plot).unwrap().contains("Offered load"));
+}
+
+#[test]
+fn a_study_prints_its_comparison_and_draws() {
+    // A shipped study with a shorter search: the whole would take minutes in a test build.
+    let shipped = fs::read_to_string(repository_file("studies/004-spare-n6s9.yaml")).unwrap();
+    let shortened = shipped.replace("iterations: 2000", "iterations: 50");
+    assert_ne!(shortened, shipped);
+    let folder = TempDir::new().unwrap();
+    let study = folder.path().join("004-spare-n6s9.yaml");
+    fs::write(&study, shortened).unwrap();
+
+    let output = corepath()
+        .arg("study")
+        .arg(study)
+        .args(["--seeds", "2", "--out"])
+        .arg(folder.path())
+        .output()
+        .unwrap();
+
+    let tables = text(&output.stdout);
+    let row = tables
+        .lines()
+        .find(|line| line.starts_with("| shared against dedicated | spare_slots"))
+        .unwrap();
+    let last_cell = row.rsplit('|').nth(1).unwrap();
+    assert!(!last_cell.contains('-'), "sharing saves cells: {row}");
+
+    let plot = folder.path().join("004-spare-n6s9-spare_slots.svg");
+    assert!(plot.exists());
+}
