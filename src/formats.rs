@@ -1,34 +1,25 @@
 //! Other people's files. A format is recognised from the content, never from the name.
 
-mod demand_table;
 mod demands;
-mod draft;
-mod edge_list;
 mod export;
-mod gml;
-mod gnpy;
-mod gnpy_requests;
-mod graphml;
-mod matrix;
-mod node_link;
-mod number;
-mod sndlib;
-mod table;
+mod networks;
 #[cfg(test)]
 mod tests;
 mod text;
-mod xml;
 
 use std::collections::HashMap;
 
 use serde_json::value::RawValue;
 
-pub use demands::{DemandOptions, read_demands};
+pub use demands::matrix::read_matrix;
+pub use demands::read::{DemandOptions, read_demands};
 pub use export::lightpaths_csv;
-pub use matrix::read_matrix;
-pub use text::decode_unicode;
+pub use text::encoding::decode_unicode;
 
-use self::draft::Draft;
+use self::{
+    networks::{draft::Draft, edge_list, gml, gnpy, graphml, node_link, sndlib},
+    text::xml,
+};
 use crate::{
     codec::{parse_json, parse_yaml},
     error::{Error, Result, at_most},
@@ -51,7 +42,8 @@ pub fn read_network(
     fallback_id: Option<&str>,
 ) -> Result<Imported> {
     let mut warnings = Vec::new();
-    let text = text::decode(&request.content, request.encoding.as_deref(), &mut warnings)?;
+    let text =
+        text::encoding::decode(&request.content, request.encoding.as_deref(), &mut warnings)?;
     let mut imported = match read_own(&text)? {
         Some(export) => Imported {
             export,
@@ -230,7 +222,7 @@ fn read_foreign(text: &str) -> Result<Draft> {
 
 fn json_value(text: &str) -> Result<serde_json::Value> {
     check_size(text)?;
-    text::check_nesting(text)?;
+    text::encoding::check_nesting(text)?;
     serde_json::from_str(text).map_err(not_json)
 }
 

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::{demands::Demands, *};
+use super::{demands::read::Demands, *};
 use crate::{
     network::Network,
     testing::{

@@ -2,11 +2,11 @@
 
 use prost_reflect::{FieldDescriptor, Kind};
 
-use super::{
+use crate::formats::{
     at_line,
-    demands::{Entry, Reader},
-    number::is_number,
-    table::{Row, Table, check_columns, list},
+    demands::read::{Entry, Reader},
+    text::number::is_number,
+    text::table::{Row, Table, check_columns, list},
 };
 use crate::{
     codec::text_to_wire,
@@ -190,7 +190,7 @@ fn encode(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<Vec<u
 fn plain(table: &Table, field: &FieldDescriptor, cell: &str) -> Result<String, String> {
     Ok(match field.kind() {
         Kind::String | Kind::Message(_) => cell.into(),
-        Kind::Enum(_) => super::table::column_name(cell),
+        Kind::Enum(_) => crate::formats::text::table::column_name(cell),
         Kind::Bool => match cell.to_lowercase().as_str() {
             "true" | "yes" | "y" | "1" => "true".into(),
             "false" | "no" | "n" | "0" => "false".into(),

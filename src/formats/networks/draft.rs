@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::Imported;
+use crate::formats::Imported;
 use crate::{
     error::{Error, Result, at_most, in_range, listed, quoted},
     limits,
@@ -103,7 +103,7 @@ impl Draft {
             match name.to_lowercase().as_str() {
                 "srlg" | "srlgs" => edge
                     .srlgs
-                    .extend(super::table::list(&value).map(String::from)),
+                    .extend(crate::formats::text::table::list(&value).map(String::from)),
                 "fibers" | "fibres" => {
                     let count = value
                         .trim()

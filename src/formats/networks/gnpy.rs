@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-use super::{
-    draft::{Draft, Edge, Listing, Node},
-    node_link::{items, name, number},
-};
 use crate::error::{Error, Result, listed, quoted};
+use crate::formats::{
+    networks::draft::{Draft, Edge, Listing, Node},
+    networks::node_link::{items, name, number},
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

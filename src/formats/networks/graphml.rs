@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use roxmltree::Document;
 
-use super::{
-    draft::{Draft, Edge, Listing, Node},
-    text::Lines,
-    xml::{at_node, child_text, children, number, required},
-};
 use crate::error::{Result, at_most};
+use crate::formats::{
+    networks::draft::{Draft, Edge, Listing, Node},
+    text::encoding::Lines,
+    text::xml::{at_node, child_text, children, number, required},
+};
 
 const MAX_KEYS: usize = 1_000;
 /// A default is copied for every element that uses it.

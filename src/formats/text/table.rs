@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{at_line, check_size, number::Numbers, text::Lines};
+use crate::formats::{at_line, check_size, text::encoding::Lines, text::number::Numbers};
 use crate::{
     error::{Error, Result, at_most, quoted},
     limits,
@@ -74,7 +74,7 @@ fn delimiter(text: &str) -> u8 {
             && line
                 .split_whitespace()
                 .filter(|word| word.contains(','))
-                .all(super::number::is_number)
+                .all(crate::formats::text::number::is_number)
     };
     let tabs_and_spaces = lines.iter().any(|line| line.contains('\t'))
         && lines
@@ -132,7 +132,7 @@ impl Table {
                 && cells().any(is_quantity);
             if is_comment(line) && !is_header {
                 let like_a_row = cells().count() > 2
-                    && cells().any(super::number::is_number)
+                    && cells().any(crate::formats::text::number::is_number)
                     && (delimiter != b' ' || cells().count() == 3);
                 commented_rows.extend(like_a_row.then(|| (index + 1).to_string()));
                 prepared.push(String::new());
@@ -259,7 +259,10 @@ impl Table {
                     .all(|cell| cell.len() > 1);
                 let is_header =
                     (spelt_out || only_here() || row.cells.iter().any(|cell| is_quantity(cell)))
-                        && !row.cells.iter().any(|cell| super::number::is_number(cell));
+                        && !row
+                            .cells
+                            .iter()
+                            .any(|cell| crate::formats::text::number::is_number(cell));
                 is_header.then_some((index, names))
             })
     }

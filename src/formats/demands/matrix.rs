@@ -1,10 +1,10 @@
 //! Traffic matrices, with or without labels.
 
-use super::{
+use crate::formats::{
     at_line,
-    number::is_number,
-    table::{Row, Table},
-    text,
+    text::encoding as text,
+    text::number::is_number,
+    text::table::{Row, Table},
 };
 use crate::{
     error::{Error, Result},

@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use super::draft::{Draft, Edge, Listing, Node};
 use crate::error::{Error, Result};
+use crate::formats::networks::draft::{Draft, Edge, Listing, Node};
 
 /// An id, which may be written as text or as a number.
 pub fn name(value: &Value, field: &str) -> Result<String> {

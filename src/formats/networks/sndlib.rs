@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use roxmltree::Document;
 
-use super::{
+use crate::formats::{
     at_line,
-    demands::Entry,
-    draft::{Draft, Edge, Node},
-    text::Lines,
-    xml::{child_text, children, number, required},
+    demands::read::Entry,
+    networks::draft::{Draft, Edge, Node},
+    text::encoding::Lines,
+    text::xml::{child_text, children, number, required},
 };
 use crate::{
     error::{Error, Result, quoted},

@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::{
-    at_line,
-    draft::{Draft, Edge, Node},
-    number::is_number,
-    table::{Row, Table, check_columns, is_quantity, list},
-};
 use crate::error::{Error, Result, listed, quoted};
+use crate::formats::{
+    at_line,
+    networks::draft::{Draft, Edge, Node},
+    text::number::is_number,
+    text::table::{Row, Table, check_columns, is_quantity, list},
+};
 
 #[derive(Default)]
 struct Columns {

@@ -1,9 +1,9 @@
 //! GML, as the Internet Topology Zoo and NetworkX write it.
 
-use super::{
+use crate::formats::{
     at_line,
-    draft::{Draft, Edge, Listing, Node},
-    text::too_deep,
+    networks::draft::{Draft, Edge, Listing, Node},
+    text::encoding::too_deep,
 };
 use crate::{
     error::{Error, Result, quoted},

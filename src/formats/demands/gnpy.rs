@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::{
-    demands::{Entry, Reader},
-    node_link::{items, name, number},
+use crate::formats::{
+    demands::read::{Entry, Reader},
+    networks::node_link::{items, name, number},
 };
 use crate::{
     error::{Error, Result, quoted},

@@ -2,9 +2,9 @@
 
 use roxmltree::{Document, Node};
 
-use super::{
+use crate::formats::{
     at_line,
-    text::{line_of, too_deep},
+    text::encoding::{line_of, too_deep},
 };
 use crate::{
     error::{Error, Result, quoted},
