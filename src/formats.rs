@@ -14,16 +14,21 @@ use serde_json::value::RawValue;
 pub use demands::matrix::read_matrix;
 pub use demands::read::{DemandOptions, read_demands};
 pub use export::lightpaths_csv;
-pub use text::encoding::decode_unicode;
+pub use text::{encoding::decode_unicode, message::read_message};
 
 use self::{
     networks::{draft::Draft, edge_list, gml, gnpy, graphml, node_link, sndlib},
-    text::xml,
+    text::{
+        bounds::check_size,
+        json::{self, not_json},
+        lines::at_line,
+        message::read_yaml,
+        xml,
+    },
 };
 use crate::{
-    codec::{parse_json, parse_yaml},
-    error::{Error, Result, at_most},
-    limits,
+    codec::parse_json,
+    error::{Error, Result},
     proto::v1,
 };
 
@@ -105,33 +110,6 @@ pub fn apply_settings(network: &mut v1::Network, settings: &v1::ImportNetworkReq
     }
 }
 
-/// Reads one of our own messages from JSON or YAML.
-pub fn read_message<M: prost::Name + Default>(bytes: &[u8]) -> Result<M> {
-    let text = decode_unicode(bytes)?;
-    if text.trim_start().starts_with('{') {
-        parse_json(text.as_bytes())
-    } else {
-        yaml(&text)
-    }
-}
-
-fn yaml<M: prost::Name + Default>(text: &str) -> Result<M> {
-    check_size(text)?;
-    parse_yaml(text)
-}
-
-fn check_size(text: &str) -> Result<()> {
-    at_most(
-        "bytes in a file of this format",
-        text.len(),
-        limits::FILE_BYTES,
-    )
-}
-
-fn not_json(error: serde_json::Error) -> Error {
-    Error::malformed(format!("not valid JSON: {error}"))
-}
-
 /// A network, an export or a plan of our own; None if the text is none of these.
 fn read_own(text: &str) -> Result<Option<v1::NetworkExport>> {
     let alone = |network| v1::NetworkExport {
@@ -146,8 +124,8 @@ fn read_own(text: &str) -> Result<Option<v1::NetworkExport>> {
             })
         };
         return match () {
-            () if has_key("links") || has_key("builtin") => yaml(text).map(alone).map(Some),
-            () if has_key("network") && has_key("lightpaths") => yaml(text).map(Some),
+            () if has_key("links") || has_key("builtin") => read_yaml(text).map(alone).map(Some),
+            () if has_key("network") && has_key("lightpaths") => read_yaml(text).map(Some),
             () => Ok(None),
         };
     }
@@ -196,7 +174,7 @@ fn read_foreign(text: &str) -> Result<Draft> {
     check_size(text)?;
     match text.trim_start().chars().next() {
         Some('{') => {
-            let value = json_value(text)?;
+            let value = json::parse(text)?;
             if value.get("links").or(value.get("edges")).is_some() {
                 node_link::read(&value)
             } else {
@@ -218,14 +196,4 @@ fn read_foreign(text: &str) -> Result<Draft> {
         _ if gml::is_gml(text) => gml::read(text),
         _ => edge_list::read(text),
     }
-}
-
-fn json_value(text: &str) -> Result<serde_json::Value> {
-    check_size(text)?;
-    text::encoding::check_nesting(text)?;
-    serde_json::from_str(text).map_err(not_json)
-}
-
-fn at_line(line: usize, cause: impl std::fmt::Display) -> Error {
-    Error::malformed(format!("line {line}: {cause}"))
 }

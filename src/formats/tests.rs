@@ -3,6 +3,7 @@ use serde_json::json;
 
 use super::{demands::read::Demands, *};
 use crate::{
+    limits,
     network::Network,
     testing::{
         Lab, parse,

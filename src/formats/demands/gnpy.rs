@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::formats::{
     demands::read::{Entry, Reader},
-    networks::node_link::{items, name, number},
+    text::json::{items, name, number},
 };
 use crate::{
     error::{Error, Result, quoted},

@@ -2,6 +2,7 @@
 
 use crate::formats::{
     at_line,
+    text::delimited,
     text::encoding as text,
     text::number::is_number,
     text::table::{Row, Table},
@@ -24,7 +25,7 @@ pub fn read_matrix(
     network: &Network,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Traffic>> {
-    let table = Table::read(&text::decode(bytes, None, warnings)?, warnings)?;
+    let table = delimited::read(&text::decode(bytes, None, warnings)?, warnings)?;
     let all = read(&table, network, warnings)?
         .into_iter()
         .collect::<Result<Vec<Traffic>>>()?;
@@ -70,7 +71,7 @@ pub fn read(
         table.rows[..table.rows.len() - rows.len()]
             .iter()
             .take(20)
-            .map(Row::skipped),
+            .map(Row::title_warning),
     );
     let first = rows
         .first()

@@ -7,8 +7,14 @@ use serde_json::value::RawValue;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::{
-    check_size, demands::matrix, json_value, networks::gnpy, networks::sndlib, not_json,
-    text::encoding as text, text::table::Table, text::xml,
+    check_size,
+    demands::matrix,
+    networks::sndlib,
+    not_json,
+    text::encoding as text,
+    text::table::Table,
+    text::xml,
+    text::{delimited, header::Header, json, lines::Lines},
 };
 use crate::{
     codec::{check_wire, json_to_wire},
@@ -118,8 +124,8 @@ impl Reader<'_> {
                 {
                     return self.own_json(text, list.get());
                 }
-                let file = json_value(text)?;
-                self.gnpy(gnpy::unwrapped(&file, "path-request").ok_or_else(|| {
+                let file = json::parse(text)?;
+                self.gnpy(json::object_with(&file, "path-request").ok_or_else(|| {
                     Error::malformed("expected a list of requests, or GNPy's path-request")
                 })?)
             }
@@ -136,8 +142,8 @@ impl Reader<'_> {
                 .and_then(|()| sndlib::read_native(text))
                 .map(|file| self.sndlib(file)),
             _ => {
-                let table = Table::read(text, &mut self.warnings)?;
-                if table.header().is_none() && matrix::is_matrix(&table) {
+                let table = delimited::read(text, &mut self.warnings)?;
+                if Header::find(&table).is_none() && matrix::is_matrix(&table) {
                     self.matrix(&table)
                 } else {
                     self.table(&table)
@@ -250,7 +256,7 @@ impl Reader<'_> {
         self.has_flags = true;
         let (items, lines): (Vec<&RawValue>, _) = (
             serde_json::from_str(list).map_err(not_json)?,
-            text::Lines::new(text),
+            Lines::new(text),
         );
         at_most("demands", items.len(), limits::LIST_ENTRIES)?;
         let entry = |(index, item): (usize, &RawValue)| {

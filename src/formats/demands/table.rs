@@ -6,7 +6,10 @@ use crate::formats::{
     at_line,
     demands::read::{Entry, Reader},
     text::number::is_number,
-    text::table::{Row, Table, check_columns, list},
+    text::{
+        header::{Header, snake_case},
+        table::{Row, Table, list_entries, warn_of_titles},
+    },
 };
 use crate::{
     codec::text_to_wire,
@@ -80,7 +83,9 @@ fn field_name(name: String, known: &[Column]) -> String {
 impl Reader<'_> {
     pub fn table(&mut self, table: &Table) -> Result<Vec<Entry>> {
         let known = known_columns();
-        let (above, first, names) = match table.header() {
+        let (above, first, names) = match Header::find(table)
+            .map(|header| (header.above.len(), header.names))
+        {
             Some((index, names)) => (
                 index,
                 index + 1,
@@ -107,9 +112,15 @@ impl Reader<'_> {
                 )
             }
         };
-        self.warnings
-            .extend(table.rows[..above].iter().take(20).map(Row::skipped));
-        check_columns(&table.rows[above], &names)?;
+        warn_of_titles(&table.rows[..above], &mut self.warnings);
+        let header = Header {
+            above: &table.rows[..above],
+            row: &table.rows[above],
+            below: &table.rows[first..],
+            names,
+        };
+        header.check_distinct()?;
+        let names = header.names;
         let column = |name: &String| match known.iter().find(|column| column.0.name() == name) {
             None if !REMARKS.contains(&name.as_str()) => {
                 let hint = suggestion(name, known.iter().map(|column| column.0.name()));
@@ -165,7 +176,7 @@ fn encode(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<Vec<u
     {
         let mut own = Vec::new();
         let values: Vec<&str> = if field.is_list() {
-            list(cell).collect()
+            list_entries(cell).collect()
         } else {
             vec![cell]
         };
@@ -190,7 +201,7 @@ fn encode(table: &Table, row: &Row, columns: &[Option<&Column>]) -> Result<Vec<u
 fn plain(table: &Table, field: &FieldDescriptor, cell: &str) -> Result<String, String> {
     Ok(match field.kind() {
         Kind::String | Kind::Message(_) => cell.into(),
-        Kind::Enum(_) => crate::formats::text::table::column_name(cell),
+        Kind::Enum(_) => snake_case(cell),
         Kind::Bool => match cell.to_lowercase().as_str() {
             "true" | "yes" | "y" | "1" => "true".into(),
             "false" | "no" | "n" | "0" => "false".into(),

@@ -103,7 +103,7 @@ impl Draft {
             match name.to_lowercase().as_str() {
                 "srlg" | "srlgs" => edge
                     .srlgs
-                    .extend(crate::formats::text::table::list(&value).map(String::from)),
+                    .extend(crate::formats::text::table::list_entries(&value).map(String::from)),
                 "fibers" | "fibres" => {
                     let count = value
                         .trim()

@@ -7,7 +7,11 @@ use crate::formats::{
     at_line,
     networks::draft::{Draft, Edge, Node},
     text::number::is_number,
-    text::table::{Row, Table, check_columns, is_quantity, list},
+    text::{
+        delimited,
+        header::{Header, is_quantity},
+        table::{Row, Table, list_entries},
+    },
 };
 
 #[derive(Default)]
@@ -23,13 +27,16 @@ struct Columns {
 
 pub fn read(text: &str) -> Result<Draft> {
     let mut draft = Draft::default();
-    let table = Table::read(text, &mut draft.warnings)?;
-    let (above, columns, data) = match table.header() {
-        Some((index, names)) => (
-            &table.rows[..index],
-            named_columns(&table.rows[index], &names, &mut draft)?,
-            &table.rows[index + 1..],
-        ),
+    let table = delimited::read(text, &mut draft.warnings)?;
+    let (above, columns, data) = match Header::find(&table) {
+        Some(header) => {
+            header.check_distinct()?;
+            (
+                header.above,
+                named_columns(header.row, &header.names, &mut draft)?,
+                header.below,
+            )
+        }
         None => {
             let is_edge = |row: &Row| row.cells.len() > 2 && is_number(without_unit(row.cell(2)));
             // Without lengths, a line of counts has the shape of a link. It tells how many follow.
@@ -112,7 +119,7 @@ fn read_preamble(rows: &[Row], draft: &mut Draft) -> Result<()> {
             Err(_) if draft.warnings.len() > 20 => {
                 return Err(Error::malformed("the format is not recognised"));
             }
-            Err(_) => draft.warn(row.skipped()),
+            Err(_) => draft.warn(row.title_warning()),
         }
     }
     let (nodes, edges) = (draft.nodes.len(), draft.edges.len());
@@ -137,7 +144,6 @@ fn read_preamble(rows: &[Row], draft: &mut Draft) -> Result<()> {
 }
 
 fn named_columns(header: &Row, names: &[String], draft: &mut Draft) -> Result<Columns> {
-    check_columns(header, names)?;
     let mut columns = Columns {
         count: names.len(),
         ..Columns::default()
@@ -241,7 +247,7 @@ fn edge(table: &Table, row: &Row, columns: &Columns) -> Result<Edge> {
         to: to.into(),
         length_km: length.transpose()?,
         fibers: fibers.transpose()?,
-        srlgs: list(cell(columns.srlgs).unwrap_or_default())
+        srlgs: list_entries(cell(columns.srlgs).unwrap_or_default())
             .map(String::from)
             .collect(),
     })

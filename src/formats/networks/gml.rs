@@ -1,13 +1,10 @@
 //! GML, as the Internet Topology Zoo and NetworkX write it.
 
+use crate::error::{Error, Result, quoted};
 use crate::formats::{
     at_line,
     networks::draft::{Draft, Edge, Listing, Node},
-    text::encoding::too_deep,
-};
-use crate::{
-    error::{Error, Result, quoted},
-    limits,
+    text::bounds::check_depth,
 };
 
 /// A key with a value, or with a list of further entries.
@@ -95,9 +92,7 @@ impl<'a> Tokens<'a> {
     }
 
     fn list(&mut self, depth: usize) -> Result<Vec<Entry<'a>>> {
-        if depth > limits::NESTING {
-            return Err(too_deep(self.line));
-        }
+        check_depth(depth, || self.line)?;
         let mut entries = Vec::new();
         loop {
             let key = match self.next()? {

@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::error::{Error, Result, listed, quoted};
 use crate::formats::{
     networks::draft::{Draft, Edge, Listing, Node},
-    networks::node_link::{items, name, number},
+    text::json::{items, name, number, object_with},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,14 +26,6 @@ struct Element<'a> {
     kind: Kind,
     value: &'a Value,
     next: Vec<usize>,
-}
-
-/// The object that has `key`: the file itself, or what the YANG dialect's wrapper holds.
-pub fn unwrapped<'a>(file: &'a Value, key: &str) -> Option<&'a Value> {
-    [file]
-        .into_iter()
-        .chain(file.as_object()?.values())
-        .find(|value| value.get(key).is_some())
 }
 
 fn element(value: &Value) -> Result<Element<'_>> {
@@ -106,7 +98,7 @@ fn connected(topology: &Value) -> Result<Vec<Element<'_>>> {
 }
 
 pub fn read(file: &Value) -> Result<Draft> {
-    let topology = unwrapped(file, "elements")
+    let topology = object_with(file, "elements")
         .ok_or_else(|| Error::malformed("this JSON has neither links, edges nor elements"))?;
     let elements = connected(topology)?;
     let mut draft = Draft {

@@ -7,8 +7,8 @@ use roxmltree::Document;
 use crate::error::{Result, at_most};
 use crate::formats::{
     networks::draft::{Draft, Edge, Listing, Node},
-    text::encoding::Lines,
-    text::xml::{at_node, child_text, children, number, required},
+    text::lines::Lines,
+    text::xml::{at_element, child_text, children, number, required_attribute},
 };
 
 const MAX_KEYS: usize = 1_000;
@@ -19,13 +19,13 @@ pub fn read(document: &Document) -> Result<Draft> {
     let root = document.root_element();
     let graph = children(root, "graph")
         .next()
-        .ok_or_else(|| at_node(root, "there is no <graph>"))?;
+        .ok_or_else(|| at_element(root, "there is no <graph>"))?;
     let name = |node: roxmltree::Node| node.tag_name().name().to_owned();
     if let Some(odd) = root
         .descendants()
         .find(|node| *node != graph && ["graph", "hyperedge"].contains(&name(*node).as_str()))
     {
-        return Err(at_node(
+        return Err(at_element(
             odd,
             "only one graph, without nested graphs or hyperedges, can be read",
         ));
@@ -50,7 +50,7 @@ pub fn read(document: &Document) -> Result<Draft> {
     if let Some((key, _)) = keys().find(|(key, _)| {
         child_text(*key, "default").is_some_and(|text| text.len() > MAX_DEFAULT_BYTES)
     }) {
-        return Err(at_node(
+        return Err(at_element(
             key,
             format!("the default is over the limit of {MAX_DEFAULT_BYTES} bytes"),
         ));
@@ -94,7 +94,7 @@ pub fn read(document: &Document) -> Result<Draft> {
     for node in children(graph, "node") {
         let longitude = number(node, first(node, &["longitude", "lon", "lng"]).as_deref())?;
         let latitude = number(node, first(node, &["latitude", "lat"]).as_deref())?;
-        let key = required(node, "id", node.attribute("id"))?.into();
+        let key = required_attribute(node, "id")?.into();
         draft.nodes.push(Node {
             key,
             label: first(node, &["label", "name"]),
@@ -104,7 +104,7 @@ pub fn read(document: &Document) -> Result<Draft> {
     let lines = Lines::new(document.input_text());
     for edge in children(graph, "edge") {
         let length_km = draft.length(|key| number(edge, value(edge, key).as_deref()))?;
-        let end = |name| required(edge, name, edge.attribute(name)).map(String::from);
+        let end = |name| required_attribute(edge, name).map(String::from);
         let place = format!("line {}", lines.at(edge.range().start));
         let own = children(edge, "data").filter_map(|data| {
             Some((

@@ -4,41 +4,7 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 use crate::formats::networks::draft::{Draft, Edge, Listing, Node};
-
-/// An id, which may be written as text or as a number.
-pub fn name(value: &Value, field: &str) -> Result<String> {
-    match &value[field] {
-        Value::String(text) => Ok(text.trim().into()),
-        Value::Number(number) => Ok(number.to_string()),
-        Value::Null => Err(Error::invalid(field, "is required")),
-        _ => Err(Error::invalid(field, "must be text or a number")),
-    }
-}
-
-/// A number, which may be written as text. YANG's `[null]` is no number, like `null`.
-pub fn number(value: &Value, field: &str) -> Result<Option<f64>> {
-    let found = match value {
-        Value::Null => return Ok(None),
-        Value::Array(items) if items.iter().all(Value::is_null) => return Ok(None),
-        Value::String(text) => text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_finite()),
-        other => other.as_f64(),
-    };
-    found
-        .map(Some)
-        .ok_or_else(|| Error::invalid(field, "must be a number"))
-}
-
-pub fn items<'a>(value: &'a Value, field: &str) -> Result<&'a [Value]> {
-    match &value[field] {
-        Value::Array(items) => Ok(items),
-        Value::Null => Ok(&[]),
-        _ => Err(Error::invalid(field, "must be a list")),
-    }
-}
+use crate::formats::text::json::{items, name, number};
 
 fn attribute(value: &Value, keys: &[&str]) -> Result<Option<f64>> {
     let fields = || value.as_object().into_iter().flatten();

@@ -8,8 +8,8 @@ use crate::formats::{
     at_line,
     demands::read::Entry,
     networks::draft::{Draft, Edge, Node},
-    text::encoding::Lines,
-    text::xml::{child_text, children, number, required},
+    text::lines::Lines,
+    text::xml::{child_text, children, number, required_attribute, required_child_text},
 };
 use crate::{
     error::{Error, Result, quoted},
@@ -86,13 +86,13 @@ pub fn read_xml(document: &Document) -> Result<File> {
             .zip(coordinate("y")?)
             .filter(|_| geographic);
         file.draft.nodes.push(Node {
-            key: required(node, "id", node.attribute("id"))?.into(),
+            key: required_attribute(node, "id")?.into(),
             label: None,
             position,
         });
     }
     for link in all("link") {
-        let end = |name| required(link, name, child_text(link, name)).map(String::from);
+        let end = |name| required_child_text(link, name).map(String::from);
         let id = link.attribute("id").unwrap_or_default().into();
         file.draft.edges.push(Edge {
             place: place(link),

@@ -4,171 +4,148 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::formats::at_line;
-use crate::{
-    error::{Error, Result, quoted},
-    limits,
-};
+use super::lines::{at_line, line_of};
+use crate::error::{Error, Result, quoted};
 
-/// What a byte-order mark, or the zero bytes of UTF-16 without one, say. Also gives the mark's length.
-fn marked(bytes: &[u8]) -> Result<Option<(&'static Encoding, usize)>> {
-    Ok(match bytes {
+const BYTE_ORDER_MARK: char = '\u{feff}';
+/// Ctrl-Z, with which DOS programs end a file.
+const END_OF_FILE_MARK: char = '\x1a';
+/// An XML declaration comes first and is short, so only this much is searched for it.
+const XML_DECLARATION_BYTES: usize = 200;
+
+/// Decodes a file, and makes every line end in a line feed.
+///
+/// The file's first bytes decide the encoding if they can, then the user's `label`, then a guess.
+pub fn decode(bytes: &[u8], label: Option<&str>, warnings: &mut Vec<String>) -> Result<String> {
+    let named = label.map(encoding_named).transpose()?;
+    let text = match (decode_by_signature(bytes)?, named) {
+        (Some(text), _) => text,
+        (None, Some(encoding)) => decode_strictly(encoding, bytes)?,
+        (None, None) => decode_by_guess(bytes, warnings)?,
+    };
+
+    let text = text
+        .trim_start_matches(BYTE_ORDER_MARK)
+        .trim_end_matches(['\0', END_OF_FILE_MARK])
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+
+    if let Some(offset) = text.find('\0') {
+        let line = line_of(&text, offset);
+        return Err(at_line(
+            line,
+            "there is a zero byte, so this is no text file",
+        ));
+    }
+    if text.trim().is_empty() {
+        return Err(Error::malformed("the file is empty"));
+    }
+    Ok(text)
+}
+
+/// For JSON and YAML, which are Unicode by their standards.
+pub fn decode_unicode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    match decode_by_signature(bytes)? {
+        Some(text) => Ok(text),
+        None => decode_strictly(UTF_8, bytes),
+    }
+}
+
+fn encoding_named(label: &str) -> Result<&'static Encoding> {
+    Encoding::for_label_no_replacement(label.as_bytes())
+        .ok_or_else(|| Error::invalid("encoding", format!("unknown encoding {}", quoted(label))))
+}
+
+/// Goes by a byte-order mark, or by the zero bytes of UTF-16 without one. None if there is neither.
+fn decode_by_signature(bytes: &[u8]) -> Result<Option<Cow<'_, str>>> {
+    let (encoding, mark_bytes) = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             return Err(Error::malformed(
                 "UTF-32 is not supported; save it as UTF-8",
             ));
         }
+        // Zip (which .xlsx and .ods are), gzip, and the container of .xls.
         [b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return Err(Error::malformed(
                 "this is a workbook or an archive; unpack it, or save the sheet as CSV",
             ));
         }
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => Encoding::for_bom(bytes),
-    })
+        [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => match Encoding::for_bom(bytes) {
+            Some(marked) => marked,
+            None => return Ok(None),
+        },
+    };
+
+    decode_strictly(encoding, &bytes[mark_bytes..]).map(Some)
 }
 
-fn strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
-    match encoding.decode_without_bom_handling(bytes) {
-        (text, false) => Ok(text),
-        (text, true) => {
-            let line = line_of(&text, text.find('\u{fffd}').unwrap_or(0));
-            Err(at_line(
-                line,
-                format!(
-                    "the text is not valid {}; save it as UTF-8",
-                    encoding.name()
-                ),
-            ))
-        }
+/// UTF-8 if it fits, else what an XML declaration says, else Windows-1252 with a warning.
+fn decode_by_guess<'a>(bytes: &'a [u8], warnings: &mut Vec<String>) -> Result<Cow<'a, str>> {
+    // Editors save as UTF-8 and leave the declaration; other encodings are hardly ever valid UTF-8.
+    let first_invalid = match str::from_utf8(bytes) {
+        Ok(text) => return Ok(text.into()),
+        Err(error) => error.valid_up_to(),
+    };
+
+    if let Some(encoding) = declared_in_xml(bytes)
+        && encoding != UTF_8
+    {
+        return decode_strictly(encoding, bytes);
     }
+    // A code page would garble every accent of such a file, so its stray byte is reported instead.
+    if is_mostly_utf8(bytes) {
+        return decode_strictly(UTF_8, bytes);
+    }
+
+    let text = decode_strictly(WINDOWS_1252, bytes)?;
+    let line = line_of(bytes, first_invalid);
+    let sample = text.lines().nth(line - 1).unwrap_or_default().trim();
+    warnings.push(format!(
+        "line {line} is not UTF-8, so the file was read as Windows-1252, which gives {}; \
+         if that is wrong, name the code page with the encoding option",
+        quoted(sample),
+    ));
+    Ok(text)
 }
 
-/// For JSON and YAML, which are Unicode by their standards.
-pub fn decode_unicode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let (encoding, mark) = marked(bytes)?.unwrap_or((UTF_8, 0));
-    strictly(encoding, &bytes[mark..])
+fn decode_strictly<'a>(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+    let (text, had_errors) = encoding.decode_without_bom_handling(bytes);
+    if had_errors {
+        let offset = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+        let cause = format!(
+            "the text is not valid {}; save it as UTF-8",
+            encoding.name()
+        );
+        return Err(at_line(line_of(text.as_bytes(), offset), cause));
+    }
+    Ok(text)
 }
 
-fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
-    let declaration = head
-        .trim_start()
-        .strip_prefix("<?xml")?
-        .split("?>")
-        .next()?;
-    let label = declaration
-        .split_once("encoding")?
-        .1
-        .split(['"', '\''])
-        .nth(1)?;
+/// The encoding in `<?xml version="1.0" encoding="ISO-8859-1"?>`.
+fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(XML_DECLARATION_BYTES)]);
+    let opened = head.trim_start().strip_prefix("<?xml")?;
+    let declaration = opened.split("?>").next()?;
+    let (_, after_key) = declaration.split_once("encoding")?;
+    let label = after_key.split(['"', '\'']).nth(1)?;
+
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
 }
 
-/// A code page would garble every accent of such a file for the sake of a stray byte.
+/// Whether there are as many well-formed letters beyond ASCII as there are faults.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let accents = bytes
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars())
-        .filter(|letter| !letter.is_ascii());
-    accents.count()
-        >= bytes
-            .utf8_chunks()
-            .filter(|chunk| !chunk.invalid().is_empty())
-            .count()
-}
-
-/// Decodes a file, and makes every line end in a line feed.
-pub fn decode(bytes: &[u8], named: Option<&str>, warnings: &mut Vec<String>) -> Result<String> {
-    let unknown =
-        |label: &str| Error::invalid("encoding", format!("unknown encoding {}", quoted(label)));
-    let named = named
-        .map(|label| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| unknown(label))
-        })
-        .transpose()?;
-    let text = match (marked(bytes)?, named, str::from_utf8(bytes)) {
-        (Some((encoding, mark)), ..) => strictly(encoding, &bytes[mark..])?,
-        (None, Some(encoding), _) => strictly(encoding, bytes)?,
-        // Editors save as UTF-8 and leave the declaration; other encodings are hardly ever valid UTF-8.
-        (None, None, Ok(text)) => text.into(),
-        (None, None, Err(error)) => match declared(bytes).filter(|&encoding| encoding != UTF_8) {
-            Some(encoding) => strictly(encoding, bytes)?,
-            None if is_mostly_utf8(bytes) => strictly(UTF_8, bytes)?,
-            None => {
-                let index = bytes[..error.valid_up_to()]
-                    .iter()
-                    .filter(|&&byte| byte == b'\n')
-                    .count();
-                let text = strictly(WINDOWS_1252, bytes)?;
-                warnings.push(format!(
-                    "line {} is not UTF-8, so the file was read as Windows-1252, which gives {}; \
-                     if that is wrong, name the code page with the encoding option",
-                    index + 1,
-                    quoted(text.lines().nth(index).unwrap_or_default().trim()),
-                ));
-                text
-            }
-        },
-    };
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches(['\0', '\x1a']);
-    let text = text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
-    match text.find('\0') {
-        Some(at) => Err(at_line(
-            line_of(&text, at),
-            "there is a zero byte, so this is no text file",
-        )),
-        None if text.trim().is_empty() => Err(Error::malformed("the file is empty")),
-        None => Ok(text),
+    let mut accents = 0;
+    let mut faults = 0;
+    for chunk in bytes.utf8_chunks() {
+        accents += chunk
+            .valid()
+            .chars()
+            .filter(|letter| !letter.is_ascii())
+            .count();
+        faults += usize::from(!chunk.invalid().is_empty());
     }
-}
-
-pub fn line_of(text: &str, offset: usize) -> usize {
-    1 + text.as_bytes()[..offset]
-        .iter()
-        .filter(|&&byte| byte == b'\n')
-        .count()
-}
-
-/// Finds the lines of many offsets without counting from the start each time.
-pub struct Lines(Vec<usize>);
-
-impl Lines {
-    pub fn new(text: &str) -> Self {
-        Self(text.match_indices('\n').map(|found| found.0).collect())
-    }
-
-    pub fn at(&self, offset: usize) -> usize {
-        1 + self.0.partition_point(|&end| end < offset)
-    }
-}
-
-pub fn too_deep(line: usize) -> Error {
-    Error::over_limit("levels of nesting", "this many", limits::NESTING).at(format!("line {line}"))
-}
-
-/// Refuses brackets nested past the limit, before a parser spends time or stack on them.
-pub fn check_nesting(text: &str) -> Result<()> {
-    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-    for (at, byte) in text.bytes().enumerate() {
-        match byte {
-            _ if std::mem::take(&mut escaped) => {}
-            b'\\' => escaped = in_string,
-            b'"' => in_string = !in_string,
-            b'\n' => in_string = false,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        if depth > limits::NESTING {
-            return Err(too_deep(line_of(text, at)));
-        }
-    }
-    Ok(())
+    accents >= faults
 }

@@ -1,104 +1,128 @@
-//! What the two XML formats share.
+//! Parses XML within limits, and reads its elements with errors that name their line.
+
+use std::fmt::Display;
 
 use roxmltree::{Document, Node};
 
-use crate::formats::{
-    at_line,
-    text::encoding::{line_of, too_deep},
+use super::{
+    bounds::check_depth,
+    lines::{at_line, line_of},
+    number::{not_a_number, parse_finite},
 };
-use crate::{
-    error::{Error, Result, quoted},
-    limits,
-};
+use crate::error::{Error, Result};
 
 /// The parser compares each attribute of a tag with all the others.
 const MAX_TAG_BYTES: usize = 8 << 10;
+/// How comments, character data and processing instructions open and close. They hold no tags.
+const OPAQUE_SECTIONS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
 
 /// Document type definitions, and so entity expansion, are refused.
 pub fn parse(text: &str) -> Result<Document<'_>> {
-    check_shape(text)?;
+    check_tags(text)?;
+
     // The declaration must come first, but files get blank lines put above it.
-    let text = if text.trim_start().starts_with("<?xml") {
-        text.trim_start()
+    let trimmed = text.trim_start();
+    let text = if trimmed.starts_with("<?xml") {
+        trimmed
     } else {
         text
     };
     Document::parse(text).map_err(|error| Error::malformed(format!("not valid XML: {error}")))
 }
 
-/// The parser recurses, so depth is checked before it runs.
-fn check_shape(text: &str) -> Result<()> {
-    let (mut depth, mut at) = (0usize, 0);
-    while let Some(found) = text[at..].find('<') {
-        at += found;
-        let rest = &text[at..];
-        if let Some((open, close)) = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
-            .into_iter()
-            .find(|marks| rest.starts_with(marks.0))
-        {
-            at += rest[open.len()..]
-                .find(close)
-                .map_or(rest.len(), |end| open.len() + end);
+/// Checks the length and depth of tags before the parser runs, since it recurses.
+fn check_tags(text: &str) -> Result<()> {
+    let mut depth = 0usize;
+    let mut offset = 0;
+    while let Some(distance) = text[offset..].find('<') {
+        offset += distance;
+        let rest = &text[offset..];
+        if let Some(length) = opaque_section_length(rest) {
+            offset += length;
             continue;
         }
-        let mut quote = None;
-        let end = rest.bytes().take(MAX_TAG_BYTES).position(|byte| {
-            if matches!(byte, b'"' | b'\'') && quote.is_none_or(|open| open == byte) {
-                quote = quote.xor(Some(byte));
-            }
-            byte == b'>' && quote.is_none()
-        });
-        let end = end.ok_or_else(|| {
-            at_line(
-                line_of(text, at),
-                format!("a tag does not end within {MAX_TAG_BYTES} bytes"),
-            )
-        })?;
-        depth = if rest.starts_with("</") {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(!rest[..end].ends_with('/'))
+
+        let Some(tag) = leading_tag(rest) else {
+            let cause = format!("a tag does not end within {MAX_TAG_BYTES} bytes");
+            return Err(at_line(line_of(text, offset), cause));
         };
-        if depth > limits::NESTING {
-            return Err(too_deep(line_of(text, at)));
+        if tag.starts_with("</") {
+            depth = depth.saturating_sub(1);
+        } else if !tag.ends_with('/') {
+            depth += 1;
         }
-        at += end;
+        check_depth(depth, || line_of(text, offset))?;
+        offset += tag.len();
     }
     Ok(())
 }
 
-pub fn children<'a, 'x>(
-    parent: Node<'a, 'x>,
+/// If `text` begins with one of [`OPAQUE_SECTIONS`], the bytes before its closing mark.
+fn opaque_section_length(text: &str) -> Option<usize> {
+    let (open, close) = OPAQUE_SECTIONS
+        .into_iter()
+        .find(|(open, _)| text.starts_with(open))?;
+    let content = &text[open.len()..];
+    Some(open.len() + content.find(close).unwrap_or(content.len()))
+}
+
+/// The tag that `text` begins with, without its `>`. One in an attribute's value does not end it.
+fn leading_tag(text: &str) -> Option<&str> {
+    let mut open_quote = None;
+    for (offset, byte) in text.bytes().enumerate().take(MAX_TAG_BYTES) {
+        match (open_quote, byte) {
+            (None, b'>') => return Some(&text[..offset]),
+            (None, b'"' | b'\'') => open_quote = Some(byte),
+            (Some(quote), _) if byte == quote => open_quote = None,
+            _ => {}
+        }
+    }
+    None
+}
+
+/// Without its namespace.
+pub fn tag_name<'a>(element: Node<'a, '_>) -> &'a str {
+    element.tag_name().name()
+}
+
+pub fn children<'a, 'input>(
+    parent: Node<'a, 'input>,
     name: &'static str,
-) -> impl Iterator<Item = Node<'a, 'x>> {
+) -> impl Iterator<Item = Node<'a, 'input>> {
     parent
         .children()
-        .filter(move |child| child.tag_name().name() == name)
+        .filter(move |child| tag_name(*child) == name)
 }
 
 pub fn child_text<'a>(parent: Node<'a, '_>, name: &'static str) -> Option<&'a str> {
     children(parent, name).next()?.text().map(str::trim)
 }
 
-pub fn at_node(node: Node, cause: impl std::fmt::Display) -> Error {
-    at_line(
-        line_of(node.document().input_text(), node.range().start),
-        cause,
-    )
+pub fn required_child_text<'a>(parent: Node<'a, '_>, name: &'static str) -> Result<&'a str> {
+    child_text(parent, name).ok_or_else(|| missing(parent, name))
 }
 
-pub fn required<'a>(node: Node, name: &str, value: Option<&'a str>) -> Result<&'a str> {
-    value
-        .map(str::trim)
-        .ok_or_else(|| at_node(node, format!("<{}> has no {name}", node.tag_name().name())))
+pub fn required_attribute<'a>(element: Node<'a, '_>, name: &str) -> Result<&'a str> {
+    let value = element.attribute(name).map(str::trim);
+    value.ok_or_else(|| missing(element, name))
 }
 
-pub fn number(node: Node, text: Option<&str>) -> Result<Option<f64>> {
-    let parse = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
-    let given = text.map(str::trim).filter(|text| !text.is_empty());
-    given
-        .map(|text| {
-            parse(text).ok_or_else(|| at_node(node, format!("{} is not a number", quoted(text))))
-        })
-        .transpose()
+/// Reads `text`, which belongs to `element`. None if it is missing or blank.
+pub fn number(element: Node, text: Option<&str>) -> Result<Option<f64>> {
+    let text = text.unwrap_or_default().trim();
+    if text.is_empty() {
+        return Ok(None);
+    }
+
+    let value = parse_finite(text).ok_or_else(|| at_element(element, not_a_number(text)))?;
+    Ok(Some(value))
+}
+
+pub fn at_element(element: Node, cause: impl Display) -> Error {
+    let line = line_of(element.document().input_text(), element.range().start);
+    at_line(line, cause)
+}
+
+fn missing(element: Node, name: &str) -> Error {
+    at_element(element, format!("<{}> has no {name}", tag_name(element)))
 }
