@@ -11,8 +11,8 @@ use std::collections::HashMap;
 
 use serde_json::value::RawValue;
 
-pub use demands::matrix::read_matrix;
-pub use demands::read::{DemandOptions, read_demands};
+pub use demands::read_matrix;
+pub use demands::{DemandOptions, read_demands};
 pub use export::lightpaths_csv;
 pub use text::{encoding::decode_unicode, message::read_message};
 
@@ -23,6 +23,7 @@ use self::{
         json::{self, not_json},
         lines::at_line,
         message::read_yaml,
+        sndlib::{is_native, parse_native, parse_xml},
         xml,
     },
 };
@@ -185,14 +186,14 @@ fn read_foreign(text: &str) -> Result<Draft> {
             let document = xml::parse(text)?;
             match document.root_element().tag_name().name() {
                 "graphml" => graphml::read(&document),
-                "network" => sndlib::read_xml(&document).map(|file| file.draft),
+                "network" => parse_xml(&document).map(sndlib::read),
                 other => Err(Error::malformed(format!(
                     "XML with a root of {} is neither GraphML nor SNDlib",
                     crate::error::quoted(other)
                 ))),
             }
         }
-        _ if sndlib::is_native(text) => sndlib::read_native(text).map(|file| file.draft),
+        _ if is_native(text) => parse_native(text).map(sndlib::read),
         _ if gml::is_gml(text) => gml::read(text),
         _ => edge_list::read(text),
     }

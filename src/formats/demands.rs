@@ -1,6 +1,27 @@
-//! Demand files.
+//! Demand files and traffic matrices.
+//!
+//! Each format has a reader of its own, which fills a `Draft` with one entry a demand. `finish`
+//! then completes and checks each entry by itself, so that all errors show at once.
+//!
+//! To add a format, write a file here with a `read` that returns a `Draft`, and have
+//! `import::read_draft` recognise it. A binary format, such as a workbook, must be recognised in
+//! `import::read_demands`, before the bytes are decoded as text; if it gives a `Table`, then
+//! `import::read_table` does the rest.
 
+mod context;
+mod draft;
+mod finish;
+mod import;
+
+// One reader for each format.
 mod gnpy;
-pub mod matrix;
-pub mod read;
+mod matrix;
+mod own;
+mod sndlib;
 mod table;
+
+pub use context::DemandOptions;
+#[cfg(test)]
+pub use finish::Demands;
+pub use import::read_demands;
+pub use matrix::read_matrix;

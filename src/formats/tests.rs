@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::{demands::read::Demands, *};
+use super::{demands::Demands, *};
 use crate::{
     limits,
     network::Network,

@@ -9,5 +9,6 @@ pub mod json;
 pub mod lines;
 pub mod message;
 pub mod number;
+pub mod sndlib;
 pub mod table;
 pub mod xml;

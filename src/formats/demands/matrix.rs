@@ -1,16 +1,23 @@
-//! Traffic matrices, with or without labels.
+//! Traffic matrices, with or without labels: a row for each source, a column for each destination.
 
-use crate::formats::{
-    at_line,
-    text::delimited,
-    text::encoding as text,
-    text::number::is_number,
-    text::table::{Row, Table},
-};
+mod layout;
+
+use self::layout::Layout;
+use super::draft::{Draft, Entry, Flags, Unit};
 use crate::{
     error::{Error, Result},
-    network::{Id, Network, NodeId},
+    formats::text::{
+        delimited,
+        encoding::decode,
+        lines::at_line,
+        table::{Row, Table, warn_of_titles},
+    },
+    network::{Network, NodeId},
+    proto::v1,
 };
+
+/// Source, destination and rate.
+const LIST_COLUMNS: usize = 3;
 
 /// An entry that is not zero.
 pub struct Traffic {
@@ -20,150 +27,128 @@ pub struct Traffic {
     pub value: f64,
 }
 
+/// Reads a file that can only be a matrix. One bad entry fails it all.
 pub fn read_matrix(
     bytes: &[u8],
     network: &Network,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Traffic>> {
-    let table = delimited::read(&text::decode(bytes, None, warnings)?, warnings)?;
-    let all = read(&table, network, warnings)?
-        .into_iter()
-        .collect::<Result<Vec<Traffic>>>()?;
-    if all.is_empty() {
-        Err(Error::malformed("the matrix has no traffic"))
-    } else {
-        Ok(all)
+    let text = decode(bytes, None, warnings)?;
+    let table = delimited::read(&text, warnings)?;
+
+    let entries = read_traffic(&table, network, warnings)?;
+    if entries.is_empty() {
+        return Err(Error::malformed("the matrix has no traffic"));
     }
+    entries.into_iter().collect()
 }
 
-/// The rows from the first that is no title.
-fn body(table: &Table) -> &[Row] {
-    let is_title = |row: &&Row| {
-        row.cells.len() == 1
-            || row.cells.len() * 2 < table.rows.last().map_or(0, |last| last.cells.len())
-    };
-    &table.rows[table.rows.iter().take_while(is_title).count()..]
+/// Reads a matrix as one demand for each entry.
+pub fn read(table: &Table, network: &Network, warnings: &mut Vec<String>) -> Result<Draft> {
+    let mut entries = Vec::new();
+    for traffic in read_traffic(table, network, warnings)? {
+        entries.push(match traffic {
+            Ok(traffic) => Entry::at_line(traffic.line, Ok(to_request(&traffic, network))),
+            Err(error) => Entry {
+                place: None,
+                request: Err(error),
+            },
+        });
+    }
+
+    Ok(Draft {
+        entries,
+        unit: Unit::Unstated,
+        flags: Flags::LeftToTemplate,
+    })
 }
 
 /// Whether a table without a header is a matrix, and not a list of source, destination and rate.
 pub fn is_matrix(table: &Table) -> bool {
-    let rows = body(table);
-    let zero = |cell: &str| ["", "-"].contains(&cell) || table.parse(cell) == Ok(0.0);
-    rows.iter().any(|row| row.cells.len() > 3)
-        || rows.first().is_some_and(|first| first.cell(0).is_empty())
-        || [0, 1].into_iter().any(|header| {
-            rows.len() > header + 1
-                && rows[header..]
-                    .iter()
-                    .enumerate()
-                    .all(|(index, row)| index < 3 && zero(row.cell(index)))
-        })
+    let (_, rows) = split_titles(table);
+    let Some((first, below_first)) = rows.split_first() else {
+        return false;
+    };
+
+    let is_wider_than_list = rows.iter().any(|row| row.cells.len() > LIST_COLUMNS);
+    let has_empty_corner = first.cell(0).is_empty();
+    is_wider_than_list
+        || has_empty_corner
+        || is_small_matrix(table, rows)
+        || is_small_matrix(table, below_first)
+}
+
+/// A matrix of two or three nodes is no wider than a list, but has zeros down its diagonal.
+fn is_small_matrix(table: &Table, rows: &[Row]) -> bool {
+    let is_zero = |cell: &str| is_blank(cell) || table.parse(cell) == Ok(0.0);
+    let mut diagonal = rows.iter().enumerate().map(|(index, row)| row.cell(index));
+    (2..=LIST_COLUMNS).contains(&rows.len()) && diagonal.all(is_zero)
 }
 
 /// A bad entry is an error of its own; a bad shape is the whole matrix's.
-pub fn read(
+fn read_traffic(
     table: &Table,
     network: &Network,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Result<Traffic>>> {
-    let rows = body(table);
-    warnings.extend(
-        table.rows[..table.rows.len() - rows.len()]
-            .iter()
-            .take(20)
-            .map(Row::title_warning),
-    );
-    let first = rows
-        .first()
-        .ok_or_else(|| Error::malformed("there is no matrix"))?;
-    let count = network.nodes.len();
-    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let named = |cell: &String| !is_number(cell) && network.nodes.get(cell).is_some();
-    let mirrored = first.cell(0).is_empty()
-        && rows[1..]
-            .iter()
-            .map(|row| row.cell(0))
-            .eq(&first.cells[1..]);
-    let has_header = mirrored
-        || first.cells.iter().skip(1).any(named)
-        || rows.len() == count + 1
-        || first.cell(0).is_empty() && rows.len() != count;
-    let data = &rows[usize::from(has_header)..];
-    let has_labels = data.iter().any(|row| named(&row.cells[0])) || width == data.len() + 1;
-    let node = |row: &Row, cell: &str| {
-        network
-            .nodes
-            .find("label", cell)
-            .map_err(|error| error.at(format!("line {}", row.line)))
-    };
-    let in_order = || (0..count).map(NodeId::from_index).collect::<Vec<_>>();
-    let heads = &first.cells[first.cells.len().saturating_sub(data.len())..];
-    let columns = has_header
-        .then(|| {
-            heads
-                .iter()
-                .map(|cell| node(first, cell))
-                .collect::<Result<Vec<_>>>()
-        })
-        .transpose()?;
-    let sources = has_labels
-        .then(|| {
-            data.iter()
-                .map(|row| node(row, row.cell(0)))
-                .collect::<Result<Vec<_>>>()
-        })
-        .transpose()?;
-    if columns.is_none() && sources.is_none() {
-        if data.len() != count {
-            return Err(at_line(
-                first.line,
-                format!(
-                    "a matrix without labels needs a row for each of the {count} nodes, but has {}",
-                    data.len()
-                ),
-            ));
-        }
-        warnings.push(
-            "the matrix has no labels, so its rows and columns were taken in the order of the network's nodes".into(),
-        );
-    }
-    let columns = columns.or(sources.clone()).unwrap_or_else(in_order);
-    let sources = sources.unwrap_or_else(|| columns.clone());
-    let distinct = |nodes: &[NodeId]| {
-        nodes.iter().collect::<std::collections::HashSet<_>>().len() == data.len()
-    };
-    if !distinct(&columns)
-        || !distinct(&sources)
-        || width != data.len() + usize::from(has_labels)
-            && width + 1 != data.len() + usize::from(has_labels)
-    {
-        return Err(at_line(
-            first.line,
-            "the matrix must be square, with each node once",
-        ));
-    }
+    let (titles, rows) = split_titles(table);
+    warn_of_titles(titles, warnings);
+    let layout = Layout::find(rows, network, warnings)?;
 
     let mut entries = Vec::new();
-    for (row, &source) in data.iter().zip(&sources) {
-        let cells = row.cells[usize::from(has_labels)..].iter().zip(&columns);
-        for (cell, &destination) in cells.filter(|(cell, _)| !["", "-"].contains(&cell.as_str())) {
-            match table.number(row, cell) {
+    for (row, &source) in layout.rows.iter().zip(&layout.sources) {
+        let line = row.line;
+        let cells = &row.cells[layout.label_columns..];
+        for (cell, &destination) in cells.iter().zip(&layout.destinations) {
+            match read_value(table, row, cell) {
                 Ok(0.0) => {}
-                Ok(value) if value < 0.0 => {
-                    entries.push(Err(at_line(row.line, format!("{value} is negative"))))
+                Ok(_) if source == destination => {
+                    warnings.push(format!(
+                        "line {line}: traffic from a node to itself was dropped"
+                    ));
                 }
-                Ok(_) if source == destination => warnings.push(format!(
-                    "line {}: traffic from a node to itself was dropped",
-                    row.line
-                )),
-                value => entries.push(value.map(|value| Traffic {
-                    line: row.line,
+                Ok(value) => entries.push(Ok(Traffic {
+                    line,
                     source,
                     destination,
                     value,
                 })),
+                Err(error) => entries.push(Err(error)),
             }
         }
     }
     Ok(entries)
+}
+
+fn read_value(table: &Table, row: &Row, cell: &str) -> Result<f64> {
+    if is_blank(cell) {
+        return Ok(0.0);
+    }
+
+    let value = table.number(row, cell)?;
+    if value < 0.0 {
+        return Err(at_line(row.line, format!("{value} is negative")));
+    }
+    Ok(value)
+}
+
+fn is_blank(cell: &str) -> bool {
+    matches!(cell, "" | "-")
+}
+
+/// The titles, and the rows below them. A title has one cell, or under half as many as the last row.
+fn split_titles(table: &Table) -> (&[Row], &[Row]) {
+    let width = table.rows.last().map_or(0, |last| last.cells.len());
+    let is_title = |row: &Row| row.cells.len() == 1 || row.cells.len() * 2 < width;
+    let titles = table.rows.iter().take_while(|row| is_title(row)).count();
+    table.rows.split_at(titles)
+}
+
+fn to_request(traffic: &Traffic, network: &Network) -> v1::Lightpath {
+    v1::Lightpath {
+        source: network.nodes.name(traffic.source).into(),
+        destination: network.nodes.name(traffic.destination).into(),
+        gbps: Some(traffic.value),
+        ..Default::default()
+    }
 }

@@ -1,0 +1,71 @@
+//! What a demand file is read against: a network, and the user's options.
+
+use std::collections::HashMap;
+
+use prost::Message;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{
+    codec::check_wire,
+    error::{Error, Result},
+    network::Network,
+    proto::{descriptor, v1},
+};
+
+#[derive(Default)]
+pub struct DemandOptions {
+    /// Gives what a demand leaves out.
+    pub template: v1::Lightpath,
+    /// The Gb/s in one unit of a traffic matrix or of an SNDlib demand.
+    pub gbps_per_unit: Option<f64>,
+    /// The code page of a file that is not Unicode.
+    pub encoding: Option<String>,
+    /// Other names for nodes, each with the node's id.
+    pub aliases: HashMap<String, String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub network: &'a Network,
+    pub options: &'a DemandOptions,
+}
+
+impl Context<'_> {
+    pub fn has_node(self, id: &str) -> bool {
+        self.network.nodes.get(id).is_some()
+    }
+
+    /// The network's own spelling of a node's name or alias. An unknown name stays as it is.
+    pub fn node_id(self, name: &str) -> String {
+        let name = self.options.aliases.get(name).map_or(name, String::as_str);
+
+        // An accent may be one character in one file, and two in another.
+        let spellings: [String; 3] = [name.into(), name.nfc().collect(), name.nfd().collect()];
+        let known = spellings
+            .into_iter()
+            .find(|spelling| self.has_node(spelling));
+        known.unwrap_or_else(|| name.into())
+    }
+
+    /// Decodes a request over the template's flags. That cannot be left until later, since only
+    /// in encoded form does an explicit false differ from none.
+    pub fn decode_over_flags(self, wire: &[u8]) -> Result<v1::Lightpath> {
+        check_wire(&descriptor::<v1::Lightpath>(), wire)?;
+
+        let template = &self.options.template;
+        let mut request = v1::Lightpath {
+            bidirectional: template.bidirectional,
+            auto_restore: template.auto_restore,
+            ..Default::default()
+        };
+        merge_wire(&mut request, wire)?;
+        Ok(request)
+    }
+}
+
+/// Protobuf's merge: the fields in `wire` replace those of `request`, and lists are joined.
+pub fn merge_wire(request: &mut v1::Lightpath, wire: &[u8]) -> Result<()> {
+    request
+        .merge(wire)
+        .map_err(|error| Error::malformed(error.to_string()))
+}

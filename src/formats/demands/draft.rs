@@ -1,0 +1,41 @@
+//! Demands as a reader found them in a file, before they are completed and checked.
+
+use crate::{error::Result, proto::v1};
+
+pub struct Draft {
+    pub entries: Vec<Entry>,
+    pub unit: Unit,
+    pub flags: Flags,
+}
+
+pub struct Entry {
+    /// Where the file has it, for messages. None if `request` is an error that says so itself.
+    pub place: Option<String>,
+    pub request: Result<v1::Lightpath>,
+}
+
+impl Entry {
+    pub fn at_line(line: usize, request: Result<v1::Lightpath>) -> Self {
+        Self {
+            place: Some(format!("line {line}")),
+            request,
+        }
+    }
+}
+
+/// What the entries' `gbps` are measured in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unit {
+    Gbps,
+    /// The user may give it, as `gbps_per_unit`.
+    Unstated,
+}
+
+/// What a false `bidirectional` or `auto_restore` of an entry means.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flags {
+    /// False: the entry was decoded over the template's flags.
+    Settled,
+    /// Whatever the template says.
+    LeftToTemplate,
+}

@@ -1,0 +1,82 @@
+//! Recognises the format of a demand file, and hands it to that format's reader.
+
+use std::collections::HashMap;
+
+use serde_json::value::RawValue;
+
+use super::{
+    context::{Context, DemandOptions},
+    draft::Draft,
+    finish::{Demands, finish},
+    gnpy, matrix, own, sndlib, table,
+};
+use crate::{
+    error::{Error, Result},
+    formats::text::{
+        bounds::check_size,
+        delimited,
+        encoding::decode,
+        header::Header,
+        json::{self, not_json},
+        sndlib::{is_native, parse_native, parse_xml},
+        table::Table,
+        xml,
+    },
+    network::Network,
+};
+
+/// Fails only for a fault of the whole file. Those of single demands are in the result.
+pub fn read_demands(bytes: &[u8], network: &Network, options: &DemandOptions) -> Result<Demands> {
+    let context = Context { network, options };
+    let mut warnings = Vec::new();
+
+    let text = decode(bytes, options.encoding.as_deref(), &mut warnings)?;
+    let draft = read_draft(&text, context, &mut warnings)?;
+    finish(draft, context, warnings)
+}
+
+fn read_draft(text: &str, context: Context, warnings: &mut Vec<String>) -> Result<Draft> {
+    match text.trim_start().chars().next() {
+        Some('[') => own::read(text, text, context),
+        Some('{') => read_json_object(text, context, warnings),
+        Some('<') => {
+            check_size(text)?;
+            let file = parse_xml(&xml::parse(text)?)?;
+            Ok(sndlib::read(file, warnings))
+        }
+        _ if is_yaml_list(text) => Err(Error::malformed("demands cannot be YAML; use JSON or CSV")),
+        _ if is_native(text) => {
+            check_size(text)?;
+            Ok(sndlib::read(parse_native(text)?, warnings))
+        }
+        // A table has no mark to know it by, so it comes last.
+        _ => read_table(&delimited::read(text, warnings)?, context, warnings),
+    }
+}
+
+fn read_json_object(text: &str, context: Context, warnings: &mut Vec<String>) -> Result<Draft> {
+    let top_level: HashMap<String, &RawValue> = serde_json::from_str(text).map_err(not_json)?;
+    if top_level.len() == 1
+        && let Some(list) = top_level.get("demands").or(top_level.get("lightpaths"))
+    {
+        return own::read(text, list.get(), context);
+    }
+
+    let file = json::parse(text)?;
+    let services = json::object_with(&file, "path-request")
+        .ok_or_else(|| Error::malformed("expected a list of requests, or GNPy's path-request"))?;
+    gnpy::read(services, context, warnings)
+}
+
+fn read_table(table: &Table, context: Context, warnings: &mut Vec<String>) -> Result<Draft> {
+    match Header::find(table) {
+        Some(header) => table::read_with_header(table, header, context, warnings),
+        None if matrix::is_matrix(table) => matrix::read(table, context.network, warnings),
+        None => table::read_without_header(table, context, warnings),
+    }
+}
+
+fn is_yaml_list(text: &str) -> bool {
+    text.lines()
+        .any(|line| line.starts_with("- ") && line.contains(": "))
+}
