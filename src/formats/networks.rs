@@ -1,9 +1,28 @@
 //! Network files.
+//!
+//! Each foreign format has a reader of its own, which fills a `Draft` with what the file says.
+//! `finish` then makes a network of it, in the same way for all of them.
+//!
+//! To add a format, write a file here with a `read` that returns a `Draft`, and have
+//! `import::read_foreign` recognise it. A binary format, such as a workbook, must be recognised
+//! in `import::read_network`, before the bytes are decoded as text.
 
-pub mod draft;
-pub mod edge_list;
-pub mod gml;
-pub mod gnpy;
-pub mod graphml;
-pub mod node_link;
-pub mod sndlib;
+mod attributes;
+mod draft;
+mod finish;
+mod import;
+mod imported;
+mod settings;
+
+// One reader for each format.
+mod edge_list;
+mod gml;
+mod gnpy;
+mod graphml;
+mod node_link;
+mod own;
+mod sndlib;
+
+pub use import::read_network;
+pub use imported::Imported;
+pub use settings::apply_settings;

@@ -3,8 +3,10 @@ use serde_json::json;
 
 use super::{demands::Demands, *};
 use crate::{
+    error::Result,
     limits,
     network::Network,
+    proto::v1,
     testing::{
         Lab, parse,
         random::{Dice, seeded},

@@ -4,6 +4,7 @@ pub mod bounds;
 pub mod delimited;
 mod delimiter;
 pub mod encoding;
+pub mod gml;
 pub mod header;
 pub mod json;
 pub mod lines;

@@ -1,118 +1,133 @@
 //! Node-link JSON, as NetworkX and D3 write it.
 
+use std::slice;
+
 use serde_json::Value;
 
-use crate::error::{Error, Result};
-use crate::formats::networks::draft::{Draft, Edge, Listing, Node};
-use crate::formats::text::json::{items, name, number};
+use super::{
+    attributes::{self, LATITUDE_KEYS, LONGITUDE_KEYS},
+    draft::{Draft, Edge, Listing, Node, Position},
+};
+use crate::{
+    error::{Error, Result},
+    formats::text::json::{as_text, fields, items, name, number},
+};
 
-fn attribute(value: &Value, keys: &[&str]) -> Result<Option<f64>> {
-    let fields = || value.as_object().into_iter().flatten();
-    let found = keys
-        .iter()
-        .find_map(|key| fields().find(|(name, _)| name.eq_ignore_ascii_case(key)));
-    found.map_or(Ok(None), |(name, value)| number(value, name))
-}
-
-fn node(value: &Value, index: usize) -> Result<Node> {
-    let longitude =
-        attribute(value, &["longitude", "lon", "lng"])?.or(number(&value["pos"][0], "pos")?);
-    let latitude = attribute(value, &["latitude", "lat"])?.or(number(&value["pos"][1], "pos")?);
-    // Without ids, links refer to nodes by their place in the list.
-    let (key, label) = if value["id"].is_null() {
-        (index.to_string(), name(value, "name").ok())
-    } else {
-        (name(value, "id")?, None)
-    };
-    Ok(Node {
-        key,
-        label,
-        position: longitude.zip(latitude),
-    })
-}
+const TOP_LEVEL_KEYS: &[&str] = &["directed", "multigraph", "graph", "nodes", "links", "edges"];
 
 pub fn read(file: &Value) -> Result<Draft> {
-    if !file["links"].is_null() && !file["edges"].is_null() {
-        return Err(Error::malformed(
-            "the file has both links and edges; keep one",
-        ));
-    }
-    let listing = match file["directed"].as_bool() {
-        Some(true) => Listing::Directed,
-        Some(false) => Listing::Undirected,
-        None => Listing::Unstated,
-    };
+    let edges_key = edges_key(file)?;
     let mut draft = Draft {
         name: name(&file["graph"], "name").unwrap_or_default(),
-        listing,
+        listing: match file["directed"].as_bool() {
+            Some(true) => Listing::Directed,
+            Some(false) => Listing::Undirected,
+            None => Listing::Unstated,
+        },
         ..Draft::default()
     };
-    for (index, value) in items(file, "nodes")?.iter().enumerate() {
-        draft
-            .nodes
-            .push(node(value, index).map_err(|error| error.within(format!("nodes[{index}]")))?);
-        if !value["id"].is_null() && !value["name"].is_null() && value["name"] != value["id"] {
+
+    for (index, object) in items(file, "nodes")?.iter().enumerate() {
+        let node =
+            read_node(object, index).map_err(|error| error.within(format!("nodes[{index}]")))?;
+        draft.nodes.push(node);
+        if has_name_besides_id(object) {
             draft.warn("nodes go by their ids, and their names were dropped".into());
         }
     }
-    let known = ["directed", "multigraph", "graph", "nodes", "links", "edges"];
-    let unread: Vec<&String> = file
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|entry| entry.0)
-        .filter(|key| !known.contains(&key.as_str()))
-        .collect();
-    if !unread.is_empty() {
-        draft.warn(format!(
-            "links with source and target make this node-link JSON, so these were dropped: {}",
-            crate::error::listed(&unread)
-        ));
-    }
-    let list = if file["links"].is_null() {
-        "edges"
-    } else {
-        "links"
-    };
-    for (index, value) in items(file, list)?.iter().enumerate() {
-        let place = format!("{list}[{index}]");
-        let mut edge = || {
-            let length_km = draft.length(|key| attribute(value, &[key]))?;
-            Ok(Edge {
-                place: place.clone(),
-                from: name(value, "source")?,
-                to: name(value, "target")?,
-                length_km,
-                ..Edge::default()
-            })
-        };
-        let edge = edge().map_err(|error: Error| error.within(&place))?;
-        let own = value
-            .as_object()
-            .into_iter()
-            .flatten()
-            .flat_map(|(key, value)| {
-                let each = value
-                    .as_array()
-                    .map_or(std::slice::from_ref(value), Vec::as_slice)
-                    .iter()
-                    .filter(|value| !value.is_null());
-                each.map(move |value| {
-                    (
-                        key.as_str(),
-                        value
-                            .as_str()
-                            .map_or_else(|| value.to_string(), String::from),
-                    )
-                })
-            });
-        draft.add_edge(
-            Edge {
-                id: name(value, "id").unwrap_or_default(),
-                ..edge
-            },
-            own,
-        )?;
+    warn_of_unknown_keys(file, &mut draft);
+
+    for (index, object) in items(file, edges_key)?.iter().enumerate() {
+        let place = format!("{edges_key}[{index}]");
+        let mut edge =
+            read_edge(object, &place, &mut draft).map_err(|error| error.within(&place))?;
+        apply_attributes(object, &mut edge, &mut draft)?;
+        draft.add_edge(edge)?;
     }
     Ok(draft)
+}
+
+/// The list is called links or edges, depending on what wrote it.
+fn edges_key(file: &Value) -> Result<&'static str> {
+    if file["links"].is_null() {
+        Ok("edges")
+    } else if file["edges"].is_null() {
+        Ok("links")
+    } else {
+        Err(Error::malformed(
+            "the file has both links and edges; keep one",
+        ))
+    }
+}
+
+/// The file may have been meant as one of our own, whose other keys would then be lost unseen.
+fn warn_of_unknown_keys(file: &Value, draft: &mut Draft) {
+    let unknown: Vec<String> = fields(file)
+        .map(|(key, _)| key.clone())
+        .filter(|key| !TOP_LEVEL_KEYS.contains(&key.as_str()))
+        .collect();
+    let what = "links with source and target make this node-link JSON, so these were dropped";
+    draft.warn_of(what, &unknown);
+}
+
+fn read_node(object: &Value, index: usize) -> Result<Node> {
+    let pos = &object["pos"];
+    let longitude = number_at(object, LONGITUDE_KEYS)?.or(number(&pos[0], "pos")?);
+    let latitude = number_at(object, LATITUDE_KEYS)?.or(number(&pos[1], "pos")?);
+    let position = Position::new(longitude, latitude);
+
+    // Without ids, links refer to nodes by their place in the list.
+    if object["id"].is_null() {
+        return Ok(Node {
+            key: index.to_string(),
+            label: name(object, "name").ok(),
+            position,
+        });
+    }
+    Ok(Node {
+        key: name(object, "id")?,
+        label: None,
+        position,
+    })
+}
+
+fn has_name_besides_id(node: &Value) -> bool {
+    !node["id"].is_null() && !node["name"].is_null() && node["name"] != node["id"]
+}
+
+fn read_edge(object: &Value, place: &str, draft: &mut Draft) -> Result<Edge> {
+    Ok(Edge {
+        place: place.into(),
+        id: name(object, "id").unwrap_or_default(),
+        length_km: attributes::length_km(draft, &|key| number_at(object, &[key]))?,
+        from: name(object, "source")?,
+        to: name(object, "target")?,
+        ..Edge::default()
+    })
+}
+
+/// A list counts as one attribute for each of its entries.
+fn apply_attributes(object: &Value, edge: &mut Edge, draft: &mut Draft) -> Result<()> {
+    for (key, value) in fields(object) {
+        let entries = match value {
+            Value::Array(entries) => entries.as_slice(),
+            single => slice::from_ref(single),
+        };
+        for entry in entries.iter().filter(|entry| !entry.is_null()) {
+            attributes::apply(draft, edge, key, &as_text(entry))?;
+        }
+    }
+    Ok(())
+}
+
+/// The number under the first of `keys` that the object has, in any case.
+fn number_at(object: &Value, keys: &[&str]) -> Result<Option<f64>> {
+    for key in keys {
+        if let Some((field, value)) =
+            fields(object).find(|(field, _)| field.eq_ignore_ascii_case(key))
+        {
+            return number(value, field);
+        }
+    }
+    Ok(None)
 }

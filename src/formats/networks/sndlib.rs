@@ -1,6 +1,6 @@
 //! The network of an SNDlib file. Its links have no lengths, only the coordinates of their ends.
 
-use super::draft::{Draft, Edge, Node};
+use super::draft::{Draft, Edge, Node, Position};
 use crate::formats::text::sndlib::File;
 
 pub fn read(file: File) -> Draft {
@@ -9,11 +9,11 @@ pub fn read(file: File) -> Draft {
         draft.nodes.push(Node {
             key: node.id,
             label: None,
-            position: node.x.zip(node.y).filter(|_| !file.has_pixel_coordinates),
+            position: Position::new(node.x, node.y),
         });
     }
     if file.has_pixel_coordinates {
-        draft.warn("the coordinates are not geographic, and were dropped".into());
+        draft.drop_positions();
     }
 
     for link in file.links {

@@ -1,0 +1,97 @@
+//! Our own files: a network, an export or a plan.
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, de::IgnoredAny};
+use serde_json::value::RawValue;
+
+use crate::{
+    codec::parse_json,
+    error::Result,
+    formats::text::{
+        json::not_json,
+        message::{is_json_object, read_yaml},
+    },
+    proto::v1,
+};
+
+/// None if the text is in someone else's format.
+pub fn read(text: &str) -> Result<Option<v1::NetworkExport>> {
+    if is_json_object(text) {
+        read_if_own_json(text)
+    } else {
+        read_if_own_yaml(text)
+    }
+}
+
+/// The keys that tell the kinds of JSON apart. Their values stay unparsed, as they may be large.
+#[derive(Deserialize)]
+struct TopLevel<'a> {
+    #[serde(borrow)]
+    network: Option<&'a RawValue>,
+    status: Option<&'a RawValue>,
+    links: Option<&'a RawValue>,
+    edges: Option<&'a RawValue>,
+}
+
+fn read_if_own_json(text: &str) -> Result<Option<v1::NetworkExport>> {
+    let top: TopLevel = serde_json::from_str(text).map_err(not_json)?;
+
+    let is_plan = top.network.is_some() && top.status.is_some();
+    if is_plan {
+        let plan: v1::Plan = parse_json(text.as_bytes())?;
+        return Ok(Some(v1::NetworkExport {
+            network: plan.network,
+            lightpaths: plan.lightpaths,
+            failures: None,
+        }));
+    }
+
+    let is_export = top.network.is_some() && top.links.is_none();
+    if is_export {
+        return parse_json(text.as_bytes()).map(Some);
+    }
+
+    let is_node_link = top.edges.is_some() || top.links.is_some_and(first_link_has_source);
+    let is_gnpy = top.links.is_none() && text.contains("\"connections\"");
+    if is_node_link || is_gnpy {
+        return Ok(None);
+    }
+
+    let network = parse_json(text.as_bytes())?;
+    Ok(Some(without_lightpaths(network)))
+}
+
+/// Our own links have `a` and `b` where those of node-link JSON have `source` and `target`.
+fn first_link_has_source(links: &RawValue) -> bool {
+    let Some(items) = links.get().strip_prefix('[') else {
+        return false;
+    };
+    let mut parser = serde_json::Deserializer::from_str(items);
+    let first_link = HashMap::<String, IgnoredAny>::deserialize(&mut parser);
+    first_link.is_ok_and(|link| link.contains_key("source"))
+}
+
+/// Nearly any text is valid YAML, so ours is known by the keys that begin its lines.
+fn read_if_own_yaml(text: &str) -> Result<Option<v1::NetworkExport>> {
+    let has_key = |key: &str| {
+        text.lines()
+            .filter_map(|line| line.strip_prefix(key))
+            .any(|rest| rest.trim_start().starts_with(':'))
+    };
+
+    if has_key("links") || has_key("builtin") {
+        Ok(Some(without_lightpaths(read_yaml(text)?)))
+    } else if has_key("network") && has_key("lightpaths") {
+        read_yaml(text).map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+fn without_lightpaths(network: v1::Network) -> v1::NetworkExport {
+    v1::NetworkExport {
+        network: Some(network),
+        ..Default::default()
+    }
+}
