@@ -1,5 +1,7 @@
 //! Lightpaths as CSV for spreadsheets.
 
+use std::fmt::Display;
+
 use crate::{
     error::{Code, Error, Result},
     proto::{enum_name, rfc3339, v1},
@@ -28,86 +30,139 @@ const COLUMNS: [&str; 21] = [
     "crosstalk_db",
     "threshold_db",
 ];
+/// Excel does not read a file as UTF-8 without it.
+const BYTE_ORDER_MARK: &str = "\u{feff}";
+/// A spreadsheet shows a longer whole number with an exponent.
+const MAX_PLAIN_DIGITS: usize = 11;
 
-/// A user's text. An apostrophe goes before anything that a spreadsheet would run as a formula, or turn
-/// into a date or a different number.
-fn text(value: &str) -> String {
-    let plain_number = value.len() < 12
-        && value
-            .parse::<u64>()
-            .is_ok_and(|number| number.to_string() == value);
-    let numeric = value
-        .chars()
-        .all(|letter| letter.is_ascii_digit() || "-/:.,%Ee ".contains(letter))
-        && value.contains(char::is_numeric);
-    if value.starts_with(['=', '+', '-', '@', '\'']) || numeric && !plain_number {
-        format!("'{value}")
-    } else {
-        value.into()
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forward,
+    Reverse,
+}
+
+impl Direction {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Forward => "forward",
+            Self::Reverse => "reverse",
+        }
     }
 }
 
-/// A row for each channel, after a byte-order mark, without which Excel does not read UTF-8.
+/// A row for each channel.
 pub fn lightpaths_csv(lightpaths: impl Iterator<Item = v1::Lightpath>) -> Result<Vec<u8>> {
-    let failed =
-        |error: &dyn std::error::Error| Error::new(Code::Internal, "internal", error.to_string());
     // Quoted, so that a spreadsheet set to semicolons cannot split a name and find a formula in it.
-    let mut builder = csv::WriterBuilder::new();
-    let mut out = builder
+    let mut writer = csv::WriterBuilder::new()
         .terminator(csv::Terminator::CRLF)
         .quote_style(csv::QuoteStyle::NonNumeric)
-        .from_writer(Vec::from("\u{feff}"));
-    out.write_record(COLUMNS).map_err(|error| failed(&error))?;
+        .from_writer(Vec::from(BYTE_ORDER_MARK));
+
+    writer.write_record(COLUMNS).map_err(internal)?;
     for lightpath in lightpaths {
-        let paths = [
-            ("working", &lightpath.working),
-            ("backup", &lightpath.backup),
-            ("restoration", &lightpath.restoration),
+        write_lightpath(&lightpath, &mut writer)?;
+    }
+    writer.into_inner().map_err(internal)
+}
+
+fn write_lightpath(lightpath: &v1::Lightpath, writer: &mut csv::Writer<Vec<u8>>) -> Result<()> {
+    let paths = [
+        ("working", &lightpath.working),
+        ("backup", &lightpath.backup),
+        ("restoration", &lightpath.restoration),
+    ];
+
+    for (role, path) in paths {
+        let Some(path) = path else { continue };
+        let channels = [
+            (Direction::Forward, &path.forward),
+            (Direction::Reverse, &path.reverse),
         ];
-        for (role, path) in paths
-            .into_iter()
-            .filter_map(|(role, path)| Some((role, path.as_ref()?)))
-        {
-            for (direction, channel) in [("forward", &path.forward), ("reverse", &path.reverse)] {
-                let Some(channel) = channel else { continue };
-                let hops: Vec<String> = channel
-                    .hops
-                    .iter()
-                    .map(|hop| format!("{} fiber {} core {}", hop.link, hop.fiber, hop.core))
-                    .collect();
-                let own_size = direction == "reverse"
-                    && (lightpath.reverse_gbps.is_some() || lightpath.reverse_slots.is_some());
-                let gbps = if own_size {
-                    lightpath.reverse_gbps
-                } else {
-                    lightpath.gbps
-                };
-                let row: [String; COLUMNS.len()] = [
-                    text(&lightpath.id),
-                    text(&lightpath.source),
-                    text(&lightpath.destination),
-                    gbps.map(|gbps| gbps.to_string()).unwrap_or_default(),
-                    enum_name("Protection", lightpath.protection),
-                    enum_name("LightpathState", lightpath.state),
-                    lightpath.start.map(rfc3339).unwrap_or_default(),
-                    lightpath.end.map(rfc3339).unwrap_or_default(),
-                    role.into(),
-                    direction.into(),
-                    text(&path.nodes.join(" > ")),
-                    text(&hops.join(" > ")),
-                    path.length_km.to_string(),
-                    text(&channel.modulation),
-                    channel.first_slot.to_string(),
-                    channel.slots.to_string(),
-                    channel.n.to_string(),
-                    channel.m.to_string(),
-                    channel.center_thz.to_string(),
-                    channel.crosstalk_db.to_string(),
-                    channel.threshold_db.to_string(),
-                ];
-                out.write_record(&row).map_err(|error| failed(&error))?;
-            }
+        for (direction, channel) in channels {
+            let Some(channel) = channel else { continue };
+            let cells = row(lightpath, role, path, direction, channel);
+            writer.write_record(&cells).map_err(internal)?;
         }
     }
-    out.into_inner().map_err(|error| failed(&error))
+    Ok(())
+}
+
+fn row(
+    lightpath: &v1::Lightpath,
+    role: &str,
+    path: &v1::Path,
+    direction: Direction,
+    channel: &v1::Channel,
+) -> [String; COLUMNS.len()] {
+    let gbps = rate(lightpath, direction).map(|gbps| gbps.to_string());
+    let hops: Vec<String> = channel
+        .hops
+        .iter()
+        .map(|hop| format!("{} fiber {} core {}", hop.link, hop.fiber, hop.core))
+        .collect();
+
+    [
+        text_cell(&lightpath.id),
+        text_cell(&lightpath.source),
+        text_cell(&lightpath.destination),
+        gbps.unwrap_or_default(),
+        enum_name("Protection", lightpath.protection),
+        enum_name("LightpathState", lightpath.state),
+        lightpath.start.map(rfc3339).unwrap_or_default(),
+        lightpath.end.map(rfc3339).unwrap_or_default(),
+        role.into(),
+        direction.name().into(),
+        text_cell(&path.nodes.join(" > ")),
+        text_cell(&hops.join(" > ")),
+        path.length_km.to_string(),
+        text_cell(&channel.modulation),
+        channel.first_slot.to_string(),
+        channel.slots.to_string(),
+        channel.n.to_string(),
+        channel.m.to_string(),
+        channel.center_thz.to_string(),
+        channel.crosstalk_db.to_string(),
+        channel.threshold_db.to_string(),
+    ]
+}
+
+/// In Gb/s. None if that direction's size was asked for in slots.
+fn rate(lightpath: &v1::Lightpath, direction: Direction) -> Option<f64> {
+    let has_reverse_size = lightpath.reverse_gbps.is_some() || lightpath.reverse_slots.is_some();
+    if direction == Direction::Reverse && has_reverse_size {
+        lightpath.reverse_gbps
+    } else {
+        lightpath.gbps
+    }
+}
+
+/// A user's text. An apostrophe goes before anything that a spreadsheet would run as a formula,
+/// or turn into a date or a different number.
+fn text_cell(text: &str) -> String {
+    let is_formula = text.starts_with(['=', '+', '-', '@']);
+    let is_converted = looks_like_number_or_date(text) && !is_plain_number(text);
+
+    // The spreadsheet would take the text's own apostrophe for ours.
+    if is_formula || is_converted || text.starts_with('\'') {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
+}
+
+fn looks_like_number_or_date(text: &str) -> bool {
+    let fits = |letter: char| letter.is_ascii_digit() || "-/:.,%Ee ".contains(letter);
+    text.chars().all(fits) && text.contains(char::is_numeric)
+}
+
+/// Whether a spreadsheet shows this number just as it is written.
+fn is_plain_number(text: &str) -> bool {
+    text.len() <= MAX_PLAIN_DIGITS
+        && text
+            .parse::<u64>()
+            .is_ok_and(|number| number.to_string() == text)
+}
+
+fn internal(error: impl Display) -> Error {
+    Error::new(Code::Internal, "internal", error.to_string())
 }
