@@ -49,7 +49,7 @@ pub struct Network {
     pub core_continuity: bool,
     /// Counter-propagation: any core carries either direction, one at a time.
     /// Otherwise even fibres run from a to b, and odd fibres back.
-    pub counter: bool,
+    pub counter_propagating: bool,
     /// Whether crosstalk is reckoned as if every neighbouring core were lit.
     pub worst_case: bool,
     /// The grid index of the band's lower edge.

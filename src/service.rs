@@ -35,7 +35,7 @@
 //! of threads (`pool.rs`). It waits for the writer only if a booking is due to start or end.
 //! Watchers read their events back from the database (`events.rs`).
 
-mod batch;
+mod batch_provision;
 mod caller;
 mod clock;
 mod erased;

@@ -206,7 +206,7 @@ impl State {
         if lightpath.status.state == LightpathState::Down {
             self.down.insert(lightpath.ordinal);
         }
-        if lightpath.is_on_backup() {
+        if lightpath.uses_reserved_backup() {
             self.ledger.active_backups.insert(lightpath.ordinal);
         }
         if !lightpath.request.disjoint_from.is_empty() {

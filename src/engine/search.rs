@@ -101,7 +101,10 @@ fn best_of_width<const W: usize>(
             continue;
         }
         let surroundings = Surroundings::new(ledger, request, route);
-        if !search.work.spend_on_changes(surroundings.changes) {
+        if !search
+            .work
+            .spend_on_boundaries(surroundings.epoch_boundaries)
+        {
             break;
         }
 
@@ -195,5 +198,6 @@ fn could_win(
 #[inline(always)]
 fn is_empty(ledger: &Ledger, directed_link: DirectedLink) -> bool {
     let is_unused = |direction| ledger.timeline(direction).total_reservations == 0;
-    is_unused(directed_link) && (!ledger.network().counter || is_unused(directed_link.opposite()))
+    is_unused(directed_link)
+        && (!ledger.network().counter_propagating || is_unused(directed_link.opposite()))
 }

@@ -20,8 +20,8 @@ pub struct Link {
     pub open: Vec<u64>,
     /// The cores of one fibre. A link's fibres are all alike.
     pub cores: Vec<Core>,
-    /// A copy of `Network::counter`, on which the numbering of spatial channels depends.
-    pub(super) counter: bool,
+    /// A copy of `Network::counter_propagating`, on which the numbering of spatial channels depends.
+    pub(super) counter_propagating: bool,
 }
 
 /// What one core suffers over the length of its link.
@@ -48,7 +48,7 @@ pub enum NoSpatialChannel {
 impl Link {
     /// How many spatial channels can carry this direction.
     pub fn spatial_channels(&self, directed_link: DirectedLink) -> usize {
-        let fibers = if self.counter {
+        let fibers = if self.counter_propagating {
             self.fibers
         } else {
             // With an odd count, the fibre left over has an even number and runs from a to b.
@@ -76,7 +76,7 @@ impl Link {
             usize::from(spatial_channel / self.cores.len() as SpatialChannel)
         };
 
-        if self.counter {
+        if self.counter_propagating {
             fiber_in_direction
         } else {
             fiber_in_direction * 2 + usize::from(!directed_link.a_to_b())
@@ -123,11 +123,15 @@ impl Link {
         if fiber >= self.fibers || core >= self.cores.len() {
             return Err(NoSpatialChannel::OutOfRange);
         }
-        if !self.counter && fiber.is_multiple_of(2) != directed_link.a_to_b() {
+        if !self.counter_propagating && fiber.is_multiple_of(2) != directed_link.a_to_b() {
             return Err(NoSpatialChannel::OtherDirection);
         }
 
-        let fiber_in_direction = if self.counter { fiber } else { fiber / 2 };
+        let fiber_in_direction = if self.counter_propagating {
+            fiber
+        } else {
+            fiber / 2
+        };
         Ok((fiber_in_direction * self.cores.len() + core) as SpatialChannel)
     }
 

@@ -48,7 +48,7 @@ impl Network {
             slots: spec.slots() as usize,
             guard_slots: spec.guard_slots as usize,
             core_continuity: spec.core_continuity,
-            counter: spec.propagation() == v1::Propagation::Counter,
+            counter_propagating: spec.propagation() == v1::Propagation::Counter,
             worst_case: spec.crosstalk_model() == v1::CrosstalkModel::WorstCase,
             graph: graph(nodes.len(), &built.links),
             spec,

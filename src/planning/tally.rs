@@ -114,7 +114,7 @@ impl Tally {
         *ending = ending.wrapping_add_signed(sign * channel.hops.len() as i32);
 
         let width = channel.slots.len();
-        let load = if channel.shares.is_some() {
+        let load = if channel.shared_under.is_some() {
             width.div_ceil(2)
         } else {
             width

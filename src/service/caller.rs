@@ -24,7 +24,7 @@ impl Caller {
 
     /// Takes the changes that the state has recorded, and marks them as made by this caller.
     pub(super) fn claim_changes(&self, state: &mut State) -> Vec<Change> {
-        let mut changes = std::mem::take(state.changes());
+        let mut changes = state.take_changes();
         for change in &mut changes {
             change.event.actor = self.actor.to_string();
             change.event.request_id = self.request_id.clone();

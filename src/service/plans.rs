@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{batch::BatchMode, caller::Caller, errors::shutting_down, instance::Service};
+use super::{batch_provision::BatchMode, caller::Caller, errors::shutting_down, instance::Service};
 use crate::{
     error::{Error, Result, in_range},
     planning::{self, Control},

@@ -27,7 +27,10 @@ pub fn audit(state: &State) -> Vec<v1::Violation> {
     });
 
     // Under co-propagation, a fibre's number fixes its direction.
-    let two_way_links = network.link_names.ids().filter(|_| network.counter);
+    let two_way_links = network
+        .link_names
+        .ids()
+        .filter(|_| network.counter_propagating);
     let of_links =
         two_way_links.flat_map(|link| worded(state, check_directions(&reservations, link)));
 

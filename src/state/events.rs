@@ -7,9 +7,9 @@ use crate::proto::{
 };
 
 impl State {
-    /// The events that the store has yet to take, oldest first.
-    pub fn changes(&mut self) -> &mut Vec<Change> {
-        &mut self.changes
+    /// Takes the changes that have been recorded since the last time, oldest first.
+    pub fn take_changes(&mut self) -> Vec<Change> {
+        std::mem::take(&mut self.changes)
     }
 
     /// Records an event about the network or one of its elements.

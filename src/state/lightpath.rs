@@ -56,7 +56,7 @@ impl Lightpath {
     }
 
     /// On the backup itself, and not on a restoration path.
-    pub fn is_on_backup(&self) -> bool {
+    pub fn uses_reserved_backup(&self) -> bool {
         self.status.state == LightpathState::OnBackup && self.placement.restoration.is_none()
     }
 
@@ -97,7 +97,7 @@ impl Lightpath {
         Holder {
             ordinal: self.ordinal,
             placement: &self.placement,
-            on_backup: self.is_on_backup(),
+            on_backup: self.uses_reserved_backup(),
         }
     }
 

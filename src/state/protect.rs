@@ -25,7 +25,7 @@ impl State {
         if after.request == before.request && before.status.backup_fault.is_none() {
             return Ok(self.describe(&before));
         }
-        if before.is_on_backup() {
+        if before.uses_reserved_backup() {
             let id = quoted(before.id());
             let message = format!("lightpath {id} is on its backup; repair or reroute it first");
             return Err(Error::refused("backup_in_use", message));

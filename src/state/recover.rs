@@ -179,7 +179,7 @@ impl State {
         let carried = self
             .sharers(lightpath)
             .filter_map(|ordinal| self.lightpaths.get(&ordinal))
-            .find(|other| other.is_on_backup())?;
+            .find(|other| other.uses_reserved_backup())?;
         Some(BackupFault::CellsCarry(carried.id().into()))
     }
 
@@ -192,7 +192,7 @@ impl State {
     pub(super) fn sharers<'a>(&'a self, lightpath: &'a Lightpath) -> impl Iterator<Item = u64> {
         let channels = lightpath.placement.backup.iter().flat_map(Path::channels);
         channels
-            .filter(|channel| channel.shares.is_some())
+            .filter(|channel| channel.shared_under.is_some())
             .flat_map(|channel| self.ledger.sharers(channel))
     }
 }

@@ -54,11 +54,11 @@ impl Dice {
         let ring = (0..nodes).map(|node| (node, (node + 1) % nodes));
         let chords = [self.two_of(nodes), self.two_of(nodes)];
 
-        let counter = self.chance(0.4);
+        let counter_propagating = self.chance(0.4);
         let layout = self.pick(&["single", "square4", "square4", "hex7"]);
         let links: Vec<Value> = ring
             .chain(chords)
-            .map(|ends| self.link(ends, layout, counter))
+            .map(|ends| self.link(ends, layout, counter_propagating))
             .collect();
 
         let h = self.pick(&[3e-10, 1e-9, 2e-9]);
@@ -77,20 +77,20 @@ impl Dice {
             "closed_slots": closed_slots,
             "guard_slots": guard_slots,
             "fiber_types": [{"layout": layout, "coupling_per_m": coupling}],
-            "propagation": if counter { "counter" } else { "co" },
+            "propagation": if counter_propagating { "counter" } else { "co" },
             "core_continuity": self.chance(0.25),
             "crosstalk_model": if self.chance(0.1) { "worst_case" } else { "precise" },
             "modulations": modulations(),
         }))
     }
 
-    fn link(&mut self, (a, b): (usize, usize), layout: &str, counter: bool) -> Value {
+    fn link(&mut self, (a, b): (usize, usize), layout: &str, counter_propagating: bool) -> Value {
         // Two fibres of seven cores would make the exhaustive search slow.
         let fibers_a_direction = match layout {
             "hex7" => 1,
             _ => self.pick(&[1, 1, 2]),
         };
-        let fibers = if counter {
+        let fibers = if counter_propagating {
             fibers_a_direction
         } else {
             2 * fibers_a_direction

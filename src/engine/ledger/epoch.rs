@@ -26,7 +26,10 @@ impl Hold {
         Self {
             first_slot: channel.slots.start as u16,
             end_slot: channel.slots.end as u16,
-            signature: channel.shares.as_ref().map_or(0, |risks| risks.signature()),
+            signature: channel
+                .shared_under
+                .as_ref()
+                .map_or(0, |risks| risks.signature()),
             fragile,
             channel: channel.clone(),
         }
@@ -129,7 +132,7 @@ impl Epoch {
         let lit = &mut self.lit[spatial_channel * self.words..];
         bits::set(lit, channel.slots.clone());
 
-        if fragile || channel.shares.is_some() {
+        if fragile || channel.shared_under.is_some() {
             let hold = Hold::new(channel, fragile);
             let holds = &mut self.holds[spatial_channel];
             let place = holds.partition_point(|other| other.comes_before(&hold));
@@ -150,7 +153,7 @@ impl Epoch {
         }
 
         // Cells that it shared stay lit for the other backups.
-        if channel.shares.is_some() {
+        if channel.shared_under.is_some() {
             for slots in holds.iter().map(Hold::slots) {
                 if slots.start < channel.slots.end && channel.slots.start < slots.end {
                     bits::set(lit, slots);

@@ -86,7 +86,7 @@ impl Ledger {
             }
         }
 
-        if self.network.counter {
+        if self.network.counter_propagating {
             let opposite = self.timeline(hop.directed_link.opposite());
             for epoch in opposite.during(channel.interval) {
                 if bits::any(epoch.lit(hop.spatial_channel)) {

@@ -36,13 +36,13 @@ pub struct Channel {
     /// The most crosstalk that any of its slots may suffer, summed over the hops.
     pub threshold: Crosstalk,
     /// For a shared backup, the risks of its working path.
-    pub shares: Option<Arc<Risks>>,
+    pub shared_under: Option<Arc<Risks>>,
 }
 
 impl Channel {
     /// Two shared backups may hold the same cells if no one failure can call on both.
     pub fn may_share(&self, other: &Self) -> bool {
-        match (&self.shares, &other.shares) {
+        match (&self.shared_under, &other.shared_under) {
             (Some(ours), Some(theirs)) => ours.common(theirs).is_none(),
             _ => false,
         }

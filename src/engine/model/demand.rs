@@ -33,7 +33,11 @@ pub struct PathConstraints {
 impl PathConstraints {
     /// The core that a path's reverse channel must take. One core cannot run both ways.
     pub fn reverse_core(&self, network: &Network) -> Option<usize> {
-        if network.counter { None } else { self.core }
+        if network.counter_propagating {
+            None
+        } else {
+            self.core
+        }
     }
 
     /// Only the exclusions and limits, which hold for every path.

@@ -21,7 +21,7 @@ impl Placer<'_> {
             modulation: demand.modulation,
             first_slot: constraints.first_slot,
             core: constraints.core,
-            shares: self.shares(path).map(Arc::as_ref),
+            shared_under: self.shared_under(path).map(Arc::as_ref),
             avoid_active_backups: false,
             symmetric: demand.reverse == Reverse::Symmetric,
             ranking: demand.ranking,
@@ -82,7 +82,7 @@ impl Placer<'_> {
             slots: found.slots(),
             interval: found.interval.held(self.job.now),
             threshold: found.format.threshold,
-            shares: self.shares(path).cloned(),
+            shared_under: self.shared_under(path).cloned(),
         })
     }
 
@@ -94,7 +94,7 @@ impl Placer<'_> {
     }
 
     /// For a shared backup, the risks of its working path.
-    fn shares<'p>(&self, path: PathToPlace<'p>) -> Option<&'p Arc<Risks>> {
+    fn shared_under<'p>(&self, path: PathToPlace<'p>) -> Option<&'p Arc<Risks>> {
         let PathToPlace::Backup { working_risks, .. } = path else {
             return None;
         };

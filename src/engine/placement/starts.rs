@@ -126,7 +126,8 @@ impl Placer<'_> {
             }
         }
 
-        let both_directions = self.job.demand.reverse != Reverse::None || self.network().counter;
+        let both_directions =
+            self.job.demand.reverse != Reverse::None || self.network().counter_propagating;
         let mut links = LinkSet::new(self.network());
         for link in forward {
             links.insert(link);

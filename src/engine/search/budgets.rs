@@ -195,7 +195,7 @@ impl Budgets {
 
         // An edge adds the same to every slot, so the worst one decides. But a shared backup adds nothing
         // where its cell is lit already, and then each slot is a budget of its own.
-        let may_share = moment.surroundings.request.shares.is_some();
+        let may_share = moment.surroundings.request.shared_under.is_some();
         let at_stake = if may_share {
             overlap
         } else {

@@ -86,9 +86,9 @@ impl Position {
 /// is what lets bounds prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
-    /// What the ranking puts ahead of the cost, if anything: first this, then `second`.
-    first: u64,
-    second: u64,
+    /// What the ranking puts ahead of the cost, if anything: first this, then `lead`.
+    new_fibers: u64,
+    lead: u64,
     pub cost: Cost,
     pub position: Position,
 }
@@ -131,19 +131,19 @@ impl Ranking {
     #[inline(always)]
     pub(super) fn key(self, position: Position, width: usize, cost: Cost) -> Key {
         let end_slot = (position.slot() + width) as u64;
-        let first = match self {
+        let new_fibers = match self {
             Self::FirstFit => cost.price >> FIBER_SHIFT,
             _ => 0,
         };
-        let second = match self {
+        let lead = match self {
             Self::LeastCost => 0,
             Self::FirstFit | Self::Unaware => position.0,
             Self::LowestSlot => end_slot,
             Self::LeastBlocking | Self::Weighted(_) => cost.price + self.weights().slot * end_slot,
         };
         Key {
-            first,
-            second,
+            new_fibers,
+            lead,
             cost,
             position,
         }

@@ -98,7 +98,7 @@ impl<'a> Exhaustive<'a> {
                         slots: first_slot..first_slot + format.width,
                         interval: start_range.interval(start),
                         threshold: format.threshold,
-                        shares: request.shares.cloned().map(Arc::<Risks>::new),
+                        shared_under: request.shared_under.cloned().map(Arc::<Risks>::new),
                     };
                     let Some((cost, channel)) = self.cheapest_admissible(request, links, &window)
                     else {
@@ -192,7 +192,7 @@ impl<'a> Exhaustive<'a> {
 
     /// The channels that run the other way in the same core.
     fn against(&self, hop: Hop) -> &[&'a Channel] {
-        if !self.network.counter {
+        if !self.network.counter_propagating {
             return &[];
         }
         let directed_link = hop.directed_link.opposite();
@@ -323,7 +323,7 @@ pub fn working_request(demand: &Demand) -> ChannelRequest<'static> {
         modulation: demand.modulation,
         first_slot: demand.working.first_slot,
         core: demand.working.core,
-        shares: None,
+        shared_under: None,
         avoid_active_backups: false,
         symmetric: false,
         ranking: demand.ranking,

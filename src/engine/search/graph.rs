@@ -69,7 +69,7 @@ pub struct Graph<'a, const W: usize> {
     pub ranking: Ranking,
     pub weights: Weights,
     /// The weight of the whole interval, in sums over time.
-    pub seconds: u64,
+    pub time_weight: u64,
     buffers: &'a mut Buffers,
     /// Some layer is not steady, and `lit_seconds` has not been summed yet.
     needs_lit_seconds: bool,
@@ -89,7 +89,7 @@ impl<'a, const W: usize> Graph<'a, W> {
             layers: SmallVec::new(),
             ranking,
             weights: ranking.weights(),
-            seconds: interval.weight(interval),
+            time_weight: interval.weight(interval),
             buffers,
             needs_lit_seconds: false,
         };
@@ -153,7 +153,7 @@ impl<'a, const W: usize> Graph<'a, W> {
             }
 
             floor.price += layer.least_opening_price;
-            if request.shares.is_none() {
+            if request.shared_under.is_none() {
                 floor.price += self.layers[hop].blocking_price.cell * format.width as u64;
             }
         }
@@ -282,9 +282,9 @@ impl<'a, const W: usize> Graph<'a, W> {
         spatial_channel: SpatialChannel,
         slots: &Range<usize>,
     ) -> Cost {
-        let held = (slots.end - slots.start) as u64 * self.seconds;
+        let held = (slots.end - slots.start) as u64 * self.time_weight;
         let mut newly_lit = held;
-        if self.surroundings.request.shares.is_some() {
+        if self.surroundings.request.shared_under.is_some() {
             newly_lit -= self.lit_seconds(layer, spatial_channel, slots);
         }
 
@@ -326,7 +326,7 @@ impl<'a, const W: usize> Graph<'a, W> {
             return self.buffers.lit_seconds.in_window(entry, slots);
         };
         let lit_slots = bits::count(&lit[usize::from(spatial_channel)], slots.clone());
-        u64::from(lit_slots) * self.seconds
+        u64::from(lit_slots) * self.time_weight
     }
 
     #[inline(always)]
@@ -346,10 +346,10 @@ impl<'a, const W: usize> Graph<'a, W> {
     /// A sum over the interval's seconds, as a mean. Most intervals weigh 1, and dividing is slow.
     #[inline(always)]
     fn mean(&self, sum: u64) -> u64 {
-        if self.seconds == 1 {
+        if self.time_weight == 1 {
             sum
         } else {
-            sum / self.seconds
+            sum / self.time_weight
         }
     }
 }

@@ -33,7 +33,7 @@ pub struct ChannelRequest<'a> {
     pub first_slot: Option<usize>,
     pub core: Option<usize>,
     /// For a shared backup, the risks of its working path.
-    pub shares: Option<&'a Risks>,
+    pub shared_under: Option<&'a Risks>,
     /// A shared backup keeps off the cells that carry traffic now.
     pub avoid_active_backups: bool,
     /// A reverse channel will need the same slots.
@@ -54,7 +54,7 @@ impl ChannelRequest<'_> {
     /// What so many cells cost at the least. A shared backup may find them all lit already.
     #[inline(always)]
     pub(super) fn cells_floor(&self, interval: Interval, cells: usize) -> Cost {
-        let newly_lit = if self.shares.is_some() {
+        let newly_lit = if self.shared_under.is_some() {
             0
         } else {
             cells as u64

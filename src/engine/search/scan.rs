@@ -169,7 +169,7 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
         let graph = &self.solver.graph;
         self.buffers
             .window_bounds
-            .of(first_slot, graph.weights, graph.seconds)
+            .of(first_slot, graph.weights, graph.time_weight)
     }
 
     #[inline(always)]

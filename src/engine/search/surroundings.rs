@@ -20,7 +20,7 @@ pub struct Surroundings<'a> {
     /// The epochs that the interval overlaps.
     pub epochs: SmallVec<[&'a [Arc<Epoch>]; 8]>,
     /// How often one epoch follows another, over all hops.
-    pub changes: u64,
+    pub epoch_boundaries: u64,
 }
 
 impl<'a> Surroundings<'a> {
@@ -37,13 +37,13 @@ impl<'a> Surroundings<'a> {
             directed_links: route.directed_links,
             links: SmallVec::new(),
             epochs: SmallVec::new(),
-            changes: 0,
+            epoch_boundaries: 0,
         };
         for &directed_link in route.directed_links {
             let epochs = ledger.timeline(directed_link).during(route.interval);
             this.links.push(ledger.network().link(directed_link));
             this.epochs.push(epochs);
-            this.changes += epochs.len() as u64 - 1;
+            this.epoch_boundaries += epochs.len() as u64 - 1;
         }
         this
     }

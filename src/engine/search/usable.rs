@@ -40,7 +40,7 @@ pub fn push_free_slots<const W: usize>(
 
     for epoch in epochs {
         for (index, (free, &lit)) in free.iter_mut().zip(epoch.all_lit::<W>()).enumerate() {
-            let taken = match request.shares {
+            let taken = match request.shared_under {
                 None => lit,
                 Some(risks) => {
                     let holds = epoch.holds(index as SpatialChannel);
@@ -51,7 +51,7 @@ pub fn push_free_slots<const W: usize>(
         }
     }
 
-    if ledger.network().counter {
+    if ledger.network().counter_propagating {
         for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
             close_opposed_cores(epoch, free);
         }
@@ -89,7 +89,7 @@ fn has_common_risk(hold: &Hold, risks: &Risks) -> bool {
     if hold.signature & risks.signature() == 0 {
         return false;
     }
-    let theirs = hold.channel.shares.as_ref();
+    let theirs = hold.channel.shared_under.as_ref();
     theirs.is_some_and(|theirs| theirs.common(risks).is_some())
 }
 
@@ -114,7 +114,7 @@ pub fn push_opening_prices(
     let network = ledger.network();
     let along = &ledger.timeline(directed_link).reservations;
     // Only under counter-propagation does the other direction use the same cores.
-    let against = if network.counter {
+    let against = if network.counter_propagating {
         &ledger.timeline(directed_link.opposite()).reservations
     } else {
         along

@@ -87,7 +87,10 @@ impl<const W: usize> Solver<'_, '_, W> {
     /// `cheapest` for it.
     #[inline(never)]
     pub fn solve(&mut self, first_slot: usize, cheapest: Cost) {
-        if !self.work.spend_on_changes(self.graph.surroundings.changes) {
+        if !self
+            .work
+            .spend_on_boundaries(self.graph.surroundings.epoch_boundaries)
+        {
             return;
         }
         let is_baseline = self.graph.ranking == Ranking::Unaware;

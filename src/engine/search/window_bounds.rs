@@ -131,17 +131,17 @@ impl WindowBounds {
         }
     }
 
-    /// No assignment in the window at `first_slot` costs less. `seconds` is the weight of the interval.
+    /// No assignment in the window at `first_slot` costs less. `time_weight` is the weight of the interval.
     #[inline(always)]
-    pub fn of(&self, first_slot: usize, weights: Weights, seconds: u64) -> Cost {
+    pub fn of(&self, first_slot: usize, weights: Weights, time_weight: u64) -> Cost {
         let totals = self.totals[first_slot];
         let fibers = totals >> total::FIBERS_SHIFT;
         let cores = (totals >> total::CORES_SHIFT) & total::CORES_MASK;
         let cells = totals & total::CELLS_MASK;
         Cost {
             price: fibers * weights.fiber + cores * weights.core + cells * weights.cell,
-            lit: cells * seconds,
-            crosstalk: Crosstalk::from_units(self.crosstalk[first_slot]).summed_over(seconds),
+            lit: cells * time_weight,
+            crosstalk: Crosstalk::from_units(self.crosstalk[first_slot]).summed_over(time_weight),
         }
     }
 

@@ -27,7 +27,7 @@ impl Work {
     /// Pays for going through the changes on a route. A route on which nothing changes is free, so it is
     /// still searched when the steps have run out.
     #[inline]
-    pub fn spend_on_changes(&mut self, changes: u64) -> bool {
-        changes == 0 || self.spend(changes)
+    pub fn spend_on_boundaries(&mut self, epoch_boundaries: u64) -> bool {
+        epoch_boundaries == 0 || self.spend(epoch_boundaries)
     }
 }

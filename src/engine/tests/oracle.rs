@@ -71,7 +71,7 @@ impl Oracle<'_> {
         let request = ChannelRequest {
             first_slot: demand.backup.first_slot,
             core: demand.backup.core,
-            shares: (demand.protection == Protection::Shared).then_some(&risks),
+            shared_under: (demand.protection == Protection::Shared).then_some(&risks),
             ranking: demand.backup_ranking,
             ..working_request(demand)
         };
@@ -148,7 +148,7 @@ impl Oracle<'_> {
                 request.first_slot = Some(forward.slots.start);
             }
         }
-        if self.network.counter {
+        if self.network.counter_propagating {
             request.core = None;
         }
 

@@ -31,7 +31,7 @@ pub fn build(
         nodes,
         fiber_types,
         default_fibers: spec.fibers.take(),
-        counter: spec.propagation() == v1::Propagation::Counter,
+        counter_propagating: spec.propagation() == v1::Propagation::Counter,
         worst_case: spec.crosstalk_model() == v1::CrosstalkModel::WorstCase,
         band: Band::open(spec.slots()).without(&spec.closed_slots)?,
         names: Names::new("link"),
@@ -60,7 +60,7 @@ struct Builder<'a> {
     nodes: &'a Names<NodeId>,
     fiber_types: &'a FiberTypes,
     default_fibers: Option<u32>,
-    counter: bool,
+    counter_propagating: bool,
     worst_case: bool,
     band: Band,
 
@@ -106,7 +106,7 @@ impl Builder<'_> {
             rank: 0,
             open: band.open,
             cores: self.cores(coupling, given.length_km * METRES_PER_KM),
-            counter: self.counter,
+            counter_propagating: self.counter_propagating,
         })
     }
 

@@ -163,7 +163,7 @@ impl Capacity {
             cores_per_fiber: cores_per_fiber as u64,
             all_cores: all_cores as u64,
             spatial_channels_leaving,
-            sources_per_fiber: if network.counter { 2 } else { 1 },
+            sources_per_fiber: if network.counter_propagating { 2 } else { 1 },
         }
     }
 

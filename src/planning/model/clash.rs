@@ -20,7 +20,10 @@ type Clique = BTreeSet<usize>;
 pub fn clashing_groups(choices: &[&Choice]) -> Vec<Vec<usize>> {
     // Backups with the same risks are alike, so each set of risks is one node of the graph.
     let mut risk_sets: Vec<&Risks> = Vec::new();
-    for risks in choices.iter().filter_map(|choice| choice.shares.as_deref()) {
+    for risks in choices
+        .iter()
+        .filter_map(|choice| choice.shared_under.as_deref())
+    {
         if !risk_sets.contains(&risks) {
             risk_sets.push(risks);
         }
@@ -78,7 +81,7 @@ fn one_clique_per_failure(risk_sets: &[&Risks]) -> BTreeSet<Clique> {
 
 /// The shared backups whose risks are in a clique, and all the choices that never share.
 fn members(choices: &[&Choice], risk_sets: &[&Risks], clique: &Clique) -> Vec<usize> {
-    let belongs = |&index: &usize| match choices[index].shares.as_deref() {
+    let belongs = |&index: &usize| match choices[index].shared_under.as_deref() {
         Some(risks) => clique.iter().any(|&set| risk_sets[set] == risks),
         None => true,
     };

@@ -14,7 +14,7 @@ impl Pool {
     pub fn of(network: &Network, directed_link: DirectedLink) -> Self {
         Self {
             link: directed_link.link(),
-            a_to_b: network.counter || directed_link.a_to_b(),
+            a_to_b: network.counter_propagating || directed_link.a_to_b(),
         }
     }
 }

@@ -17,7 +17,7 @@ pub struct Choice {
     pub route: Arc<Route>,
     pub format: FeasibleFormat,
     /// For a shared backup, the risks of the working route that it goes with.
-    pub shares: Option<Arc<Risks>>,
+    pub shared_under: Option<Arc<Risks>>,
 }
 
 /// One of a demand's channels, of which there are up to four.

@@ -105,7 +105,7 @@ impl Group<'_> {
                 other.slots.end.abs_diff(target.channel.slots.end) <= NEARLY_AS_HIGH
             }),
             Objective::Spare => self.add(size / 2, &|other| {
-                other.shares.is_some() && other.hops.contains(&target.hop)
+                other.shared_under.is_some() && other.hops.contains(&target.hop)
             }),
         }
     }

@@ -85,12 +85,12 @@ fn tiny_case(dice: &mut Dice) -> (Lab, Vec<v1::Lightpath>) {
 }
 
 fn tiny_settings(dice: &mut Dice) -> Value {
-    let counter = dice.chance(0.4);
+    let counter_propagating = dice.chance(0.4);
     let coupling = dice.pick(&[1e-10, 2e-9, 5e-9]);
     json!({
         "slots": 2,
-        "fibers": if counter { 1 } else { 2 },
-        "propagation": if counter { "counter" } else { "co" },
+        "fibers": if counter_propagating { 1 } else { 2 },
+        "propagation": if counter_propagating { "counter" } else { "co" },
         "core_continuity": dice.chance(0.3),
         "crosstalk_model": if dice.chance(0.15) { "worst_case" } else { "precise" },
         "fiber_types": [{"cores": [

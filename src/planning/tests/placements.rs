@@ -61,10 +61,10 @@ impl TimedDemand<'_> {
         }
 
         let risks = demand.risks(self.problem.network(), &candidate.working);
-        let shares = (demand.protection == Protection::Shared).then(|| Arc::new(risks));
+        let shared_under = (demand.protection == Protection::Shared).then(|| Arc::new(risks));
         let paths = candidate.backups.iter().flat_map(|route| self.paths(route));
         paths
-            .map(|path| Some(path.map(|channel| channel.shares = shares.clone())))
+            .map(|path| Some(path.map(|channel| channel.shared_under = shared_under.clone())))
             .collect()
     }
 
@@ -107,7 +107,7 @@ impl TimedDemand<'_> {
                         slots: end - format.width..end,
                         interval: self.interval.held(NOW),
                         threshold: format.threshold,
-                        shares: None,
+                        shared_under: None,
                     }));
                 }
             }

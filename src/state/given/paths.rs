@@ -32,7 +32,7 @@ struct Expected<'a> {
     pinned_slot: Option<usize>,
     pinned_core: Option<usize>,
     /// For a shared backup, the risks of its working path.
-    shares: Option<&'a Arc<Risks>>,
+    shared_under: Option<&'a Arc<Risks>>,
 }
 
 impl PathReader<'_> {
@@ -47,9 +47,9 @@ impl PathReader<'_> {
             routes: self.demand.backup.routes.avoiding(&risks),
             ..self.demand.backup
         };
-        let shares = (self.demand.protection == Protection::Shared).then(|| Arc::new(risks));
+        let shared_under = (self.demand.protection == Protection::Shared).then(|| Arc::new(risks));
 
-        self.path(given, &constraints, shares.as_ref())
+        self.path(given, &constraints, shared_under.as_ref())
             .map_err(|error| error.within("backup"))
     }
 
@@ -62,7 +62,7 @@ impl PathReader<'_> {
         &self,
         given: &v1::Path,
         constraints: &PathConstraints,
-        shares: Option<&Arc<Risks>>,
+        shared_under: Option<&Arc<Risks>>,
     ) -> Result<Path> {
         let Some(forward) = &given.forward else {
             return Err(Error::invalid("forward", "is required"));
@@ -76,7 +76,7 @@ impl PathReader<'_> {
             size: self.demand.size,
             pinned_slot: constraints.first_slot,
             pinned_core: constraints.core,
-            shares,
+            shared_under,
         };
         let forward = self
             .channel(forward, expected)
@@ -178,7 +178,7 @@ impl PathReader<'_> {
             slots,
             interval: self.held,
             threshold,
-            shares: expected.shares.cloned(),
+            shared_under: expected.shared_under.cloned(),
         }))
     }
 

@@ -74,7 +74,7 @@ impl LinkView<'_> {
     fn direction(&self, fiber: usize, in_core: &[&Reservation]) -> v1::Direction {
         let a_to_b = match in_core.first() {
             Some(held) => held.a_to_b,
-            None if self.state.network().counter => return v1::Direction::Unspecified,
+            None if self.state.network().counter_propagating => return v1::Direction::Unspecified,
             None => fiber.is_multiple_of(2),
         };
         if a_to_b {
@@ -96,7 +96,7 @@ impl LinkView<'_> {
             role: describe::role(held.role).into(),
             first_slot: on_link.slots.start as u32,
             slots: on_link.slots.len() as u32,
-            shared: on_link.shares.is_some(),
+            shared: on_link.shared_under.is_some(),
             crosstalk_db: crosstalk_at(self.state.ledger(), &on_link, self.time).db(),
         }
     }

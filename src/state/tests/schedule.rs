@@ -111,10 +111,11 @@ fn after_downtime_bookings_start_and_end_in_order_and_leave_nothing() {
     let mut lab = one_cell();
     lab.add("second", "AB", booking(20, 30, 10));
     lab.add("first", "AB", booking(10, 20, 10));
-    lab.state.changes().clear();
+    lab.state.take_changes();
     lab.advance(1000);
 
-    let changes = lab.state.changes().iter();
+    let changes = lab.state.take_changes();
+    let changes = changes.iter();
     let events: Vec<(EventKind, &str)> = changes
         .map(|change| (change.event.kind(), change.event.subject.as_str()))
         .collect();

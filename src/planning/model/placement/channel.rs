@@ -36,7 +36,7 @@ pub struct PlacedChannel {
     /// With every other core lit, it could suffer more than its threshold.
     pub may_exceed_threshold: bool,
     /// For a shared backup, the risks of its working route. Otherwise there is no alternative.
-    pub shares: OneOf<Arc<Risks>>,
+    pub shared_under: OneOf<Arc<Risks>>,
 }
 
 impl PlacedChannel {
@@ -200,13 +200,13 @@ fn planned(
     assignment: Assignment,
 ) -> PlacedChannel {
     let mut threshold = OneOf::none();
-    let mut shares = OneOf::none();
+    let mut shared_under = OneOf::none();
     let mut may_exceed_threshold = false;
     for choice in &routed.choices {
         threshold.push(choice.format.threshold, choice.chosen.clone());
         may_exceed_threshold |= ceiling(problem.network(), &choice.route) > choice.format.threshold;
-        if let Some(risks) = &choice.shares {
-            shares.push(risks.clone(), choice.chosen.clone());
+        if let Some(risks) = &choice.shared_under {
+            shared_under.push(risks.clone(), choice.chosen.clone());
         }
     }
 
@@ -219,7 +219,7 @@ fn planned(
         assignment,
         threshold,
         may_exceed_threshold,
-        shares,
+        shared_under,
     }
 }
 
@@ -262,6 +262,9 @@ fn in_service(problem: &Problem, channel: &Channel, role: PathRole) -> PlacedCha
         assignment,
         threshold: OneOf::certain(channel.threshold),
         may_exceed_threshold: ceiling > channel.threshold,
-        shares: channel.shares.clone().map_or(OneOf::none(), OneOf::certain),
+        shared_under: channel
+            .shared_under
+            .clone()
+            .map_or(OneOf::none(), OneOf::certain),
     }
 }

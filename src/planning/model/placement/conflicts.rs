@@ -43,7 +43,7 @@ impl<'a> Pair<'a> {
         } else {
             self.common_cores(|same| same)
         };
-        let head_on = if network.counter {
+        let head_on = if network.counter_propagating {
             self.common_cores(DirectedLink::opposite)
         } else {
             Vec::new()
@@ -100,11 +100,11 @@ impl<'a> Pair<'a> {
     /// Gives `risk[c,c']`.
     fn p11_risk_in_common(&self, program: &mut Program) -> Result<Expr, TooLarge> {
         let Self { one, other } = self;
-        if one.shares.is_empty() || other.shares.is_empty() {
+        if one.shared_under.is_empty() || other.shared_under.is_empty() {
             return Ok(Expr::from(1));
         }
-        one.shares
-            .related_to(&other.shares, program, Kind::Risk, |mine, theirs| {
+        one.shared_under
+            .related_to(&other.shared_under, program, Kind::Risk, |mine, theirs| {
                 mine.common(theirs).is_some()
             })
     }

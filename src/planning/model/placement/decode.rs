@@ -101,6 +101,6 @@ fn channel(
         slots: first_slot..first_slot + choice.format.width,
         interval,
         threshold: choice.format.threshold,
-        shares: choice.shares.clone(),
+        shared_under: choice.shared_under.clone(),
     })
 }

@@ -43,11 +43,11 @@ pub fn add_demand(
         }
 
         let is_shared = demand.protection == Protection::Shared;
-        let shares =
+        let shared_under =
             is_shared.then(|| Arc::new(demand.risks(problem.network(), &candidate.working)));
         let mut backups_taken = Expr::default();
         for route in &candidate.backups {
-            backups_taken += &backup.add_route(program, route, shares.as_ref())?;
+            backups_taken += &backup.add_route(program, route, shared_under.as_ref())?;
         }
         r2_backup_goes_with_working(program, backups_taken, &taken)?;
     }
@@ -95,15 +95,15 @@ impl<'a> RoutedPath<'a> {
         &mut self,
         program: &mut Program,
         route: &Arc<Route>,
-        shares: Option<&Arc<Risks>>,
+        shared_under: Option<&Arc<Risks>>,
     ) -> Result<Expr, TooLarge> {
         let reverse_size = self.problem.items[self.item].demand.reverse;
-        let forward = self.new_choices(program, Direction::Forward, route, shares);
+        let forward = self.new_choices(program, Direction::Forward, route, shared_under);
         let reverse = match reverse_size {
             Reverse::None => Vec::new(),
             // Both directions have the same format, and so the same variables.
             Reverse::Symmetric => forward.clone(),
-            Reverse::Own(_) => self.new_choices(program, Direction::Reverse, route, shares),
+            Reverse::Own(_) => self.new_choices(program, Direction::Reverse, route, shared_under),
         };
 
         let taken = chosen(&forward);
@@ -122,7 +122,7 @@ impl<'a> RoutedPath<'a> {
         program: &mut Program,
         direction: Direction,
         route: &Arc<Route>,
-        shares: Option<&Arc<Risks>>,
+        shared_under: Option<&Arc<Risks>>,
     ) -> Vec<Choice> {
         let kind = match direction {
             Direction::Forward => Kind::Route,
@@ -134,7 +134,7 @@ impl<'a> RoutedPath<'a> {
             chosen: program.binary(kind),
             route: route.clone(),
             format,
-            shares: shares.cloned(),
+            shared_under: shared_under.cloned(),
         };
         formats.into_iter().map(choice).collect()
     }

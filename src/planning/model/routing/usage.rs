@@ -119,7 +119,7 @@ pub fn unshared_cells_in_service(
                 .iter()
                 .any(|hop| hop.directed_link == directed_link)
         };
-        if channel.shares.is_none() && channel.interval.contains(time) && crosses() {
+        if channel.shared_under.is_none() && channel.interval.contains(time) && crosses() {
             cells += channel.slots.len() as i64;
         }
     }
