@@ -7,7 +7,8 @@
 //! - `search` finds the best place for one channel.
 //! - `routing` lists the routes that the search may use.
 //! - `ledger` knows which cells are lit, and when.
-//! - `model` has the words that they share.
+//! - `model` has the words that they share, such as *cell* and *lit*. Read its header first.
+//! - `audit` checks the rules anew from the reservations alone.
 
 pub mod audit;
 pub mod bits;

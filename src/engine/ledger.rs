@@ -1,4 +1,4 @@
-//! Which cells are lit, and when.
+//! Which cells are lit, which is to say reserved, and when.
 //!
 //! Each directed link has a timeline of epochs, cut where a reservation starts or ends. An epoch has a
 //! set of lit slots for each spatial channel. Crosstalk is never stored, only derived from what is lit,

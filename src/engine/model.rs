@@ -1,4 +1,12 @@
 //! What is asked for (a demand), what is reserved for it (a placement), and their parts.
+//!
+//! - A *slot* is 12.5 GHz of spectrum, and a *window* is a run of slots.
+//! - A *spatial channel* is one core of one fibre of a link.
+//! - A *cell* is one slot of one spatial channel. It is the unit that is reserved.
+//! - A cell is *lit* while it is reserved, whether or not it carries traffic. So an idle backup causes
+//!   and suffers crosstalk like any channel, and switching to it needs no check.
+//! - A channel's *threshold* is the most crosstalk that it tolerates. The *crosstalk rules* are that a
+//!   new channel is within its own, and leaves every other channel within theirs.
 
 mod channel;
 mod demand;

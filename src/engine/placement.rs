@@ -25,7 +25,7 @@ use super::{
 };
 use crate::network::Network;
 
-/// Steps that one request may take.
+/// Steps that one call of the engine may take. Explaining a refusal is a call of its own.
 const WORK_LIMIT: u64 = 10_000_000;
 
 /// The route cache and the search's buffers. One thread uses one engine, on any ledgers.
@@ -97,6 +97,8 @@ impl Engine {
         self.search.work.limited
     }
 
+    /// Every search resets the mark. An operation that may succeed without one clears it first, so that
+    /// it does not report an earlier request's.
     pub fn mark_limited(&mut self, limited: bool) {
         self.search.work.limited = limited;
     }

@@ -1,9 +1,11 @@
-//! The search for one channel's best place: the auxiliary-graph method of Tang, Shen and Rouskas, made
-//! exact and quick by branch and bound.
+//! The search for one channel's best place: the auxiliary-graph method of Tang, Shen and Rouskas
+//! ("Crosstalk-Aware Shared Backup Path Protection in Multi-Core Fiber Elastic Optical Networks", 2021),
+//! made exact and quick by branch and bound.
 //!
 //! A place is a route, a start, a format, a window of slots, and an *assignment*: one spatial channel (a
 //! fibre and a core) on each hop. For one window, the auxiliary graph has a layer for each hop and an edge
-//! for each spatial channel that is free there, so an assignment is a way through the graph. The answer is
+//! for each spatial channel that is free there, so an assignment is a way through the graph. Any edge may
+//! follow any other, so no vertices are kept. The answer is
 //! the admissible place with the least [`Key`](cost::Key).
 //!
 //! The search narrows down in four steps, each in a file of its own:
@@ -14,7 +16,9 @@
 //! 4. Only if the cheapest edges overspend a budget, `branch_and_bound` tries the other assignments.
 //!
 //! **Invariant.** The best candidate so far is admissible, and nothing that has been skipped has a lesser
-//! key. **Why bounds may skip.** An assignment's cost is the sum of its edges' costs, and the crosstalk
+//! key, unless [`Work::limited`] says that the work limit was reached.
+//!
+//! **Why bounds may skip.** An assignment's cost is the sum of its edges' costs, and the crosstalk
 //! rules only ever forbid assignments. So the sum of each layer's cheapest edge, or of anything less, is
 //! a lower bound on the cost; and a key never falls when the cost or the slot rises.
 //!
@@ -138,8 +142,8 @@ struct Formats {
 impl Formats {
     #[inline(always)]
     fn new(request: &ChannelRequest, barred: &[Position]) -> Self {
-        // A dominated format can win after all if the better one's window may be barred, or if the
-        // baseline would pick other cores for it.
+        // A dominated format can win after all if the better one's window may be barred, or if
+        // `Unaware` would pick other cores for it.
         let keep_dominated = request.ranking == Ranking::Unaware || !barred.is_empty();
         Self {
             list: SmallVec::new(),

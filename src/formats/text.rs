@@ -1,4 +1,8 @@
 //! From bytes to text, and from text to tables and trees: the syntax of a file, not its meaning.
+//!
+//! Every file passes `encoding`, and the size limits in `bounds`. A CSV file then goes through `delimited`,
+//! which has `delimiter` guess its separator, and becomes a `table`; `header` finds its headings, and
+//! `number` reads its cells. `json`, `xml`, `gml` and `sndlib` give trees, and `message` our own messages.
 
 pub mod bounds;
 pub mod delimited;

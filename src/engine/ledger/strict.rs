@@ -1,8 +1,8 @@
 //! The strict check of a channel whose place is already chosen: its cells are free, and both it and every
 //! channel beside it stay within their thresholds at every instant.
 //!
-//! The search keeps the same rules by other means, so this is for placements that a caller gives, and for
-//! saying which rule blocks a request.
+//! What the search finds does not pass through here, since it keeps the same rules by its budgets. This is
+//! for placements that a caller or the planner gives, and for saying which rule blocks a request.
 
 use std::sync::Arc;
 

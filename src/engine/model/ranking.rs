@@ -10,7 +10,7 @@ pub enum Ranking {
     /// Last slot, cost.
     LowestSlot,
     /// Route, modulation, start, first slot, trying only the lowest free spatial channel of each hop. It
-    /// is the literature's crosstalk-unaware baseline, though the strict check still holds.
+    /// is the literature's crosstalk-unaware baseline, though the crosstalk rules still hold.
     Unaware,
     /// An estimate of the room that is taken from later requests.
     LeastBlocking,

@@ -126,7 +126,7 @@ impl Placer<'_> {
             .feasible_formats(self.network(), route.length)
             .next();
         let width = narrowest.ok_or(Obstacle::OutOfReach)?.width;
-        // Any place will do, and first fit is quickest. Only the baseline has fewer places than the others.
+        // Any place will do, and first fit is quickest. Only `Unaware` has fewer places than the others.
         if request.ranking != Ranking::Unaware {
             request.ranking = Ranking::FirstFit;
         }

@@ -3,7 +3,8 @@
 //! Windows are taken in the order of the ranking. With the forward channel reserved in one, the rest of the
 //! lightpath is placed: the reverse channel, then the backup path, which is placed in the same way. If the
 //! rest does not fit, that window is barred and the next is tried. So a request is blocked only when every
-//! window has been tried, or the work limit is reached.
+//! window has been tried, or the work limit is reached. Each window is tried once, with its best cores
+//! and the best reverse channel; and the working path is not chosen to suit the backup.
 //!
 //! A function that gives `None` leaves the ledger as it found it. Otherwise what it gives is reserved.
 

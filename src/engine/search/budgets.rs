@@ -1,4 +1,4 @@
-//! The strict check of one window, as the resource constraints of a shortest-path problem.
+//! The crosstalk rules of one window, as the resource constraints of a shortest-path problem.
 //!
 //! A *budget* is the crosstalk that one channel may still take, on one slot at one instant. The channel is
 //! the new one or a neighbour. Each edge spends some of it, and an assignment is admissible exactly when

@@ -7,15 +7,15 @@ use crate::engine::{Ranking, Weights};
 
 /// The cost of an edge, or of an assignment as the sum of its edges. Compared field by field.
 ///
-/// Sums over time are weighted by seconds. All candidates of a request have equally many of those, so the
-/// sums order as the means do.
+/// Sums over time are weighted by `Interval::weight`: seconds, or just 1 for a lightpath without an end.
+/// All candidates of a request weigh the same, so the sums order as the means do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Cost {
     /// The resources that are taken, at the ranking's [`Weights`].
     pub price: u64,
-    /// Newly lit cells, times seconds.
+    /// Newly lit cells, summed over time.
     pub lit: u64,
-    /// Crosstalk suffered, summed over slots and seconds.
+    /// Crosstalk suffered, summed over slots and time.
     pub crosstalk: u128,
 }
 
@@ -86,8 +86,9 @@ impl Position {
 /// is what lets bounds prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
-    /// What the ranking puts ahead of the cost, if anything: first this, then `lead`.
+    /// Counted only under `FirstFit`, and otherwise 0.
     new_fibers: u64,
+    /// What else the [`Ranking`] puts ahead of the cost: a position, a last slot or a price.
     lead: u64,
     pub cost: Cost,
     pub position: Position,

@@ -68,7 +68,7 @@ pub struct Graph<'a, const W: usize> {
     pub layers: SmallVec<[Layer<'a, W>; 8]>,
     pub ranking: Ranking,
     pub weights: Weights,
-    /// The weight of the whole interval, in sums over time.
+    /// The weight of the whole interval, in sums over time: its seconds, or 1 if it has no end.
     pub time_weight: u64,
     buffers: &'a mut Buffers,
     /// Some layer is not steady, and `lit_seconds` has not been summed yet.
@@ -178,7 +178,7 @@ impl<'a, const W: usize> Graph<'a, W> {
         let link = layer.link;
         let free = sets::<W>(&self.buffers.free);
         let (windows, _) = self.buffers.windows.as_chunks_mut::<W>();
-        // The baseline takes the lowest free core even if it is noisy, so it must see those too.
+        // `Unaware` takes the lowest free core even if it is noisy, so it must see those too.
         let drop_noisy =
             self.surroundings.request.checks > Checks::Spectrum && self.ranking != Ranking::Unaware;
 

@@ -42,7 +42,7 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
     pub fn run(&mut self, barred: &[Position]) {
         let surroundings = &self.solver.graph.surroundings;
         let request = surroundings.request;
-        // Under core continuity each core number has a graph of its own. The baseline does not choose
+        // Under core continuity each core number has a graph of its own. `Unaware` does not choose
         // its cores, so the solver checks those.
         let by_core = surroundings.ledger.network().core_continuity
             && request.core.is_none()

@@ -93,8 +93,8 @@ impl<const W: usize> Solver<'_, '_, W> {
         {
             return;
         }
-        let is_baseline = self.graph.ranking == Ranking::Unaware;
-        if is_baseline && self.breaks_core_continuity() {
+        let is_unaware = self.graph.ranking == Ranking::Unaware;
+        if is_unaware && self.breaks_core_continuity() {
             return;
         }
 
@@ -102,7 +102,7 @@ impl<const W: usize> Solver<'_, '_, W> {
             let edges = self.buffers.edges.all.iter();
             let assignment = edges.map(|edge| edge.spatial_channel).collect();
             self.offer(first_slot, cheapest, assignment);
-        } else if !is_baseline {
+        } else if !is_unaware {
             self.close_harmful_cells();
             self.solve_with_all_edges(first_slot);
         }
@@ -200,7 +200,7 @@ impl<const W: usize> Solver<'_, '_, W> {
     }
 }
 
-/// The lowest of a layer's cheapest edges. The baseline takes the lowest edge, whatever it costs.
+/// The lowest of a layer's cheapest edges. `Unaware` takes the lowest edge, whatever it costs.
 #[inline(always)]
 fn cheapest_edge<const W: usize>(
     graph: &Graph<W>,

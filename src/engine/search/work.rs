@@ -1,6 +1,6 @@
-//! The limit on the work that one request may cause.
+//! The limit on the work that one call of the engine may cause.
 
-/// What a request may still spend, in steps. A step is a layer of a branch-and-bound node, or an epoch.
+/// What a call may still spend, in steps. A step is a layer of a branch-and-bound node, or an epoch.
 #[derive(Default)]
 pub struct Work {
     left: u64,
@@ -24,8 +24,8 @@ impl Work {
         self.left > 0 || !self.limited
     }
 
-    /// Pays for going through the changes on a route. A route on which nothing changes is free, so it is
-    /// still searched when the steps have run out.
+    /// Pays for going through a route's epochs. With one epoch on each hop that is free, and succeeds even
+    /// when the steps have run out.
     #[inline]
     pub fn spend_on_boundaries(&mut self, epoch_boundaries: u64) -> bool {
         epoch_boundaries == 0 || self.spend(epoch_boundaries)

@@ -20,7 +20,8 @@
 //! Variables, all whole and at least 0
 //!   x[k] ≤ 1           k is taken (named `route`, or `format` for a reverse size of its own)
 //!   max_slot ≤ S       the highest slot in use, plus one
-//!   amount[p]          the `cores`, `fibers` or `spare` cells of p, whichever the objective counts
+//!   amount[p]          the `fibers` of p, its `spare` cells (those that backups hold), or under
+//!                      the other two objectives its `cores`
 //!   cells[e,t]         cells that e needs at t
 //!   lit_cores[e,t]     cores that e needs at t
 //!   backup_cells[e,t]  cells that backups need on e at t (spare objective only)
@@ -39,8 +40,8 @@
 //!   R2   Σ taken[b] over the backup routes of r = taken[r]   each working route r, if protected
 //!   R3   served[d] ≤ 1
 //!   R4   Σd served[d] ≥ the number to be served
-//!   R5   ¬(x[k] ∧ x[j])                                      k a working choice of a demand that
-//!                                                            j's avoids, with a risk in common
+//!   R5   ¬(x[k] ∧ x[j])                                      j's demand is `disjoint_from` k's, k is
+//!                                                            a working choice, and they share a risk
 //!   R6   Σk w[k]·x[k] ≤ max_slot                             each c
 //!   R7   the highest slot in service, plus one ≤ max_slot
 //!   R8   the amount in service in p ≤ amount[p]
