@@ -5,6 +5,7 @@
 
 mod check;
 mod from_json;
+mod passthrough;
 mod peek;
 mod scalars;
 mod to_json;
@@ -12,6 +13,7 @@ mod transcode;
 
 pub use check::check_wire;
 pub use from_json::{json_to_wire, parse_json, parse_yaml, text_to_wire};
+pub use passthrough::Passthrough;
 pub use peek::{peek_bytes, peek_id};
 pub use scalars::{enum_number, parse_time};
 pub use to_json::{Json, to_json, to_json_pretty};

@@ -1,6 +1,5 @@
 //! The gRPC side: tonic takes the message out of its frame, and it goes on still encoded.
 
-mod passthrough;
 mod standard;
 mod status;
 
@@ -15,14 +14,13 @@ use tower::service_fn;
 
 pub use standard::standard_services;
 
-use self::passthrough::Passthrough;
 use super::{
     call::Call,
     context::Api,
     methods::{METHODS, Method, SERVICE},
     rpc::{Rpc, StreamingRpc, UnaryRpc},
 };
-use crate::error::Result;
+use crate::{codec::Passthrough, error::Result};
 
 pub async fn handle(api: &Api, request: Request) -> Response {
     let outcome = match find_method(request.uri().path()) {

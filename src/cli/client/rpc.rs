@@ -3,18 +3,14 @@
 //! The generated client compiles all of tonic's call machinery once for each method. Here that machinery
 //! carries only bytes, so it is compiled once, and a method adds just the encoding and the decoding.
 
-use bytes::{Buf, BufMut, Bytes};
+use bytes::Bytes;
 use prost::Message;
 use tonic::{
-    Request, Status, Streaming,
-    client::Grpc,
-    codec::{Codec, DecodeBuf, Decoder, EncodeBuf, Encoder},
-    codegen::http::uri::PathAndQuery,
-    metadata::AsciiMetadataValue,
-    transport::Channel,
+    Request, Status, Streaming, client::Grpc, codegen::http::uri::PathAndQuery,
+    metadata::AsciiMetadataValue, transport::Channel,
 };
 
-use crate::proto::v1;
+use crate::{codec::Passthrough, proto::v1};
 
 const SERVICE: &str = "corepath.v1.CorepathService";
 /// A large network's export is far beyond tonic's default of 4 MiB.
@@ -101,7 +97,7 @@ impl Api {
     async fn call_encoded(&mut self, method: &str, message: Vec<u8>) -> Result<Bytes, Status> {
         self.ready().await?;
         let request = self.authorized(message);
-        let response = self.grpc.unary(request, path(method), Encoded).await?;
+        let response = self.grpc.unary(request, path(method), Passthrough).await?;
         Ok(response.into_inner())
     }
 
@@ -113,7 +109,7 @@ impl Api {
         let request = self.authorized(request.encode_to_vec());
         let response = self
             .grpc
-            .server_streaming(request, path("WatchEvents"), Encoded)
+            .server_streaming(request, path("WatchEvents"), Passthrough)
             .await?;
         Ok(Events(response.into_inner()))
     }
@@ -153,41 +149,4 @@ fn path(method: &str) -> PathAndQuery {
 
 fn decode<M: Message + Default>(message: Bytes) -> Result<M, Status> {
     M::decode(message).map_err(|error| Status::internal(error.to_string()))
-}
-
-/// A codec that passes encoded messages through as they are.
-struct Encoded;
-
-impl Codec for Encoded {
-    type Encode = Bytes;
-    type Decode = Bytes;
-    type Encoder = Self;
-    type Decoder = Self;
-
-    fn encoder(&mut self) -> Self {
-        Self
-    }
-
-    fn decoder(&mut self) -> Self {
-        Self
-    }
-}
-
-impl Encoder for Encoded {
-    type Item = Bytes;
-    type Error = Status;
-
-    fn encode(&mut self, item: Bytes, out: &mut EncodeBuf<'_>) -> Result<(), Status> {
-        out.put(item);
-        Ok(())
-    }
-}
-
-impl Decoder for Encoded {
-    type Item = Bytes;
-    type Error = Status;
-
-    fn decode(&mut self, from: &mut DecodeBuf<'_>) -> Result<Option<Bytes>, Status> {
-        Ok(Some(from.copy_to_bytes(from.remaining())))
-    }
 }

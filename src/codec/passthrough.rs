@@ -1,4 +1,5 @@
-//! A tonic codec that leaves messages encoded, so that they can be checked before they are decoded.
+//! A tonic codec that leaves messages encoded, so that they can be checked before they are decoded,
+//! and so that tonic is compiled once for all of them.
 
 use bytes::{Buf, BufMut, Bytes};
 use tonic::{
