@@ -26,7 +26,8 @@ def test_an_installed_binary_serves_from_an_empty_folder(source, serve, tmp_path
         origin = ["--path", next((tmp_path / "source").iterdir())]
     else:
         origin = ["--git", ROOT.as_uri()]
-    run("cargo", "install", *origin, "--locked", "--debug", "--target-dir", target, "--root", tmp_path / "root")
+    quickly = ["--debug", "--config", "profile.dev.package.corepath.opt-level=0", "--target-dir", target]
+    run("cargo", "install", *origin, "--locked", *quickly, "--root", tmp_path / "root")
     shutil.rmtree(tmp_path / "source", ignore_errors=True)
     server = serve("--network", "nsfnet", binary=tmp_path / "root/bin/corepath")
     assert (
