@@ -19,7 +19,8 @@
 //! - A network's changes happen one at a time, and each sees all those before it. So no two
 //!   searches can be given the same free cell.
 //! - The published state is never ahead of the disk. If a commit fails, the copy is dropped, and
-//!   with it everything that depended on it.
+//!   with it everything that depended on it. If the disk may hold that commit after all, its callers
+//!   are told `outcome_unknown`, and nothing more is said of the network until the store has settled it.
 //! - A change is whole or absent. Callers only wait, so one that hangs up cannot stop it half-way.
 //!
 //! # When a caller is answered

@@ -5,16 +5,19 @@
 //!
 //! [`Store::commit`] writes a group of changes in one transaction, and returns once SQLite has
 //! synced its write-ahead log. So after a crash a group is either all there or not there at all.
+//! `transaction` deals with a commit that fails, and `custody` with files that are taken away.
 
 mod backup;
 mod checksum;
 mod connection;
+mod custody;
 mod database;
 mod error;
 mod files;
 mod inspect;
 mod migrations;
 mod read;
+mod transaction;
 mod write;
 
 pub use backup::{backup, restore};

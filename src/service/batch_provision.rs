@@ -57,7 +57,7 @@ impl Service {
     ) -> Result<Vec<Result<v1::Lightpath>>> {
         at_most("lightpaths in a batch", requests.len(), limits::BATCH)?;
 
-        let lock = self.state_lock(network_id)?;
+        let lock = self.state_lock(network_id).await?;
         let outcomes = lock
             .change(caller, move |state, engine| {
                 provision_each(state, engine, requests, mode)

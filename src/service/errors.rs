@@ -5,8 +5,18 @@ use crate::{
     store::StoreError,
 };
 
+/// The reason of the one error after which a change may have taken effect.
+pub const OUTCOME_UNKNOWN: &str = "outcome_unknown";
+
 pub fn storage_error(error: StoreError) -> Error {
-    let message = format!("the database failed, so nothing was changed; try again: {error}");
+    if let StoreError::OutcomeUnknown(cause) = &error {
+        let message = format!(
+            "the database failed, and the change may or may not have been stored; \
+             try again, which is safe with the same ids: {cause}"
+        );
+        return Error::new(Code::Unavailable, OUTCOME_UNKNOWN, message);
+    }
+    let message = format!("the database failed, so this call changed nothing; try again: {error}");
     Error::new(Code::Unavailable, "storage", message)
 }
 

@@ -33,7 +33,7 @@ impl Service {
         request: v1::ListEventsRequest,
     ) -> Result<v1::ListEventsResponse> {
         let network_id = &request.network_id;
-        let lock = self.state_lock(network_id)?;
+        let lock = self.state_lock(network_id).await?;
         let last = lock.snapshot().await.sequence();
 
         let count = page_size(request.page_size);
@@ -50,7 +50,7 @@ impl Service {
         request: v1::WatchEventsRequest,
     ) -> Result<(u64, mpsc::Receiver<Result<v1::Event>>)> {
         let network_id = request.network_id;
-        let lock = self.state_lock(&network_id)?;
+        let lock = self.state_lock(&network_id).await?;
         let Ok(permit) = self.watchers.clone().try_acquire_owned() else {
             return Err(overloaded("watchers", self.shared.settings.max_watchers));
         };

@@ -48,9 +48,7 @@ impl Service {
         settings: Settings,
         clock: Clock,
     ) -> Result<Arc<Self>, StoreError> {
-        let store = Store::open(path, settings.kept_events).await?;
-        let states = store.networks(clock()).await?;
-        store.probe().await?;
+        let (store, states) = Store::open(path, settings.kept_events, clock()).await?;
 
         let shared = Arc::new(Shared {
             store,
@@ -115,11 +113,11 @@ impl Service {
         if store.is_failing() {
             self.probe_store().await?;
         }
-        store.check_readable().await.map_err(storage_error)
+        store.check().await.map_err(storage_error)
     }
 
     /// On a thread of its own, so that a caller who hangs up cannot leave the transaction open.
-    async fn probe_store(&self) -> Result<()> {
+    pub(super) async fn probe_store(&self) -> Result<()> {
         let shared = self.shared.clone();
         let runtime = Handle::current();
         let probe = tokio::task::spawn_blocking(move || runtime.block_on(shared.store.probe()));
@@ -147,7 +145,14 @@ impl Service {
     }
 
     /// Finds a network's state lock. Nothing is locked by finding it.
-    pub(super) fn state_lock(&self, network_id: &str) -> Result<Arc<StateLock>> {
+    ///
+    /// While the network's last commit is in doubt, a restart could contradict any answer about it, even
+    /// that it exists. So every call comes through here, and settles that first or fails.
+    pub(super) async fn state_lock(&self, network_id: &str) -> Result<Arc<StateLock>> {
+        if self.shared.store.network_in_doubt().as_deref() == Some(network_id) {
+            self.probe_store().await?;
+        }
+
         let networks = self.networks.read();
         if let Some(lock) = networks.get(network_id) {
             return Ok(lock.clone());
@@ -172,7 +177,7 @@ impl Service {
     }
 
     async fn read_erased(&self, pool: &Pool, network_id: &str, read: Operation) -> Result<Erased> {
-        let lock = self.state_lock(network_id)?;
+        let lock = self.state_lock(network_id).await?;
         let snapshot = lock.snapshot().await;
         let now = self.shared.now();
 

@@ -10,7 +10,7 @@ impl Service {
         caller: &Caller,
         request: v1::ProvisionLightpathRequest,
     ) -> Result<(v1::Lightpath, bool)> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         let asked = request.lightpath.unwrap_or_default();
 
         let provisioned = lock
@@ -97,7 +97,7 @@ impl Service {
         caller: &Caller,
         request: v1::ReleaseLightpathRequest,
     ) -> Result<()> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         lock.change(caller, move |state, engine| {
             state.release(engine, &request.lightpath_id)
         })
@@ -109,7 +109,7 @@ impl Service {
         caller: &Caller,
         request: v1::ProtectLightpathRequest,
     ) -> Result<v1::Lightpath> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         lock.change(caller, move |state, engine| state.protect(engine, request))
             .await
     }
@@ -119,7 +119,7 @@ impl Service {
         caller: &Caller,
         request: v1::RerouteLightpathRequest,
     ) -> Result<v1::Lightpath> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         lock.change(caller, move |state, engine| state.reroute(engine, request))
             .await
     }
@@ -129,7 +129,7 @@ impl Service {
         caller: &Caller,
         request: v1::RescheduleLightpathRequest,
     ) -> Result<v1::Lightpath> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         lock.change(caller, move |state, engine| {
             state.reschedule(engine, request)
         })

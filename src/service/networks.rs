@@ -19,6 +19,10 @@ impl Service {
         _: &Caller,
         _: v1::ListNetworksRequest,
     ) -> Result<v1::ListNetworksResponse> {
+        if self.shared.store.network_in_doubt().is_some() {
+            self.probe_store().await?;
+        }
+
         let locks = self.networks.read();
         let summaries = locks.values().map(|lock| summary(&lock.committed()));
         Ok(v1::ListNetworksResponse {
@@ -42,7 +46,7 @@ impl Service {
         caller: &Caller,
         request: v1::UpdateNetworkRequest,
     ) -> Result<v1::Network> {
-        let lock = self.state_lock(&request.network_id)?;
+        let lock = self.state_lock(&request.network_id).await?;
         lock.change(caller, move |state, engine| {
             state.update(engine, request)?;
             Ok(state.network().spec.clone())
@@ -119,7 +123,7 @@ impl Service {
         element_id: String,
         failed: bool,
     ) -> Result<v1::AffectedLightpaths> {
-        let lock = self.state_lock(network_id)?;
+        let lock = self.state_lock(network_id).await?;
         lock.change(caller, move |state, engine| {
             let lightpaths = state.set_failed(engine, element, &element_id, failed)?;
             Ok(v1::AffectedLightpaths { lightpaths })

@@ -81,6 +81,7 @@ impl Service {
         let _registry = self.registry.lock().await;
         let id = network.spec.id.clone();
         self.check_running()?;
+        self.shared.confirm(&id).await?;
         self.check_room_for(&id)?;
 
         // Events go on from those of any deleted network that had this id.
@@ -133,7 +134,7 @@ impl Service {
         let _registry = self.registry.lock().await;
         let id = request.network_id.clone();
 
-        let lock = self.state_lock(&id)?;
+        let lock = self.state_lock(&id).await?;
         lock.change(caller, move |state, _| record_deletion(state, &request))
             .await?;
 

@@ -34,6 +34,16 @@ impl Shared {
         (self.clock)()
     }
 
+    /// Makes sure that a restart would find a network as it was last committed, for an answer that rests
+    /// on that and commits nothing itself.
+    pub async fn confirm(&self, network_id: &str) -> Result<()> {
+        let is_in_doubt = self.store.network_in_doubt().as_deref() == Some(network_id);
+        if is_in_doubt || self.store.is_displaced() {
+            self.store.probe().await.map_err(storage_error)?;
+        }
+        Ok(())
+    }
+
     /// Makes `changes`, which led to `state`, durable, and counts and logs how that went.
     pub async fn commit(&self, state: &State, changes: &[Change]) -> Result<()> {
         let began = Instant::now();

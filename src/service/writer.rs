@@ -234,7 +234,9 @@ impl Writer {
     /// The disk comes first, so that no reader sees what a crash could take back.
     fn commit_and_publish(&self, state: State, changes: &[Change]) -> Result<()> {
         if changes.is_empty() {
-            return Ok(());
+            // A refusal, or a retry that found its lightpath, is a decision too.
+            let network_id = &state.network().spec.id;
+            return self.runtime.block_on(self.shared.confirm(network_id));
         }
         self.runtime.block_on(self.shared.commit(&state, changes))?;
         self.publisher.send_replace(Arc::new(state));

@@ -10,7 +10,8 @@ use prost::Message;
 use sqlx::{ConnectOptions, Connection, SqliteConnection};
 
 use super::{
-    connection::{options, reading},
+    connection::{open_to_read, options},
+    custody::{FileLock, NameLock},
     error::StoreError,
     files::{self, LOG_INDEX_SUFFIX, LOG_SUFFIX, beside},
     inspect::needs_migration,
@@ -44,15 +45,17 @@ pub async fn restore(
     database: &Path,
     now: Time,
 ) -> Result<Option<String>, StoreError> {
-    let _lock = files::lock(database)?;
     let database = &files::resolve(database);
+    let existed = database.exists();
+    let _name_lock = NameLock::take(database)?;
+    let _file_lock = existed.then(|| FileLock::take(database)).transpose()?;
 
     let suffix = unused_suffix(database);
     let kept_as = beside(database, &suffix).display().to_string();
-    let existed = database.exists();
 
     copy(from, database, async |copy| {
         prepare_for_service(copy, now).await?;
+        files::hand_over(copy, database)?;
         move_aside(database, &suffix)?;
         Ok(())
     })
@@ -89,7 +92,7 @@ async fn copy(
 async fn write_snapshot(from: &Path, to: &Path) -> Result<(), StoreError> {
     files::create_private(to)?;
 
-    let mut source = reading(from).connect().await?;
+    let mut source = open_to_read(from).await?;
     sqlx::query("VACUUM INTO ?")
         .bind(to.to_string_lossy().into_owned())
         .execute(&mut source)

@@ -1,10 +1,15 @@
-//! The settings of connections to SQLite.
+//! Connections to SQLite.
 
 use std::path::Path;
 
 use sqlx::{
-    ConnectOptions,
+    ConnectOptions, Connection, SqliteConnection,
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+};
+
+use super::{
+    error::StoreError,
+    files::{LOG_SUFFIX, beside, has_content},
 };
 
 /// A write-ahead log that a large commit has grown is cut back to this size.
@@ -34,4 +39,49 @@ pub fn writing(path: &Path) -> SqliteConnectOptions {
         .pragma("fullfsync", "ON")
         .pragma("journal_size_limit", KEPT_LOG_BYTES.to_string())
         .statement_cache_capacity(CACHED_STATEMENTS)
+}
+
+/// Opens a database to read it, even on a disk that is full or read-only.
+///
+/// Readers of a write-ahead log share an index, in a file beside the database. If that cannot be made, no
+/// service can be writing either, and the database is read without it and without locks.
+pub async fn open_to_read(path: &Path) -> Result<SqliteConnection, StoreError> {
+    match connect_and_read(reading(path)).await {
+        Err(error) if error.may_lack_side_files() => connect_and_read(reading_alone(path)).await,
+        outcome => outcome,
+    }
+}
+
+/// For a database that nothing else has open. It makes no file.
+pub fn reading_alone(path: &Path) -> SqliteConnectOptions {
+    if !has_content(&beside(path, LOG_SUFFIX)) {
+        return reading(path).immutable(true);
+    }
+    // In this mode the log's index is kept in memory. A read-only file cannot be locked for it.
+    let without_locks = if cfg!(windows) {
+        "win32-none"
+    } else {
+        "unix-none"
+    };
+    reading(path)
+        .vfs(without_locks)
+        .pragma("locking_mode", "EXCLUSIVE")
+}
+
+/// SQLite opens its log only when something is read.
+async fn connect_and_read(options: SqliteConnectOptions) -> Result<SqliteConnection, StoreError> {
+    let mut connection = options.connect().await?;
+    if let Err(error) = execute(&mut connection, "PRAGMA schema_version").await {
+        let _ = connection.close().await;
+        return Err(error);
+    }
+    Ok(connection)
+}
+
+pub async fn execute(
+    connection: &mut SqliteConnection,
+    sql: &'static str,
+) -> Result<(), StoreError> {
+    sqlx::query(sql).execute(connection).await?;
+    Ok(())
 }

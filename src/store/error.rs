@@ -1,8 +1,16 @@
 //! What can go wrong with a database.
 
-/// SQLite's result codes `SQLITE_CORRUPT` and `SQLITE_NOTADB`.
+use std::io::{self, ErrorKind};
+
+/// SQLite's primary result codes.
+const READONLY: i32 = 8;
+const IOERR: i32 = 10;
 const CORRUPT: i32 = 11;
+const FULL: i32 = 13;
+const CANTOPEN: i32 = 14;
 const NOT_A_DATABASE: i32 = 26;
+/// The extended code of a `write` that failed for another cause than a full disk.
+const IOERR_WRITE: i32 = IOERR | (3 << 8);
 /// An extended result code has its primary code in the lowest byte.
 const PRIMARY_CODE_MASK: i32 = 0xff;
 
@@ -17,29 +25,90 @@ pub enum StoreError {
     Newer { found: i64, known: i64 },
     #[error("it is not a corepath database")]
     Foreign,
+    /// What is in memory is no longer what a restart would find.
+    #[error("{0}; restart the service")]
+    Displaced(Displacement),
+    /// The commit failed, but may be on the disk all the same.
+    #[error("{0}")]
+    OutcomeUnknown(Box<StoreError>),
+    #[error("an earlier commit is still in doubt: {0}")]
+    Unsettled(Box<StoreError>),
     #[error("{0}")]
     Sql(sqlx::Error),
     #[error("{0}")]
     Migration(#[from] sqlx::migrate::MigrateError),
     #[error("{0}")]
-    Io(#[from] std::io::Error),
+    Io(#[from] io::Error),
+}
+
+/// What has happened to an open database behind the service's back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Displacement {
+    #[error("its file was deleted, moved or replaced")]
+    FileGone,
+    #[error("another program wrote to its file")]
+    FileOverwritten,
+    #[error("its write-ahead log was deleted or replaced")]
+    LogGone,
+    #[error("another corepath process has taken it over")]
+    TakenOver,
+    #[error("it holds a commit that was reported as failed")]
+    AheadOfMemory,
+}
+
+impl From<Displacement> for StoreError {
+    fn from(displacement: Displacement) -> Self {
+        Self::Displaced(displacement)
+    }
 }
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
-        match damage(&error) {
-            Some(message) => Self::Damaged(message.into()),
-            None => Self::Sql(error),
+        let primary_code = extended_code(&error).map(|code| code & PRIMARY_CODE_MASK);
+        match (primary_code, error.as_database_error()) {
+            (Some(CORRUPT | NOT_A_DATABASE), Some(cause)) => Self::Damaged(cause.message().into()),
+            _ => Self::Sql(error),
         }
     }
 }
 
-/// SQLite's message, if the error means that the file is damaged.
-fn damage(error: &sqlx::Error) -> Option<&str> {
-    let cause = error.as_database_error()?;
-    let extended_code: i32 = cause.code()?.parse().ok()?;
-    match extended_code & PRIMARY_CODE_MASK {
-        CORRUPT | NOT_A_DATABASE => Some(cause.message()),
-        _ => None,
+impl StoreError {
+    /// Whether the disk is full or failing, which may pass. The database itself may be sound.
+    pub(super) fn is_disk_trouble(&self) -> bool {
+        match self {
+            Self::Io(error) => matches!(
+                error.kind(),
+                ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge
+            ),
+            _ => matches!(self.primary_code(), Some(FULL | IOERR)),
+        }
     }
+
+    /// Whether the cause may be that SQLite cannot make its files beside the database.
+    pub(super) fn may_lack_side_files(&self) -> bool {
+        self.is_disk_trouble() || matches!(self.primary_code(), Some(CANTOPEN | READONLY))
+    }
+
+    /// Whether a COMMIT that failed like this cannot be on the disk.
+    ///
+    /// SQLite writes its log in order, and a transaction counts only if the last of it is whole. So after
+    /// a failed write there is nothing to find. After any other failure, of a sync above all, there may be.
+    pub(super) fn left_no_commit(&self) -> bool {
+        matches!(self.extended_code(), Some(FULL | IOERR_WRITE))
+    }
+
+    fn primary_code(&self) -> Option<i32> {
+        Some(self.extended_code()? & PRIMARY_CODE_MASK)
+    }
+
+    fn extended_code(&self) -> Option<i32> {
+        match self {
+            Self::Sql(error) => extended_code(error),
+            _ => None,
+        }
+    }
+}
+
+fn extended_code(error: &sqlx::Error) -> Option<i32> {
+    error.as_database_error()?.code()?.parse().ok()
 }

@@ -1,12 +1,10 @@
 //! The database's file and those beside it.
 
 use std::{
-    fs::{File, TryLockError},
+    fs::File,
     io,
     path::{Path, PathBuf},
 };
-
-use super::error::StoreError;
 
 /// What SQLite adds to the database's name for its write-ahead log, and for the log's index.
 pub const LOG_SUFFIX: &str = "-wal";
@@ -48,18 +46,38 @@ pub fn create_private(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
-/// Keeps other processes off the database until the file that this gives is dropped.
-///
-/// The lock is on a file of its own, since closing any descriptor of the database would drop
-/// SQLite's locks.
-pub fn lock(database: &Path) -> Result<File, StoreError> {
-    let file = File::options()
-        .create(true)
-        .append(true)
-        .open(beside(database, ".lock"))?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(StoreError::InUse),
-        Err(TryLockError::Error(error)) => Err(error.into()),
+/// Gives a file that root has made to the user whose database it belongs with: the owner of the database,
+/// or if there is none yet, of its folder. Otherwise the service could not open it.
+#[cfg(unix)]
+pub fn hand_over(file: &Path, database: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, lchown};
+
+    const ROOT: u32 = 0;
+    if file.metadata()?.uid() != ROOT {
+        return Ok(());
     }
+    let database = std::path::absolute(resolve(database))?;
+    let folder = database.parent().unwrap_or(&database);
+    let model = database.metadata().or_else(|_| folder.metadata())?;
+    if model.uid() == ROOT {
+        return Ok(());
+    }
+    lchown(file, Some(model.uid()), Some(model.gid()))
+}
+
+#[cfg(not(unix))]
+pub fn hand_over(_file: &Path, _database: &Path) -> io::Result<()> {
+    Ok(())
+}
+
+/// Whether the file has hard links.
+#[cfg(unix)]
+pub fn has_other_names(path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().is_ok_and(|file| file.nlink() > 1)
+}
+
+#[cfg(not(unix))]
+pub fn has_other_names(_path: &Path) -> bool {
+    false
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use sqlx::{ConnectOptions, Connection, SqliteConnection};
 
 use super::{
-    connection::reading,
+    connection::{open_to_read, reading_alone},
     error::StoreError,
     files::{LOG_SUFFIX, beside},
     migrations::MIGRATOR,
@@ -17,8 +17,11 @@ const MIGRATIONS_TABLE: &str = "_sqlx_migrations";
 /// Fails if the file is damaged, someone else's, or from a newer version.
 pub async fn needs_migration(path: &Path) -> Result<bool, StoreError> {
     // Without a log there is nothing to recover, and SQLite need not make its side files.
-    let has_log = beside(path, LOG_SUFFIX).exists();
-    let mut connection = reading(path).immutable(!has_log).connect().await?;
+    let mut connection = if beside(path, LOG_SUFFIX).exists() {
+        open_to_read(path).await?
+    } else {
+        reading_alone(path).connect().await?
+    };
     let found = format_version(&mut connection).await;
     connection.close().await?;
     let found = found?;

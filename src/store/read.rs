@@ -5,7 +5,7 @@ use std::sync::Arc;
 use prost::Message;
 use sqlx::SqliteConnection;
 
-use super::{checksum::checksum, database::Store, error::StoreError};
+use super::{checksum::checksum, error::StoreError};
 use crate::{
     engine::Time,
     error::quoted,
@@ -19,44 +19,27 @@ type NetworkRow = (String, Vec<u8>, Vec<u8>, i64);
 /// The ordinal, the lightpath, the original request and the checksum.
 type LightpathRow = (i64, Vec<u8>, Option<Vec<u8>>, i64);
 
-impl Store {
-    /// Rebuilds and audits every network.
-    pub async fn networks(&self, now: Time) -> Result<Vec<State>, StoreError> {
-        let mut connection = self.readers.acquire().await?;
-        networks(&mut connection, now).await
-    }
+/// The number by which the process that last started on the database has marked it.
+pub async fn mark(connection: &mut SqliteConnection) -> Result<i64, StoreError> {
+    let select = sqlx::query_scalar("SELECT abs(count) FROM probe");
+    Ok(select.fetch_one(connection).await?)
+}
 
-    pub async fn check_readable(&self) -> Result<(), StoreError> {
-        sqlx::query("SELECT count FROM probe")
-            .fetch_one(&self.readers)
-            .await?;
-        Ok(())
-    }
-
-    /// The number of the last event under this id, even if that network has been deleted; 0 if
-    /// there is none.
-    pub async fn last_sequence(&self, network_id: &str) -> Result<u64, StoreError> {
-        let mut connection = self.readers.acquire().await?;
-        last_sequence(&mut connection, network_id).await
-    }
-
-    /// The first `count` of the events that are still kept and are numbered above `after`.
-    pub async fn events(
-        &self,
-        network_id: &str,
-        after: u64,
-        count: usize,
-    ) -> Result<Vec<v1::Event>, StoreError> {
-        let select = "SELECT event FROM events WHERE network_id = ? AND sequence > ? \
-                      ORDER BY sequence LIMIT ?";
-        let blobs: Vec<Vec<u8>> = sqlx::query_scalar(select)
-            .bind(network_id)
-            .bind(i64::try_from(after).unwrap_or(i64::MAX))
-            .bind(count as i64)
-            .fetch_all(&self.readers)
-            .await?;
-        blobs.iter().map(|blob| decode(blob)).collect()
-    }
+pub async fn events(
+    connection: &mut SqliteConnection,
+    network_id: &str,
+    after: u64,
+    count: usize,
+) -> Result<Vec<v1::Event>, StoreError> {
+    let select = "SELECT event FROM events WHERE network_id = ? AND sequence > ? \
+                  ORDER BY sequence LIMIT ?";
+    let blobs: Vec<Vec<u8>> = sqlx::query_scalar(select)
+        .bind(network_id)
+        .bind(i64::try_from(after).unwrap_or(i64::MAX))
+        .bind(count as i64)
+        .fetch_all(connection)
+        .await?;
+    blobs.iter().map(|blob| decode(blob)).collect()
 }
 
 /// Rebuilds and audits every network.
@@ -123,7 +106,7 @@ async fn lightpath_rows(
         .await
 }
 
-async fn last_sequence(
+pub async fn last_sequence(
     connection: &mut SqliteConnection,
     network_id: &str,
 ) -> Result<u64, StoreError> {

@@ -1,11 +1,12 @@
-//! Commits: a group of changes to one network, in one transaction.
+//! The rows that a group of changes to one network writes.
 
-use std::{collections::BTreeMap, sync::atomic::Ordering};
+use std::collections::BTreeMap;
 
+use futures_util::future::BoxFuture;
 use prost::Message;
-use sqlx::{ConnectOptions, QueryBuilder, Sqlite, SqliteConnection};
+use sqlx::{QueryBuilder, Sqlite, SqliteConnection};
 
-use super::{checksum::checksum, connection::writing, database::Store, error::StoreError};
+use super::{checksum::checksum, transaction::Statements};
 use crate::{
     proto::v1::{self, EventKind},
     state::{Change, State},
@@ -16,73 +17,26 @@ const ROWS_PER_STATEMENT: usize = 64;
 /// Old events are dropped this many at a time, so that most commits need not.
 const PRUNE_STEP: u64 = 256;
 
-impl Store {
-    /// Makes `changes`, which led to `state`, durable: all of them or none.
-    pub async fn commit(&self, state: &State, changes: &[Change]) -> Result<(), StoreError> {
-        self.transaction(async |connection| self.write_group(connection, state, changes).await)
-            .await
+/// The `changes` that led to `state`.
+pub struct Group<'a> {
+    pub state: &'a State,
+    pub changes: &'a [Change],
+    /// How many events the network keeps.
+    pub kept_events: u64,
+}
+
+impl Statements for Group<'_> {
+    fn write<'a>(
+        &'a self,
+        connection: &'a mut SqliteConnection,
+    ) -> BoxFuture<'a, sqlx::Result<()>> {
+        Box::pin(self.write_rows(connection))
     }
+}
 
-    /// Commits a trifle, to see whether commits work.
-    pub async fn probe(&self) -> Result<(), StoreError> {
-        self.transaction(async |connection| {
-            execute(connection, "UPDATE probe SET count = count + 1").await
-        })
-        .await
-    }
-
-    /// Whether the last write failed.
-    pub fn is_failing(&self) -> bool {
-        self.failing.load(Ordering::Relaxed)
-    }
-
-    /// Lets a test break the database from within.
-    #[cfg(test)]
-    pub async fn execute(&self, sql: &'static str) {
-        self.transaction(async |connection| sqlx::raw_sql(sql).execute(connection).await.map(drop))
-            .await
-            .unwrap();
-    }
-
-    /// Runs `write` between BEGIN and COMMIT. It must be awaited to its end, or the transaction
-    /// stays open.
-    ///
-    /// The statements are spelt out, because after a full disk SQLite may have rolled back by
-    /// itself, unknown to sqlx.
-    async fn transaction(
-        &self,
-        write: impl AsyncFnOnce(&mut SqliteConnection) -> sqlx::Result<()>,
-    ) -> Result<(), StoreError> {
-        let mut writer = self.writer.lock().await;
-
-        let attempt = async {
-            let connection = match writer.take() {
-                Some(connection) => connection,
-                None => writing(&self.path).connect().await?,
-            };
-            let connection = writer.insert(connection);
-
-            execute(connection, "BEGIN IMMEDIATE").await?;
-            write(connection).await?;
-            execute(connection, "COMMIT").await
-        };
-        let outcome = attempt.await;
-
-        if outcome.is_err()
-            && let Some(connection) = writer.as_mut()
-        {
-            let _ = execute(connection, "ROLLBACK").await;
-        }
-        self.failing.store(outcome.is_err(), Ordering::Relaxed);
-        outcome.map_err(StoreError::from)
-    }
-
-    async fn write_group(
-        &self,
-        connection: &mut SqliteConnection,
-        state: &State,
-        changes: &[Change],
-    ) -> sqlx::Result<()> {
+impl Group<'_> {
+    async fn write_rows(&self, connection: &mut SqliteConnection) -> sqlx::Result<()> {
+        let Self { state, changes, .. } = *self;
         let network_id = state.network().spec.id.as_str();
 
         // An event without a lightpath is about the network itself or its failures.
@@ -107,11 +61,6 @@ impl Store {
         }
         Ok(())
     }
-}
-
-async fn execute(connection: &mut SqliteConnection, sql: &'static str) -> sqlx::Result<()> {
-    sqlx::query(sql).execute(connection).await?;
-    Ok(())
 }
 
 async fn write_network(connection: &mut SqliteConnection, state: &State) -> sqlx::Result<()> {

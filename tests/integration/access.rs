@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use tonic::Code;
 
 use crate::{
-    support::{Api, Server, corepath, eventually, grpc_request, request, text, triangle},
+    support::{Api, Server, corepath, grpc_request, request, text, triangle},
     v1,
 };
 
@@ -51,15 +51,6 @@ async fn check_that_only_reading_is_open_to(reader: &Api) {
     assert_eq!(creation.actor, "controller");
 }
 
-/// Waits until the log has a whole line with `wanted` in it.
-fn log_entry(server: &Server, wanted: &str) -> Value {
-    eventually(|| {
-        let log = server.log();
-        let line = log.lines().find(|line| line.contains(wanted))?;
-        serde_json::from_str(line).ok()
-    })
-}
-
 #[tokio::test(flavor = "multi_thread")]
 async fn tokens_and_roles_hold_on_both_protocols_and_on_streams() {
     let folder = TempDir::new().unwrap();
@@ -78,7 +69,7 @@ async fn tokens_and_roles_hold_on_both_protocols_and_on_streams() {
     let output = provision.env("COREPATH_TOKEN", WRITER).output().unwrap();
     assert!(output.status.success(), "{output:?}");
 
-    let entry = log_entry(&server, "\"last\"");
+    let entry = server.log_entry("\"last\"");
     assert_eq!(entry["actor"], "controller");
     assert_eq!(entry["method"], "ProvisionLightpath");
     assert_eq!(entry["network"], "n");

@@ -57,7 +57,7 @@ async fn a_failed_commit_undoes_its_whole_group_and_the_service_recovers() {
         assert_eq!(outcome.unwrap_err().code, Code::Unavailable);
     }
     assert!(rig.create("second").await.is_err());
-    assert!(rig.service.state_lock("second").is_err());
+    assert!(rig.service.state_lock("second").await.is_err());
     assert!(rig.service.shared.store.is_failing());
     assert_eq!(rig.export().await, before);
 
@@ -122,4 +122,15 @@ async fn assert_refused_after(damage: &'static str, expected: &str) {
     let message = rig.open(&copy).await.err().unwrap().to_string();
     assert!(message.contains(expected), "{message}");
     assert!(fs::read(database_in(&copy)).unwrap() == bytes);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_commit_notices_that_another_process_has_started_on_the_database() {
+    let rig = Rig::new().await;
+    // What the first release does when it starts.
+    rig.execute_sql("UPDATE probe SET count = count + 1").await;
+
+    let refusal = rig.add("p", json!({})).await.unwrap_err();
+    assert!(refusal.to_string().contains("taken it over"), "{refusal}");
+    assert!(rig.service.readiness().await.is_err());
 }

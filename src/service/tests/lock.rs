@@ -24,7 +24,7 @@ async fn hold_lock(rig: &Rig) -> mpsc::Sender<()> {
         Ok(())
     };
 
-    let lock = rig.service.state_lock("lab").unwrap();
+    let lock = rig.service.state_lock("lab").await.unwrap();
     tokio::spawn(async move { lock.change(&Caller::service(), hold).await });
     entered.await.unwrap();
     release
@@ -38,7 +38,7 @@ async fn a_panic_under_the_lock_changes_nothing() {
         panic!("on purpose")
     };
 
-    let lock = rig.service.state_lock("lab").unwrap();
+    let lock = rig.service.state_lock("lab").await.unwrap();
     let error = lock.change(&rig.caller, half_done).await.unwrap_err();
     assert_eq!(error.code, Code::Internal);
 

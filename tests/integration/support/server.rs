@@ -24,6 +24,7 @@ pub struct Server {
     pub api: Api,
     folder: TempDir,
     arguments: Vec<String>,
+    environment: Vec<(String, String)>,
 }
 
 impl Server {
@@ -32,14 +33,21 @@ impl Server {
     }
 
     pub fn start_in(folder: TempDir, arguments: &[&str]) -> Self {
+        Self::start_with(folder, arguments, &[])
+    }
+
+    pub fn start_with(folder: TempDir, arguments: &[&str], environment: &[(&str, &str)]) -> Self {
+        let owned = |&(name, value): &(&str, &str)| (name.into(), value.into());
+        let environment: Vec<(String, String)> = environment.iter().map(owned).collect();
         let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
-        let mut process = launch(folder.path(), &arguments);
+        let mut process = launch(folder.path(), &arguments, &environment);
         let api = connect(folder.path(), &mut process);
         Self {
             process,
             api,
             folder,
             arguments,
+            environment,
         }
     }
 
@@ -51,12 +59,21 @@ impl Server {
     /// The new process has a new port.
     pub fn restart(&mut self) {
         self.kill();
-        self.process = launch(self.folder.path(), &self.arguments);
+        self.process = launch(self.folder.path(), &self.arguments, &self.environment);
         self.api = connect(self.folder.path(), &mut self.process);
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
+    }
+
+    /// Waits until the log has a whole line with `wanted` in it.
+    pub fn log_entry(&self, wanted: &str) -> Value {
+        eventually(|| {
+            let log = self.log();
+            let line = log.lines().find(|line| line.contains(wanted))?;
+            serde_json::from_str(line).ok()
+        })
     }
 
     pub fn log(&self) -> String {
@@ -78,12 +95,13 @@ impl Server {
     }
 }
 
-fn launch(folder: &Path, arguments: &[String]) -> Running {
+fn launch(folder: &Path, arguments: &[String], environment: &[(String, String)]) -> Running {
     let log = File::create(folder.join(LOG_FILE)).unwrap();
     Running::start(
         corepath()
             .args(["serve", "--listen", "127.0.0.1:0"])
             .args(arguments)
+            .envs(environment.iter().cloned())
             .current_dir(folder)
             .stderr(log),
     )
