@@ -5,16 +5,16 @@
 //! 1. [`listener::serve`] accepts a TCP connection and gives it a task.
 //! 2. [`connection::Connection`] shakes hands for TLS, has hyper read HTTP/1.1 or HTTP/2, and
 //!    closes the connection when it is idle.
-//! 3. [`router::Router::handle`] gives the request an id, and sends it to [`grpc::handle`] or
-//!    [`rest::handle`]. It also has the routes that are no RPC: probes, metrics, [`openapi`] and
-//!    the [`console`].
+//! 3. [`router::Router::handle`] gives the request an id, and has axum route it among
+//!    [`grpc::routes`] or [`rest::routes`], by its [`media`] type. It also has the routes that are no
+//!    RPC: probes, metrics, [`openapi`] and the [`console`].
 //! 4. Either protocol then does the same three things:
-//!    - it finds the RPC among [`methods::METHODS`], which are read from `service.proto`;
+//!    - its route stands for one of [`methods::METHODS`], which are read from `service.proto`;
 //!    - [`call::Call::authorize`] checks the token and its role;
 //!    - [`body::BodyReader`] reads the body within limits. For gRPC the body holds an encoded
 //!      protobuf message. REST builds that same message from the path, the query and the JSON.
 //! 5. [`call::Call::answer`] checks the message, and decodes it as an [`rpc::UnaryRequest`]. A
-//!    stream takes [`call::Call::watch`] instead.
+//!    stream takes [`call::Call::subscribe`] instead.
 //! 6. [`dispatch`] calls the method of `Service` that has the RPC's name.
 //!
 //! The answer goes back as an encoded message, which REST turns into JSON, and [`call_log`] logs
@@ -37,12 +37,15 @@ mod context;
 mod dispatch;
 mod grpc;
 mod listener;
+mod media;
 mod methods;
 mod openapi;
 mod request_id;
 mod rest;
 mod router;
 mod rpc;
+mod see_through;
+mod subscription;
 mod tls;
 mod tokens;
 

@@ -9,6 +9,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// The gRPC status codes in use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {
+    Cancelled,
     InvalidArgument,
     NotFound,
     AlreadyExists,
@@ -27,6 +28,7 @@ impl Code {
     /// The code as it is written in JSON, the log and the metrics.
     pub fn name(self) -> &'static str {
         match self {
+            Self::Cancelled => "cancelled",
             Self::InvalidArgument => "invalid_argument",
             Self::NotFound => "not_found",
             Self::AlreadyExists => "already_exists",

@@ -13,6 +13,9 @@ use crate::{
     service::Caller,
 };
 
+/// What a host without a port means.
+const HTTP_PORT: u16 = 80;
+
 pub struct Access {
     /// If there are none, anybody may do anything.
     pub tokens: Tokens,
@@ -26,11 +29,8 @@ impl Access {
     pub(super) fn authenticate(&self, request: &Request) -> Result<Caller> {
         let request_id = RequestId::of(request).unwrap_or_default().to_owned();
         if self.tokens.is_empty() {
-            return Ok(Caller {
-                actor: "anonymous".into(),
-                request_id,
-                read_only: false,
-            });
+            let read_only = false;
+            return Ok(Caller::new("anonymous".into(), request_id, read_only));
         }
 
         let Some(secret) = bearer_token(request) else {
@@ -42,11 +42,7 @@ impl Access {
             return Err(Error::new(Code::Unauthenticated, "bad_token", message));
         };
 
-        Ok(Caller {
-            actor: token.name.clone(),
-            request_id,
-            read_only: token.read_only,
-        })
+        Ok(Caller::new(token.name.clone(), request_id, token.read_only))
     }
 
     /// Refuses a request that another site made through the operator's browser.
@@ -89,7 +85,11 @@ impl Access {
         let name = authority.host();
 
         let is_address = name.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
-        let is_named = |allowed: &String| allowed.eq_ignore_ascii_case(name);
+        // An allowed name without a port is allowed on any.
+        let with_port = format!("{name}:{}", authority.port_u16().unwrap_or(HTTP_PORT));
+        let is_named = |allowed: &String| {
+            allowed.eq_ignore_ascii_case(name) || allowed.eq_ignore_ascii_case(&with_port)
+        };
         is_address
             || name.eq_ignore_ascii_case("localhost")
             || self.allowed_hosts.iter().any(is_named)

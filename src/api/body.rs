@@ -2,7 +2,10 @@
 
 use std::{sync::Arc, time::Duration};
 
-use axum::body::{Body, HttpBody};
+use axum::{
+    body::Body,
+    http::{HeaderMap, header},
+};
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use tokio::{
@@ -23,7 +26,7 @@ const LARGE_BUDGET_IN_BODIES: usize = 2;
 
 pub struct BodyReader {
     max_bytes: usize,
-    time_limit: Duration,
+    stall_time: Duration,
     /// A permit for each byte that may be in memory. A body draws on this while it is still small.
     small_budget: Arc<Semaphore>,
     /// A body draws on this for the rest.
@@ -38,30 +41,31 @@ pub struct MemoryShare {
 }
 
 impl BodyReader {
-    pub fn new(max_bytes: usize, time_limit: Duration) -> Self {
+    pub fn new(max_bytes: usize, stall_time: Duration) -> Self {
         Self {
             max_bytes,
-            time_limit,
+            stall_time,
             small_budget: Arc::new(Semaphore::new(SMALL_BUDGET_BYTES)),
             large_budget: Arc::new(Semaphore::new(max_bytes * LARGE_BUDGET_IN_BODIES)),
         }
     }
 
-    pub async fn read(&self, body: Body) -> Result<(Bytes, MemoryShare)> {
-        if body.size_hint().lower() > self.max_bytes as u64 {
+    /// Reads a body however long it takes, as long as it never stalls. A compressed one counts as what it
+    /// expands to.
+    pub async fn read(&self, headers: &HeaderMap, mut body: Body) -> Result<(Bytes, MemoryShare)> {
+        if declared_length(headers).is_some_and(|bytes| bytes > self.max_bytes as u64) {
             return Err(self.too_large());
         }
 
-        timeout(self.time_limit, self.read_frames(body))
-            .await
-            .map_err(|_| self.too_slow())?
-    }
-
-    async fn read_frames(&self, mut body: Body) -> Result<(Bytes, MemoryShare)> {
         let mut bytes = Vec::new();
         let mut share = MemoryShare::default();
-        while let Some(frame) = body.frame().await {
-            let frame = frame.map_err(|_| Error::malformed("the body broke off"))?;
+        while let Some(frame) = timeout(self.stall_time, body.frame())
+            .await
+            .map_err(|_| self.stalled())?
+        {
+            let frame = frame.map_err(|cause| {
+                Error::malformed(format!("the body is damaged or broke off: {cause}"))
+            })?;
             if let Some(data) = frame.data_ref() {
                 self.reserve(&mut share, bytes.len(), data.len())?;
                 bytes.extend_from_slice(data);
@@ -72,19 +76,27 @@ impl BodyReader {
 
     /// Grows the share of a body that is about to grow. It fails rather than waits, since bodies
     /// that each hold a part of the budget could wait for each other.
-    fn reserve(&self, share: &mut MemoryShare, read_bytes: usize, more_bytes: usize) -> Result<()> {
+    pub fn reserve(
+        &self,
+        share: &mut MemoryShare,
+        read_bytes: usize,
+        more_bytes: usize,
+    ) -> Result<()> {
         let total_bytes = read_bytes + more_bytes;
         if total_bytes > self.max_bytes {
             return Err(self.too_large());
         }
 
-        let (budget, held) = if total_bytes <= SMALL_BODY_BYTES {
-            (&self.small_budget, &mut share.small)
+        let (budget, limit, held) = if total_bytes <= SMALL_BODY_BYTES {
+            (&self.small_budget, SMALL_BUDGET_BYTES, &mut share.small)
         } else {
-            (&self.large_budget, &mut share.large)
+            (
+                &self.large_budget,
+                self.max_bytes * LARGE_BUDGET_IN_BODIES,
+                &mut share.large,
+            )
         };
         let Ok(permit) = budget.clone().try_acquire_many_owned(more_bytes as u32) else {
-            let limit = self.max_bytes * LARGE_BUDGET_IN_BODIES;
             return Err(overloaded("bytes of requests in progress", limit));
         };
 
@@ -100,8 +112,17 @@ impl BodyReader {
         Error::new(Code::ResourceExhausted, "body_too_large", message)
     }
 
-    fn too_slow(&self) -> Error {
-        let message = format!("the body did not arrive within {:?}", self.time_limit);
+    fn stalled(&self) -> Error {
+        let message = format!("no more of the body came for {:?}", self.stall_time);
         Error::new(Code::DeadlineExceeded, "slow_client", message)
     }
+}
+
+fn declared_length(headers: &HeaderMap) -> Option<u64> {
+    headers
+        .get(header::CONTENT_LENGTH)?
+        .to_str()
+        .ok()?
+        .parse()
+        .ok()
 }

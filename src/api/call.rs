@@ -1,6 +1,6 @@
 //! What gRPC and REST share of a call: the role check, and the way from an encoded request to an encoded reply.
 
-use std::time::Instant;
+use std::{sync::Arc, time::Instant};
 
 use axum::extract::Request;
 use bytes::Bytes;
@@ -8,12 +8,15 @@ use prost::DecodeError;
 
 use super::{
     blocking::block_if_large,
+    body::MemoryShare,
     call_log::{self, CallRecord},
     context::Api,
-    dispatch::{self, Subscription},
+    dispatch,
     methods::Method,
     request_id::RequestId,
     rpc::{StreamingRpc, UnaryRpc},
+    see_through::see_through,
+    subscription::Subscription,
 };
 use crate::{
     codec::check_wire,
@@ -22,9 +25,9 @@ use crate::{
 };
 
 /// A call of an RPC, by a caller who may make it.
-pub struct Call<'a> {
-    api: &'a Api,
-    method: &'a Method,
+pub struct Call {
+    api: Arc<Api>,
+    method: &'static Method,
     caller: Caller,
     began: Instant,
 }
@@ -37,20 +40,15 @@ pub struct Reply {
     pub already_existed: bool,
 }
 
-impl<'a> Call<'a> {
+impl Call {
     /// Checks the token and its role, before any of the body is read.
-    pub fn authorize(
-        api: &'a Api,
-        method: &'a Method,
-        request: &Request,
-        began: Instant,
-    ) -> Result<Self> {
+    pub fn authorize(api: &Arc<Api>, method: &'static Method, request: &Request) -> Result<Self> {
         match permitted_caller(api, method, request) {
             Ok(caller) => Ok(Self {
-                api,
+                api: api.clone(),
                 method,
                 caller,
-                began,
+                began: Instant::now(),
             }),
             Err(error) => {
                 call_log::denied(&api.service, method, RequestId::of(request), &error);
@@ -60,7 +58,21 @@ impl<'a> Call<'a> {
     }
 
     /// Has the service answer a unary call, whose encoded request is `wire`.
-    pub async fn answer(&self, rpc: UnaryRpc, wire: Bytes) -> Result<Reply> {
+    pub async fn answer(self, rpc: UnaryRpc, wire: Bytes, memory: MemoryShare) -> Result<Reply> {
+        let leaver = self.method.changes_state().then(|| self.caller.clone());
+        let work = Box::pin(async move {
+            let _memory = memory;
+            self.answer_and_record(rpc, wire).await
+        });
+
+        // A read ends with its caller. A change may commit all the same, and its record must say so.
+        match leaver {
+            Some(caller) => see_through(work, caller).await,
+            None => work.await,
+        }
+    }
+
+    async fn answer_and_record(&self, rpc: UnaryRpc, wire: Bytes) -> Result<Reply> {
         let mut record = self.begin_record();
         record.requested(&wire);
 
@@ -73,9 +85,16 @@ impl<'a> Call<'a> {
     }
 
     /// Has the service open the stream of a streaming call, whose encoded request is `wire`.
-    pub async fn watch(&self, rpc: StreamingRpc, wire: Bytes) -> Result<Subscription> {
-        let request = self.decode(wire, |wire| rpc.decode(wire))?;
-        dispatch::streaming(&self.api.service, request).await
+    pub async fn subscribe(self, rpc: StreamingRpc, wire: Bytes) -> Result<Subscription> {
+        let mut record = self.begin_record();
+        let open = async {
+            let request = self.decode(wire, |wire| rpc.decode(wire))?;
+            dispatch::streaming(&self.api.service, request).await
+        };
+
+        let subscription = open.await.inspect_err(|error| record.failed(error))?;
+        record.succeeded(&[]);
+        Ok(subscription)
     }
 
     /// Logs and counts a call whose request could not even be read, like any other that fails.

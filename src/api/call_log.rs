@@ -23,7 +23,7 @@ pub fn denied(service: &Service, method: &Method, request_id: Option<&str>, erro
     tracing::warn!(request_id, method, reason = error.reason(), "access denied");
 }
 
-/// Logs and counts a call when it is dropped, and so also if the caller hangs up.
+/// Logs and counts a call when it is dropped, and so also a read whose caller hangs up.
 pub struct CallRecord<'a> {
     service: &'a Service,
     method: &'a Method,
@@ -99,8 +99,18 @@ impl Drop for CallRecord<'_> {
         let actor = &*self.caller.actor;
         let micros = elapsed.as_micros() as u64;
         if self.method.changes_state() {
+            let caller_left = self.caller.has_left().then_some(true);
             tracing::info!(
-                request_id, actor, method, network, subject, code, reason, micros, "change"
+                request_id,
+                actor,
+                method,
+                network,
+                subject,
+                code,
+                reason,
+                caller_left,
+                micros,
+                "change"
             );
         } else {
             tracing::debug!(request_id, actor, method, code, reason, micros, "read");

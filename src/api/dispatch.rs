@@ -4,13 +4,12 @@
 
 use std::sync::Arc;
 
-use futures_util::{Stream, stream};
-use tokio::sync::mpsc;
-
-use super::rpc::{StreamingRequest, UnaryRequest as Request, UnaryResponse as Response};
+use super::{
+    rpc::{StreamingRequest, UnaryRequest as Request, UnaryResponse as Response},
+    subscription::Subscription,
+};
 use crate::{
     error::Result,
-    proto::v1,
     service::{Caller, Service},
     state::Element,
 };
@@ -133,28 +132,13 @@ pub async fn unary(service: &Arc<Service>, caller: &Caller, request: Request) ->
     })
 }
 
-/// The service's answer to a streaming RPC.
-pub struct Subscription {
-    /// The sequence number that the first event follows.
-    pub after_sequence: u64,
-    events: mpsc::Receiver<Result<v1::Event>>,
-}
-
-impl Subscription {
-    pub fn into_stream(self) -> impl Stream<Item = Result<v1::Event>> {
-        let mut events = self.events;
-        stream::poll_fn(move |context| events.poll_recv(context))
-    }
-}
-
 pub async fn streaming(service: &Arc<Service>, request: StreamingRequest) -> Result<Subscription> {
     match request {
         StreamingRequest::WatchEvents(request) => {
-            let (after_sequence, events) = service.watch_events(request).await?;
-            Ok(Subscription {
-                after_sequence,
-                events,
-            })
+            let (after, events) = service.watch_events(request).await?;
+            Ok(Subscription::new(Some(after), events, |event| {
+                Some(event.sequence)
+            }))
         }
     }
 }

@@ -4,94 +4,120 @@ use std::sync::Arc;
 
 use axum::{
     extract::{Request, State},
-    http::{HeaderValue, Version, header},
+    http::{HeaderValue, Uri, header},
     response::{IntoResponse, Response},
     routing::get,
 };
-use tower::ServiceExt;
+use tower::{ServiceBuilder, ServiceExt};
+use tower_http::{
+    CompressionLevel,
+    compression::{CompressionLayer, DefaultPredicate, Predicate, predicate::SizeAbove},
+    decompression::RequestDecompressionLayer,
+    set_header::SetResponseHeaderLayer,
+};
 
 use super::{
     console,
     context::Api,
-    grpc, openapi,
+    grpc,
+    media::Protocol,
+    openapi,
     request_id::{REQUEST_ID_HEADER, RequestId},
     rest,
 };
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result, quoted};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+const HEALTH_PATH: &str = "/healthz";
+const READINESS_PATH: &str = "/readyz";
+/// An answer that fits in one packet gains nothing from compression.
+const LEAST_COMPRESSED_BYTES: u16 = 1_400;
 
 #[derive(Clone)]
 pub struct Router {
     pub api: Arc<Api>,
     /// Everything but gRPC.
     http_routes: axum::Router,
+    grpc_routes: axum::Router,
 }
 
 impl Router {
     pub fn new(api: Arc<Api>) -> Self {
-        // The routes of the RPCs come from the descriptor, and the fallback matches them itself.
-        let http_routes = axum::Router::new()
-            .route("/healthz", get(health))
-            .route("/readyz", get(readiness))
-            .route("/metrics", get(metrics))
-            .merge(openapi::routes())
-            .merge(console::routes())
-            .method_not_allowed_fallback(async || rest::wrong_method(&["GET"]))
-            .fallback(rest::handle)
-            .with_state(api.clone());
-        Self { api, http_routes }
+        Self {
+            http_routes: http_routes().with_state(api.clone()),
+            grpc_routes: grpc::routes().with_state(api.clone()),
+            api,
+        }
     }
 
     pub async fn handle(self, mut request: Request) -> Response {
         let id = self.api.request_ids.assign(request.headers());
         request.extensions_mut().insert(RequestId(id.clone()));
 
-        let mut response = if is_grpc(&request) {
-            grpc::handle(&self.api, request).await
-        } else {
-            self.handle_http(request).await
+        let outcome = match Protocol::of(&request) {
+            Ok(Protocol::Grpc) => Ok(self.grpc_routes.oneshot(request).await.into_response()),
+            Ok(Protocol::Http) => self.handle_http(request).await,
+            Err(error) => Err(error),
         };
 
+        let mut response = outcome.into_response();
         if let Ok(id) = HeaderValue::try_from(id) {
             response.headers_mut().insert(REQUEST_ID_HEADER, id);
         }
         response
     }
 
-    /// Handles what a browser could have sent, and so guards against other sites and against caches.
-    async fn handle_http(self, request: Request) -> Response {
-        let mut response = match self.api.settings.access.check_site(&request) {
-            Ok(()) => {
-                let Ok(response) = self.http_routes.oneshot(request).await;
-                response
-            }
-            Err(error) => error.into_response(),
-        };
-
-        let headers = response.headers_mut();
-        headers.insert(
-            header::X_CONTENT_TYPE_OPTIONS,
-            HeaderValue::from_static("nosniff"),
-        );
-        headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
-        response
+    /// Handles what a browser could have sent, and so guards against other sites.
+    async fn handle_http(self, request: Request) -> Result<Response> {
+        if !is_probe(&request) {
+            self.api.settings.access.check_site(&request)?;
+        }
+        let Ok(response) = self.http_routes.oneshot(rest::separate_verb(request)).await;
+        Ok(response)
     }
+}
+
+fn http_routes() -> axum::Router<Arc<Api>> {
+    let set_header =
+        |name, value| SetResponseHeaderLayer::overriding(name, HeaderValue::from_static(value));
+    // The default leaves streams of events alone, which compression would hold back.
+    let worth_compressing =
+        DefaultPredicate::new().and(SizeAbove::new(LEAST_COMPRESSED_BYTES.into()));
+    let layers = ServiceBuilder::new()
+        .layer(set_header(header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
+        .layer(set_header(header::CACHE_CONTROL, "no-store"))
+        .layer(
+            CompressionLayer::new()
+                .quality(CompressionLevel::Fastest)
+                .compress_when(worth_compressing),
+        )
+        // Other codings are refused further on, with an error of our own form.
+        .layer(RequestDecompressionLayer::new().pass_through_unaccepted(true));
+
+    axum::Router::new()
+        .route(HEALTH_PATH, get(health))
+        .route(READINESS_PATH, get(readiness))
+        .route("/metrics", get(metrics))
+        .merge(openapi::routes())
+        .merge(console::routes())
+        .method_not_allowed_fallback(async || rest::wrong_method(&["GET"]))
+        .merge(rest::routes())
+        .fallback(unknown_path)
+        .layer(layers)
+}
+
+/// Whether the request asks only if the service is alive or ready. Whoever watches it must get an answer
+/// under any host name and any load, and learns nothing else.
+pub fn is_probe(request: &Request) -> bool {
+    [HEALTH_PATH, READINESS_PATH, grpc::HEALTH_CHECK_PATH].contains(&request.uri().path())
 }
 
 /// Answers a request with an error, in the request's own protocol.
 pub fn refuse(request: &Request, error: Error) -> Response {
-    if is_grpc(request) {
-        tonic::Status::from(error).into_http()
-    } else {
-        error.into_response()
+    match Protocol::of(request) {
+        Ok(Protocol::Grpc) => tonic::Status::from(error).into_http(),
+        _ => error.into_response(),
     }
-}
-
-fn is_grpc(request: &Request) -> bool {
-    let content_type = request.headers().get(header::CONTENT_TYPE);
-    request.version() == Version::HTTP_2
-        && content_type.is_some_and(|value| value.as_bytes().starts_with(b"application/grpc"))
 }
 
 async fn health() -> &'static str {
@@ -107,4 +133,12 @@ async fn metrics(State(api): State<Arc<Api>>, request: Request) -> Result<Respon
     api.settings.access.authenticate(&request)?;
     let text = api.service.render_metrics().await?;
     Ok(([(header::CONTENT_TYPE, OPEN_METRICS)], text).into_response())
+}
+
+async fn unknown_path(uri: Uri) -> Error {
+    let message = format!(
+        "there is no route {}; see /openapi.yaml",
+        quoted(uri.path())
+    );
+    Error::new(Code::NotFound, "unknown_path", message)
 }

@@ -42,6 +42,11 @@ pub fn aborted() -> Error {
     Error::new(Code::Unavailable, "aborted", message)
 }
 
+pub fn cancelled() -> Error {
+    let message = "the caller left before its change began, so nothing was changed";
+    Error::new(Code::Cancelled, "caller_left", message)
+}
+
 /// For a call whose own work panicked.
 pub fn internal() -> Error {
     let message = "an internal error stopped the call, and nothing was changed; see the log";

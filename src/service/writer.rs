@@ -24,7 +24,7 @@ use tokio::{
 use super::{
     caller::Caller,
     erased::{Erased, Operation},
-    errors::{aborted, internal},
+    errors::{aborted, cancelled, internal},
     pool::STACK_BYTES,
     shared::Shared,
 };
@@ -216,7 +216,8 @@ impl Writer {
         self.shared.metrics.waited_for_lock(queued_at.elapsed());
 
         // The change of a caller who has already hung up is not even begun.
-        if reply.is_closed() {
+        if caller.has_left() || reply.is_closed() {
+            let _ = reply.send(Err(cancelled()));
             return Ok(());
         }
 

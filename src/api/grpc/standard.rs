@@ -1,6 +1,6 @@
 //! The standard gRPC services: health and reflection.
 
-use std::{future::pending, sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use axum::{
     body::{Body, HttpBody},
@@ -10,39 +10,40 @@ use axum::{
 use futures_util::StreamExt;
 use http_body_util::{BodyStream, Limited, StreamBody};
 use tokio::time::timeout;
-use tonic::service::Routes;
-use tonic_health::{ServingStatus, server::HealthReporter};
+use tonic::{codec::CompressionEncoding::Gzip, service::Routes};
+use tonic_health::pb::health_server::HealthServer;
 use tonic_reflection::server as reflection;
 use tower::ServiceExt;
 
+use super::health::Health;
 use crate::{
-    api::{context::Api, methods::SERVICE},
+    api::context::Api,
     error::{Code, Error, Result},
     proto::DESCRIPTOR,
     service::Service,
 };
 
-/// The one call that needs no token, so that a probe can make it.
-const HEALTH_CHECK_PATH: &str = "/grpc.health.v1.Health/Check";
-/// A health check holds only the name of a service.
-const MAX_HEALTH_CHECK_BYTES: usize = 1 << 10;
-/// Far more than any call to health or reflection sends.
+/// These need no token: a probe has none, and a client's channel watches health before any call is made.
+const HEALTH_PATHS: &str = "/grpc.health.v1.Health/";
+pub const HEALTH_CHECK_PATH: &str = "/grpc.health.v1.Health/Check";
+/// A health request holds only the name of a service.
+const MAX_HEALTH_BYTES: usize = 1 << 10;
+/// Far more than any call to reflection sends.
 const MAX_REQUEST_BYTES: usize = 1 << 20;
-const READINESS_INTERVAL: Duration = Duration::from_secs(1);
-/// The name under which the health service speaks of the server as a whole.
-const WHOLE_SERVER: &str = "";
 
-/// Health follows readiness. Reflection is served under both of its names, since clients differ.
+/// Reflection is served under both of its names, since clients differ.
 pub async fn standard_services(service: &Arc<Service>) -> Result<Routes, reflection::Error> {
-    let (reporter, health) = tonic_health::server::health_reporter();
-    reporter
-        .set_service_status(SERVICE, ServingStatus::Serving)
-        .await;
-    tokio::spawn(report_readiness(service.clone(), reporter));
+    let health = HealthServer::new(Health::start(service.clone()).await)
+        .accept_compressed(Gzip)
+        .max_decoding_message_size(MAX_HEALTH_BYTES);
+    let reflection_v1 = reflection_builder().build_v1()?.accept_compressed(Gzip);
+    let reflection_v1alpha = reflection_builder()
+        .build_v1alpha()?
+        .accept_compressed(Gzip);
 
     let routes = Routes::new(health)
-        .add_service(reflection_builder().build_v1()?)
-        .add_service(reflection_builder().build_v1alpha()?);
+        .add_service(reflection_v1)
+        .add_service(reflection_v1alpha);
     Ok(routes.prepare())
 }
 
@@ -53,37 +54,17 @@ fn reflection_builder() -> reflection::Builder<'static> {
         .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
 }
 
-/// Reports each change of readiness, up to and including the one that a shutdown brings.
-async fn report_readiness(service: Arc<Service>, reporter: HealthReporter) {
-    let mut reported = ServingStatus::Serving;
-    let mut stopping = false;
-    while !stopping {
-        stopping = timeout(READINESS_INTERVAL, service.stopped()).await.is_ok();
-
-        let status = match service.readiness().await {
-            Ok(()) => ServingStatus::Serving,
-            Err(_) => ServingStatus::NotServing,
-        };
-        if status != reported {
-            reporter.set_service_status(WHOLE_SERVER, status).await;
-            reporter.set_service_status(SERVICE, status).await;
-            reported = status;
-        }
-    }
-}
-
 /// Handles any call that is not one of Corepath's own. Tonic answers those that nobody knows.
 pub async fn handle(api: &Api, request: Request) -> Result<Response> {
-    if request.uri().path() == HEALTH_CHECK_PATH {
-        // A check is answered in full even during a shutdown.
-        let response = forward(api, request, MAX_HEALTH_CHECK_BYTES).await?;
-        return Ok(response.map(|body| cut_off_at(body, pending())));
+    if request.uri().path().starts_with(HEALTH_PATHS) {
+        let response = forward(api, request, MAX_HEALTH_BYTES).await?;
+        return Ok(response.map(Body::new));
     }
 
     api.settings.access.authenticate(&request)?;
     let response = forward(api, request, MAX_REQUEST_BYTES).await?;
 
-    // The streams of these services have no end of their own, and would keep a shutdown waiting.
+    // A stream of reflection has no end of its own, and would keep a shutdown waiting.
     let service = api.service.clone();
     let stopped = async move { service.stopped().await };
     Ok(response.map(|body| cut_off_at(body, stopped)))

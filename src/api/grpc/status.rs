@@ -2,6 +2,7 @@
 
 use std::{collections::HashMap, time::Duration};
 
+use axum::http::{HeaderMap, HeaderValue};
 use tonic::Status;
 use tonic_types::{ErrorDetails, PreconditionViolation, StatusExt};
 
@@ -10,13 +11,12 @@ use crate::{
     proto::{rfc3339, v1},
 };
 
-// A status travels in headers, of which clients accept 8 KiB, so each of its parts is cut short.
-const MESSAGE_BYTES: usize = 800;
-const FIELD_VIOLATION_BYTES: usize = 400;
-const ROUTE_DESCRIPTION_BYTES: usize = 300;
-const ALL_PRECONDITIONS_BYTES: usize = 2_000;
-/// The tags and lengths of a violation and its three texts.
-const PRECONDITION_OVERHEAD_BYTES: usize = 8;
+/// A status travels in headers. nginx has 4 KiB for them all, and takes an overflow for a failed server.
+const HEADER_BYTES: usize = 3_500;
+// So each text is cut short.
+const MESSAGE_BYTES: usize = 600;
+const FIELD_BYTES: usize = 200;
+const DESCRIPTION_BYTES: usize = 300;
 
 const ERROR_DOMAIN: &str = "corepath";
 const RETRY_DELAY: Duration = Duration::from_secs(1);
@@ -24,12 +24,37 @@ const RETRY_DELAY: Duration = Duration::from_secs(1);
 impl From<Error> for Status {
     fn from(error: Error) -> Self {
         let message = cut(&error.to_string(), MESSAGE_BYTES);
-        Self::with_error_details(grpc_code(error.code), message, details(&error))
+        let with = |violations: &[PreconditionViolation]| {
+            Self::with_error_details(grpc_code(error.code), &message, details(&error, violations))
+        };
+
+        // As many of the violations as there is room for.
+        let mut status = with(&[]);
+        let mut violations = Vec::new();
+        for violation in failed_preconditions(&error.detail) {
+            violations.push(violation);
+            let longer = with(&violations);
+            if header_bytes(&longer) > HEADER_BYTES {
+                break;
+            }
+            status = longer;
+        }
+        status
+    }
+}
+
+/// The message is percent-encoded and the details are in base64, so both grow.
+fn header_bytes(status: &Status) -> usize {
+    let mut headers = HeaderMap::new();
+    match status.add_header(&mut headers) {
+        Ok(()) => headers.values().map(HeaderValue::len).sum(),
+        Err(_) => usize::MAX,
     }
 }
 
 fn grpc_code(code: Code) -> tonic::Code {
     match code {
+        Code::Cancelled => tonic::Code::Cancelled,
         Code::InvalidArgument => tonic::Code::InvalidArgument,
         Code::NotFound => tonic::Code::NotFound,
         Code::AlreadyExists => tonic::Code::AlreadyExists,
@@ -45,7 +70,7 @@ fn grpc_code(code: Code) -> tonic::Code {
     }
 }
 
-fn details(error: &Error) -> ErrorDetails {
+fn details(error: &Error, violations: &[PreconditionViolation]) -> ErrorDetails {
     let detail = &error.detail;
 
     let mut metadata = HashMap::new();
@@ -57,10 +82,12 @@ fn details(error: &Error) -> ErrorDetails {
     if error.code == Code::InvalidArgument
         && let Some(field) = &detail.field
     {
-        details.add_bad_request_violation(field, cut(&detail.message, FIELD_VIOLATION_BYTES));
+        details.add_bad_request_violation(
+            cut(field, FIELD_BYTES),
+            cut(&detail.message, DESCRIPTION_BYTES),
+        );
     }
 
-    let violations = failed_preconditions(detail);
     if !violations.is_empty() {
         details.set_precondition_failure(violations);
     }
@@ -71,27 +98,15 @@ fn details(error: &Error) -> ErrorDetails {
     details
 }
 
-/// The routes that were blocked, then the lightpaths that stand in the way, for as many as there is room.
-fn failed_preconditions(detail: &v1::Error) -> Vec<PreconditionViolation> {
+/// The routes that were blocked, then the lightpaths that stand in the way.
+fn failed_preconditions(detail: &v1::Error) -> impl Iterator<Item = PreconditionViolation> {
     let routes = detail.routes.iter().map(blocked_route);
     let lightpaths = detail
         .lightpaths
         .iter()
         .map(|id| PreconditionViolation::new(&detail.reason, format!("lightpaths/{id}"), ""));
 
-    let mut violations = Vec::new();
-    let mut total_bytes = 0;
-    for violation in routes.chain(lightpaths) {
-        total_bytes += violation.r#type.len()
-            + violation.subject.len()
-            + violation.description.len()
-            + PRECONDITION_OVERHEAD_BYTES;
-        if total_bytes > ALL_PRECONDITIONS_BYTES {
-            break;
-        }
-        violations.push(violation);
-    }
-    violations
+    routes.chain(lightpaths)
 }
 
 fn blocked_route(route: &v1::Obstacle) -> PreconditionViolation {
@@ -101,11 +116,7 @@ fn blocked_route(route: &v1::Obstacle) -> PreconditionViolation {
         (None, None) => String::new(),
     };
     let description = format!("on {}, {}", route.nodes.join(" > "), route.message);
-    PreconditionViolation::new(
-        &route.reason,
-        subject,
-        cut(&description, ROUTE_DESCRIPTION_BYTES),
-    )
+    PreconditionViolation::new(&route.reason, subject, cut(&description, DESCRIPTION_BYTES))
 }
 
 /// The first `max_bytes` of `text`, with an ellipsis if there was more.
@@ -114,4 +125,22 @@ fn cut(text: &str, max_bytes: usize) -> String {
         return text.into();
     }
     format!("{}...", &text[..text.floor_char_boundary(max_bytes)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_errors_fit_in_the_headers() {
+        // Each of these bytes takes three in a header.
+        let text = "é".repeat(5_000);
+        let mut blocked = Error::refused("no_spectrum", &text);
+        blocked.detail.lightpaths = vec!["é".repeat(64); 1_000];
+
+        for error in [blocked, Error::invalid(&text, &text)] {
+            let bytes = header_bytes(&error.into());
+            assert!((3_000..=HEADER_BYTES).contains(&bytes), "{bytes}");
+        }
+    }
 }

@@ -3,14 +3,16 @@
 //! An encoded message is just a run of fields, so each of these appends its own. Where a single field
 //! comes twice, the later one counts.
 
-use axum::http::{HeaderMap, request::Parts};
+use axum::{
+    extract::RawPathParams,
+    http::{HeaderMap, request::Parts},
+};
 use bytes::Bytes;
-use percent_encoding::percent_decode_str;
 use prost_reflect::{FieldDescriptor, Kind, MessageDescriptor};
 
-use super::route::Route;
 use crate::{
     api::{
+        media::blame_type,
         methods::{Method, RequestBody},
         rpc::{Rpc, StreamingRpc},
     },
@@ -19,11 +21,10 @@ use crate::{
     formats::decode_unicode,
 };
 
-pub fn encode(route: &Route<'_>, parts: &Parts, body: &[u8]) -> Result<Bytes> {
-    let method = route.method;
-
-    let mut wire = encode_body(method, body)?;
-    append_path(route, &mut wire)?;
+pub fn encode(method: &Method, path: &RawPathParams, parts: &Parts, body: &[u8]) -> Result<Bytes> {
+    let mut wire =
+        encode_body(method, body).map_err(|error| blame_type(&parts.headers, body, error))?;
+    append_path(method, path, &mut wire)?;
     append_query(method, parts.uri.query().unwrap_or_default(), &mut wire)?;
     match method.rpc {
         Rpc::Unary(_) => {}
@@ -34,7 +35,6 @@ pub fn encode(route: &Route<'_>, parts: &Parts, body: &[u8]) -> Result<Bytes> {
     Ok(wire.into())
 }
 
-/// The content type is not looked at, so that a bare `curl -d` works.
 fn encode_body(method: &Method, body: &[u8]) -> Result<Vec<u8>> {
     let input = method.descriptor.input();
     let is_blank = body.trim_ascii().is_empty();
@@ -66,20 +66,16 @@ fn encode_json(message: &MessageDescriptor, body: &[u8]) -> Result<Vec<u8>> {
     json_to_wire(message, decode_unicode(body)?.as_bytes())
 }
 
-fn append_path(route: &Route<'_>, wire: &mut Vec<u8>) -> Result<()> {
-    for (name, escaped) in route.method.path_fields().zip(&route.path_values) {
-        let field = route.method.request_field(name);
-        let value = percent_decode_str(escaped)
-            .decode_utf8()
-            .map_err(|_| Error::invalid(name, "is not UTF-8"))?;
-
+fn append_path(method: &Method, path: &RawPathParams, wire: &mut Vec<u8>) -> Result<()> {
+    for (name, value) in path {
+        let field = method.request_field(name);
         if peek_id(wire, field.number()).is_some_and(|in_body| in_body != value) {
             return Err(Error::invalid(
                 name,
                 "differs between the path and the body",
             ));
         }
-        text_to_wire(&field, &value, wire)?;
+        text_to_wire(&field, value, wire)?;
     }
     Ok(())
 }

@@ -4,12 +4,14 @@ use axum::{
     http::{HeaderName, HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
+use bytes::Bytes;
 use prost::Message;
 use prost_reflect::DynamicMessage;
 
 use crate::{
     api::{
         call::Reply,
+        media::UNSUPPORTED_MEDIA,
         methods::{Method, ResponseBody},
     },
     codec::{Json, to_json},
@@ -33,13 +35,16 @@ pub fn success(method: &Method, reply: Reply) -> Result<Response> {
             Ok(([(header::CONTENT_TYPE, file.content_type)], file.content).into_response())
         }
         ResponseBody::Json => {
-            let output = method.descriptor.output();
-            let message = DynamicMessage::decode(output, reply.wire).map_err(internal)?;
-            let mut text = serde_json::to_vec(&Json(message)).map_err(internal)?;
-            text.push(b'\n');
+            let text = message_json(method, reply.wire)? + "\n";
             Ok((status, JSON_HEADERS, text).into_response())
         }
     }
+}
+
+/// One of the method's encoded responses, as JSON.
+pub fn message_json(method: &Method, wire: Bytes) -> Result<String> {
+    let message = DynamicMessage::decode(method.descriptor.output(), wire).map_err(internal)?;
+    serde_json::to_string(&Json(message)).map_err(internal)
 }
 
 fn internal(cause: impl ToString) -> Error {
@@ -53,7 +58,8 @@ pub fn wrong_method(allowed: &[&str]) -> Response {
         allowed.join(" and ")
     );
     let error = Error::new(Code::Unimplemented, "wrong_method", message);
-    ([(header::ALLOW, allowed.join(", "))], error).into_response()
+    let allow = allowed.join(", ").replace("GET", "GET, HEAD");
+    ([(header::ALLOW, allow)], error).into_response()
 }
 
 pub fn error_json(error: &Error) -> String {
@@ -63,7 +69,7 @@ pub fn error_json(error: &Error) -> String {
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let body = error_json(&self) + "\n";
-        let mut response = (http_status(self.code), JSON_HEADERS, body).into_response();
+        let mut response = (http_status(&self), JSON_HEADERS, body).into_response();
 
         if let Some((name, value)) = advice_header(self.code) {
             response
@@ -74,8 +80,11 @@ impl IntoResponse for Error {
     }
 }
 
-fn http_status(code: Code) -> StatusCode {
-    match code {
+fn http_status(error: &Error) -> StatusCode {
+    match error.code {
+        Code::InvalidArgument if error.reason() == UNSUPPORTED_MEDIA => {
+            StatusCode::UNSUPPORTED_MEDIA_TYPE
+        }
         Code::InvalidArgument => StatusCode::BAD_REQUEST,
         Code::NotFound => StatusCode::NOT_FOUND,
         Code::AlreadyExists | Code::FailedPrecondition => StatusCode::CONFLICT,
@@ -86,6 +95,8 @@ fn http_status(code: Code) -> StatusCode {
         Code::DeadlineExceeded => StatusCode::REQUEST_TIMEOUT,
         Code::Unimplemented => StatusCode::METHOD_NOT_ALLOWED,
         Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+        // Nobody is left to read it.
+        Code::Cancelled => StatusCode::REQUEST_TIMEOUT,
         Code::Internal => StatusCode::INTERNAL_SERVER_ERROR,
     }
 }

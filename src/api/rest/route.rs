@@ -1,75 +1,83 @@
-//! Finds the RPC whose REST rule fits a request's method and path.
+//! The REST rules of the RPCs, as axum's routes.
+//!
+//! axum cannot match a field and a verb in one segment, as in `{network_id}:audit`. So in both the routes
+//! and the requests, such a verb is first moved to a segment of its own.
 
-use crate::api::methods::{METHODS, Method};
+use std::{collections::BTreeMap, sync::Arc};
 
-/// An RPC whose rule fits a path.
-pub struct Route<'p> {
-    pub method: &'static Method,
-    /// What the path has for each of the rule's fields, still percent-encoded.
-    pub path_values: Vec<&'p str>,
+use axum::{
+    Router,
+    extract::{Request, State},
+    http::{Method as HttpMethod, Uri, uri::PathAndQuery},
+    routing::{MethodFilter, MethodRouter},
+};
+
+use super::{handler, response::wrong_method};
+use crate::api::{
+    context::Api,
+    methods::{METHODS, Method},
+};
+
+/// Stands between a field and its verb in a route. Nobody writes this in a path.
+const VERB_MARK: &str = "/$verb/";
+
+pub fn routes() -> Router<Arc<Api>> {
+    let mut by_path: BTreeMap<&str, Vec<&'static Method>> = BTreeMap::new();
+    for method in METHODS.iter() {
+        by_path.entry(&method.rule.path).or_default().push(method);
+    }
+
+    let mut router = Router::new();
+    for (path, methods) in by_path {
+        let path = path.replace("}:", &format!("}}{VERB_MARK}"));
+        router = router.route(&path, by_http_method(methods));
+    }
+    router
 }
 
-pub enum NoRoute {
-    UnknownPath,
-    /// The path is known, but only for these HTTP methods.
-    WrongMethod {
-        allowed: Vec<&'static str>,
-    },
+/// axum adds HEAD to each GET.
+fn by_http_method(methods: Vec<&'static Method>) -> MethodRouter<Arc<Api>> {
+    let mut router = MethodRouter::new();
+    let mut allowed = Vec::new();
+    for method in methods {
+        let name = method.rule.method.as_str();
+        let http_method: HttpMethod = name.parse().expect("a rule names an HTTP method");
+        let filter = MethodFilter::try_from(http_method).expect("a rule names a common method");
+        let handle = move |State(api), request| handler::handle(api, method, request);
+        router = router.on(filter, handle);
+        allowed.push(name);
+    }
+    router.fallback(async move || wrong_method(&allowed))
 }
 
-impl<'p> Route<'p> {
-    pub fn find(http_method: &str, path: &'p str) -> Result<Self, NoRoute> {
-        let mut routes: Vec<Self> = METHODS
-            .iter()
-            .filter_map(|method| Self::fit(method, path))
-            .collect();
-        if routes.is_empty() {
-            return Err(NoRoute::UnknownPath);
-        }
-
-        // "x:audit" is a verb on x, not a resource of that name.
-        if routes.iter().any(Self::has_verb) {
-            routes.retain(Self::has_verb);
-        }
-
-        let mut allowed = Vec::new();
-        for route in routes {
-            let accepted = route.method.rule.method.as_str();
-            if accepted == http_method {
-                return Ok(route);
-            }
-            allowed.push(accepted);
-        }
-        Err(NoRoute::WrongMethod { allowed })
+/// Moves a verb to a segment of its own, if some rule has that verb there. Any other colon is part of an id.
+pub fn separate_verb(mut request: Request) -> Request {
+    let uri = request.uri();
+    let Some((resource, verb)) = uri.path().rsplit_once(':') else {
+        return request;
+    };
+    if !METHODS
+        .iter()
+        .any(|method| takes_verb(method, resource, verb))
+    {
+        return request;
     }
 
-    /// Matches `path` against the rule's, whose segments are a literal, `{field}` or `{field}:verb`.
-    fn fit(method: &'static Method, path: &'p str) -> Option<Self> {
-        let mut segments = path.split('/');
-        let mut path_values = Vec::new();
-        for pattern in method.rule.path.split('/') {
-            let segment = segments.next()?;
-            if let Some((_field, verb)) = pattern.split_once('}') {
-                let value = segment.strip_suffix(verb)?;
-                if value.is_empty() {
-                    return None;
-                }
-                path_values.push(value);
-            } else if segment != pattern {
-                return None;
-            }
-        }
-
-        if segments.next().is_some() {
-            return None;
-        }
-        Some(Self {
-            method,
-            path_values,
-        })
+    let query = uri.query().unwrap_or_default();
+    if let Ok(target) = PathAndQuery::try_from(format!("{resource}{VERB_MARK}{verb}?{query}")) {
+        *request.uri_mut() = Uri::from(target);
     }
+    request
+}
 
-    fn has_verb(&self) -> bool {
-        self.method.rule.path.contains(':')
-    }
+/// Whether the rule ends in a field of the same collection as `resource`, and then in `verb`.
+fn takes_verb(method: &Method, resource: &str, verb: &str) -> bool {
+    let Some((rule_resource, rule_verb)) = method.rule.path.split_once("}:") else {
+        return false;
+    };
+    rule_verb == verb && collection(rule_resource) == collection(resource)
+}
+
+fn collection(resource: &str) -> Option<&str> {
+    resource.rsplit('/').nth(1)
 }

@@ -75,11 +75,7 @@ impl Rig {
         let folder = TempDir::new().unwrap();
         let time = Arc::new(AtomicI64::new(NOW));
         let service = open(&folder, time.clone(), settings).await.unwrap();
-        let caller = Caller {
-            actor: "tester".into(),
-            request_id: "r1".into(),
-            read_only: false,
-        };
+        let caller = Caller::new("tester".into(), "r1".into(), false);
 
         let rig = Self {
             service,
