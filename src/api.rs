@@ -4,7 +4,7 @@
 //!
 //! 1. [`listener::serve`] accepts a TCP connection and gives it a task.
 //! 2. [`connection::Connection`] shakes hands for TLS, has hyper read HTTP/1.1 or HTTP/2, and
-//!    closes the connection when it is idle.
+//!    closes the connection when it is idle or stalled, as [`activity`] tells.
 //! 3. [`router::Router::handle`] gives the request an id, and has axum route it among
 //!    [`grpc::routes`] or [`rest::routes`], by its [`media`] type. It also has the routes that are no
 //!    RPC: probes, metrics, [`openapi`] and the [`console`].
@@ -27,6 +27,7 @@
 //! entry in the OpenAPI document. The compiler then points at each `match` that needs an arm for it.
 
 mod access;
+mod activity;
 mod blocking;
 mod body;
 mod call;

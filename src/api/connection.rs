@@ -1,25 +1,14 @@
 //! One connection: its TLS handshake, its HTTP, and its end when it is idle or the service stops.
 
-use std::{
-    convert::Infallible,
-    pin::pin,
-    sync::{Arc, Weak},
-    time::{Duration, Instant},
-};
+use std::{convert::Infallible, pin::pin, time::Duration};
 
-use axum::{
-    body::{Body, HttpBody},
-    extract::Request,
-    response::Response,
-};
+use axum::{body::Body, extract::Request, response::Response};
 use futures_util::future::select;
-use http_body_util::BodyExt;
 use hyper::{body::Incoming, service::service_fn};
 use hyper_util::{
     rt::{TokioExecutor, TokioIo, TokioTimer},
     server::conn::auto,
 };
-use parking_lot::Mutex;
 use tokio::{
     io::{AsyncRead, AsyncWrite},
     net::TcpStream,
@@ -27,7 +16,10 @@ use tokio::{
 };
 use tokio_rustls::TlsAcceptor;
 
-use super::router::{self, Router};
+use super::{
+    activity::Activity,
+    router::{self, Router},
+};
 use crate::service::overloaded;
 
 /// How long a connection past the limit stays open to be told so.
@@ -37,13 +29,18 @@ const CLOSING_TIME: Duration = Duration::from_secs(2);
 /// Bounds the size of a request's line and headers.
 const HTTP1_BUFFER_BYTES: usize = 64 << 10;
 const HTTP2_STREAMS: u32 = 256;
-/// How often idleness is looked at within its time limit.
-const IDLE_CHECKS: u32 = 4;
+/// What a stream of HTTP/2, and the kernel, may hold of an answer that is not yet on its way. With more,
+/// a slow reader would seem to stall while these drain.
+const UNSENT_BYTES: usize = 64 << 10;
+/// A ping's answer comes only after all that was sent before it has been read, which may rightly take
+/// long. On Linux the kernel notices a dead peer when the ping itself is not acknowledged.
+const PING_TIMEOUT: Duration =
+    Duration::from_secs(if cfg!(target_os = "linux") { 3_600 } else { 60 });
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Admission {
     Admitted,
-    /// The connection is past the limit, and each of its requests is told to try again.
+    /// The connection is past the limit, and its requests, but for probes, are told to try again.
     Refused,
 }
 
@@ -56,19 +53,28 @@ impl<T: AsyncRead + AsyncWrite + Unpin + Send> Transport for T {}
 pub struct Connection {
     router: Router,
     admission: Admission,
+    activity: Activity,
 }
 
 impl Connection {
     pub fn new(router: Router, admission: Admission) -> Self {
-        Self { router, admission }
+        Self {
+            router,
+            admission,
+            activity: Activity::new(),
+        }
     }
 
     /// Serves the connection until it closes.
     pub async fn run(self, stream: TcpStream, tls: Option<TlsAcceptor>) {
         let _ = stream.set_nodelay(true);
-        // Drops a peer that has stopped reading.
         #[cfg(target_os = "linux")]
-        let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(self.time_limit()));
+        {
+            let socket = socket2::SockRef::from(&stream);
+            // Drops a peer that has stopped reading, or is gone.
+            let _ = socket.set_tcp_user_timeout(Some(self.time_limit()));
+            let _ = socket.set_tcp_notsent_lowat(UNSENT_BYTES as u32);
+        }
 
         if let Some(transport) = self.handshake(stream, tls).await {
             self.serve_http(transport).await;
@@ -104,48 +110,38 @@ impl Connection {
 
     async fn serve_http(self, transport: Box<dyn Transport>) {
         let time_limit = self.time_limit();
-        let activity = Activity::new();
+        let activity = &self.activity;
 
         let connection = self.clone();
-        let tracker = activity.tracker();
-        let handler =
-            service_fn(move |request| connection.clone().answer(request, tracker.begin_call()));
+        let handler = service_fn(move |request| connection.clone().answer(request));
         let server = http_server(time_limit);
         let mut serving = pin!(server.serve_connection(TokioIo::new(transport), handler));
 
         // Serve until the client leaves, or until there is a reason to ask it to.
         tokio::select! {
             _ = serving.as_mut() => return,
-            () = activity.idle_for(time_limit) => {}
+            () = activity.idle_for(time_limit, time_limit) => {}
             () = sleep(time_limit), if self.admission == Admission::Refused => {}
             () = self.router.api.service.stopped() => {}
         }
 
-        // Let the calls in flight finish, but do not wait long for a client that merely stays.
+        // Let the calls in flight finish, however slowly, but do not wait long for a client that merely stays.
         serving.as_mut().graceful_shutdown();
-        activity.restart_idle_time();
-        let lingered = pin!(activity.idle_for(time_limit.min(CLOSING_TIME)));
+        activity.note_progress();
+        let lingered = pin!(activity.idle_for(time_limit.min(CLOSING_TIME), time_limit));
         let _ = select(serving, lingered).await;
     }
 
-    async fn answer(
-        self,
-        request: Request<Incoming>,
-        in_flight: Option<CallInFlight>,
-    ) -> Result<Response, Infallible> {
+    async fn answer(self, request: Request<Incoming>) -> Result<Response, Infallible> {
         let request = request.map(Body::new);
-        if self.admission == Admission::Refused {
+        if self.admission == Admission::Refused && !router::is_probe(&request) {
             let error = overloaded("connections", self.router.api.settings.max_connections);
             return Ok(router::refuse(&request, error));
         }
 
+        let _busy = self.activity.busy();
         let response = self.router.handle(request).await;
-
-        let is_stream = response.body().size_hint().exact().is_none();
-        if is_stream {
-            return Ok(response.map(|body| keep_in_flight(body, in_flight)));
-        }
-        Ok(response)
+        Ok(response.map(|body| self.activity.watch(body)))
     }
 }
 
@@ -161,73 +157,8 @@ fn http_server(time_limit: Duration) -> auto::Builder<TokioExecutor> {
         .http2()
         .timer(TokioTimer::new())
         .max_concurrent_streams(HTTP2_STREAMS)
-        .keep_alive_interval(time_limit);
+        .max_send_buf_size(UNSENT_BYTES)
+        .keep_alive_interval(time_limit)
+        .keep_alive_timeout(PING_TIMEOUT);
     server
-}
-
-/// Makes a call last as long as its stream, so that a quiet stream is not taken for an idle connection.
-fn keep_in_flight(stream: Body, in_flight: Option<CallInFlight>) -> Body {
-    Body::new(stream.map_frame(move |frame| {
-        let _owned_by_the_stream = &in_flight;
-        frame
-    }))
-}
-
-/// Tells whether a connection is idle, and since when.
-struct Activity {
-    /// Each call in flight holds a strong reference, so the reference count also counts the calls.
-    last_active: Arc<Mutex<Instant>>,
-}
-
-impl Activity {
-    fn new() -> Self {
-        Self {
-            last_active: Arc::new(Mutex::new(Instant::now())),
-        }
-    }
-
-    fn tracker(&self) -> CallTracker {
-        CallTracker {
-            last_active: Arc::downgrade(&self.last_active),
-        }
-    }
-
-    fn restart_idle_time(&self) {
-        *self.last_active.lock() = Instant::now();
-    }
-
-    /// Waits until no call has been in flight for `time`.
-    async fn idle_for(&self, time: Duration) {
-        while self.has_calls_in_flight() || self.last_active.lock().elapsed() < time {
-            sleep(time / IDLE_CHECKS).await;
-        }
-    }
-
-    fn has_calls_in_flight(&self) -> bool {
-        Arc::strong_count(&self.last_active) > 1
-    }
-}
-
-/// Adds calls to an [`Activity`]. Its reference is weak, so that it does not count as a call itself.
-struct CallTracker {
-    last_active: Weak<Mutex<Instant>>,
-}
-
-impl CallTracker {
-    /// Gives nothing if the connection has ended.
-    fn begin_call(&self) -> Option<CallInFlight> {
-        let last_active = self.last_active.upgrade()?;
-        Some(CallInFlight { last_active })
-    }
-}
-
-/// Lives as long as a call. When the last one on a connection is dropped, its idle time begins.
-struct CallInFlight {
-    last_active: Arc<Mutex<Instant>>,
-}
-
-impl Drop for CallInFlight {
-    fn drop(&mut self) {
-        *self.last_active.lock() = Instant::now();
-    }
 }

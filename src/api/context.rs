@@ -9,7 +9,7 @@ pub struct Settings {
     pub access: Access,
     pub max_body_bytes: usize,
     pub max_connections: usize,
-    /// How long a client may take over a handshake, its headers or its body, or may stay idle.
+    /// How long a client may take over a handshake or its headers, or may stall or stay idle.
     pub client_timeout: Duration,
 }
 

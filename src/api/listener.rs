@@ -1,12 +1,12 @@
 //! Accepts connections up to their limit, and waits for them at shutdown.
 
-use std::{io, sync::Arc, time::Duration};
+use std::{collections::VecDeque, io, sync::Arc, time::Duration};
 
 use tokio::{
     net::TcpListener,
-    sync::{OwnedSemaphorePermit, Semaphore},
-    task::JoinSet,
-    time::{sleep, timeout},
+    sync::Semaphore,
+    task::{AbortHandle, JoinSet},
+    time::sleep,
 };
 use tokio_rustls::TlsAcceptor;
 
@@ -18,12 +18,10 @@ use super::{
 };
 use crate::service::Service;
 
-/// Connections past the limit that are told so. Any more are closed at once.
+/// Connections past the limit that may be open, to be told so.
 const MAX_REFUSALS: usize = 64;
 /// The pause after a failure to accept, whose cause, such as a lack of file descriptors, may last.
 const ACCEPT_RETRY_TIME: Duration = Duration::from_millis(100);
-/// How long a shutdown waits for calls in flight.
-const DRAIN_TIME: Duration = Duration::from_secs(20);
 
 /// Serves until the service begins to shut down, then lets the calls in flight finish.
 pub async fn serve(
@@ -37,11 +35,10 @@ pub async fn serve(
         .map_err(io::Error::other)?;
     let router = Router::new(Arc::new(Api::new(service, settings, standard_grpc)));
 
-    let connections = accept_until_stopped(listener, tls, &router).await;
+    let mut connections = accept_until_stopped(listener, tls, &router).await;
 
-    if timeout(DRAIN_TIME, connections.join_all()).await.is_err() {
-        tracing::warn!("some calls were still in flight after {DRAIN_TIME:?}, and were cut off");
-    }
+    // Each ends by itself once its calls are answered or its client stalls.
+    while connections.join_next().await.is_some() {}
     Ok(())
 }
 
@@ -51,7 +48,8 @@ async fn accept_until_stopped(
     tls: Option<TlsAcceptor>,
     router: &Router,
 ) -> JoinSet<()> {
-    let limit = ConnectionLimit::new(router.api.settings.max_connections);
+    let permits = Arc::new(Semaphore::new(router.api.settings.max_connections));
+    let mut refusals = Refusals::default();
     let mut connections = JoinSet::new();
 
     loop {
@@ -69,38 +67,34 @@ async fn accept_until_stopped(
             }
         };
 
-        let Some((admission, permit)) = limit.admit() else {
+        let Ok(permit) = permits.clone().try_acquire_owned() else {
+            let connection = Connection::new(router.clone(), Admission::Refused);
+            refusals.add(connections.spawn(connection.run(stream, tls.clone())));
             continue;
         };
-        let connection = Connection::new(router.clone(), admission);
-        let tls = tls.clone();
+        let connection = Connection::new(router.clone(), Admission::Admitted);
+        let serving = connection.run(stream, tls.clone());
         connections.spawn(async move {
-            connection.run(stream, tls).await;
+            serving.await;
             drop(permit);
         });
     }
 }
 
-/// A permit for each connection that may be open.
-struct ConnectionLimit {
-    admitted: Arc<Semaphore>,
-    refused: Arc<Semaphore>,
-}
+/// The connections past the limit, oldest first.
+#[derive(Default)]
+struct Refusals(VecDeque<AbortHandle>);
 
-impl ConnectionLimit {
-    fn new(max_connections: usize) -> Self {
-        Self {
-            admitted: Arc::new(Semaphore::new(max_connections)),
-            refused: Arc::new(Semaphore::new(MAX_REFUSALS)),
+impl Refusals {
+    /// The oldest makes room, since the newest may be a probe, which must be answered even in a flood.
+    fn add(&mut self, task: AbortHandle) {
+        let Self(tasks) = self;
+        tasks.retain(|task| !task.is_finished());
+        tasks.push_back(task);
+        if tasks.len() > MAX_REFUSALS
+            && let Some(oldest) = tasks.pop_front()
+        {
+            oldest.abort();
         }
-    }
-
-    /// Gives nothing if there is not even room to refuse the connection.
-    fn admit(&self) -> Option<(Admission, OwnedSemaphorePermit)> {
-        if let Ok(permit) = self.admitted.clone().try_acquire_owned() {
-            return Some((Admission::Admitted, permit));
-        }
-        let permit = self.refused.clone().try_acquire_owned().ok()?;
-        Some((Admission::Refused, permit))
     }
 }
