@@ -37,11 +37,13 @@
 //! Watchers read their events back from the database (`events.rs`).
 
 mod batch_provision;
+mod brief;
 mod caller;
 mod clock;
 mod erased;
 mod errors;
 mod events;
+mod export;
 mod instance;
 mod lightpaths;
 mod listing;
@@ -57,6 +59,7 @@ mod shared;
 mod tests;
 mod writer;
 
+pub use brief::Detail;
 pub use caller::Caller;
 pub use clock::system_time;
 pub use errors::overloaded;

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    service::{Caller, Service},
+    service::{Caller, Detail, Service},
     state::Element,
 };
 
@@ -22,9 +22,18 @@ pub struct Answer {
 }
 
 pub async fn unary(service: &Arc<Service>, caller: &Caller, request: Request) -> Result<Answer> {
-    let fail = |network_id, element, id| service.set_failed(caller, network_id, element, id, true);
-    let repair =
-        |network_id, element, id| service.set_failed(caller, network_id, element, id, false);
+    let set_failed = |network_id, element, id, failed, brief| {
+        service.set_failed(
+            caller,
+            network_id,
+            element,
+            id,
+            failed,
+            Detail::brief_if(brief),
+        )
+    };
+    let fail = |network_id, element, id, brief| set_failed(network_id, element, id, true, brief);
+    let repair = |network_id, element, id, brief| set_failed(network_id, element, id, false, brief);
 
     let mut already_existed = false;
     let response = match request {
@@ -62,24 +71,60 @@ pub async fn unary(service: &Arc<Service>, caller: &Caller, request: Request) ->
         Request::GetOccupancy(request) => {
             Response::GetOccupancy(service.get_occupancy(caller, request).await?)
         }
-        Request::FailLink(request) => {
-            Response::FailLink(fail(&request.network_id, Element::Link, request.link_id).await?)
-        }
-        Request::RepairLink(request) => {
-            Response::RepairLink(repair(&request.network_id, Element::Link, request.link_id).await?)
-        }
-        Request::FailNode(request) => {
-            Response::FailNode(fail(&request.network_id, Element::Node, request.node_id).await?)
-        }
-        Request::RepairNode(request) => {
-            Response::RepairNode(repair(&request.network_id, Element::Node, request.node_id).await?)
-        }
-        Request::FailSrlg(request) => {
-            Response::FailSrlg(fail(&request.network_id, Element::Srlg, request.srlg_id).await?)
-        }
-        Request::RepairSrlg(request) => {
-            Response::RepairSrlg(repair(&request.network_id, Element::Srlg, request.srlg_id).await?)
-        }
+        Request::FailLink(request) => Response::FailLink(
+            fail(
+                &request.network_id,
+                Element::Link,
+                request.link_id,
+                request.brief,
+            )
+            .await?,
+        ),
+        Request::RepairLink(request) => Response::RepairLink(
+            repair(
+                &request.network_id,
+                Element::Link,
+                request.link_id,
+                request.brief,
+            )
+            .await?,
+        ),
+        Request::FailNode(request) => Response::FailNode(
+            fail(
+                &request.network_id,
+                Element::Node,
+                request.node_id,
+                request.brief,
+            )
+            .await?,
+        ),
+        Request::RepairNode(request) => Response::RepairNode(
+            repair(
+                &request.network_id,
+                Element::Node,
+                request.node_id,
+                request.brief,
+            )
+            .await?,
+        ),
+        Request::FailSrlg(request) => Response::FailSrlg(
+            fail(
+                &request.network_id,
+                Element::Srlg,
+                request.srlg_id,
+                request.brief,
+            )
+            .await?,
+        ),
+        Request::RepairSrlg(request) => Response::RepairSrlg(
+            repair(
+                &request.network_id,
+                Element::Srlg,
+                request.srlg_id,
+                request.brief,
+            )
+            .await?,
+        ),
         Request::ProvisionLightpath(request) => {
             let (lightpath, created) = service.provision_lightpath(caller, request).await?;
             already_existed = !created;
@@ -134,6 +179,10 @@ pub async fn unary(service: &Arc<Service>, caller: &Caller, request: Request) ->
 
 pub async fn streaming(service: &Arc<Service>, request: StreamingRequest) -> Result<Subscription> {
     match request {
+        StreamingRequest::StreamNetworkExport(request) => {
+            let parts = service.stream_network_export(request).await?;
+            Ok(Subscription::new(None, parts, |_| None))
+        }
         StreamingRequest::WatchEvents(request) => {
             let (after, events) = service.watch_events(request).await?;
             Ok(Subscription::new(Some(after), events, |event| {

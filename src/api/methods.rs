@@ -6,7 +6,7 @@ use axum::http::StatusCode;
 use prost::Name;
 use prost_reflect::{FieldDescriptor, MethodDescriptor};
 
-use super::rpc::{Rpc, StreamingRpc, UnaryRpc};
+use super::rpc::{Rpc, UnaryRpc};
 use crate::proto::{POOL, v1};
 
 pub const SERVICE: &str = "corepath.v1.CorepathService";
@@ -89,7 +89,7 @@ impl Method {
     pub fn creates(&self) -> Creates {
         let rpc = match self.rpc {
             Rpc::Unary(rpc) => rpc,
-            Rpc::Streaming(StreamingRpc::WatchEvents) => return Creates::Nothing,
+            Rpc::Streaming(_) => return Creates::Nothing,
         };
 
         match rpc {

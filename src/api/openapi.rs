@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 use self::schemas::{Schemas, comment};
 use super::{
     methods::{Creates, METHODS, Method, RequestBody, ResponseBody},
-    rpc::{Rpc, StreamingRpc},
+    rpc::Rpc,
 };
 use crate::proto::{descriptor, v1};
 
@@ -134,8 +134,8 @@ fn success_response(method: &Method, schemas: &mut Schemas) -> Value {
     let output = method.descriptor.output();
 
     match method.rpc {
-        Rpc::Streaming(StreamingRpc::WatchEvents) => json!({
-            "description": "Each event's data is an Event.",
+        Rpc::Streaming(_) => json!({
+            "description": format!("Each event's data is one {}.", output.name()),
             "content": content("text/event-stream", text),
         }),
         Rpc::Unary(_) => match method.response_body() {

@@ -153,6 +153,7 @@ async fn fill(server: &Server, torus: Torus, requests: &mut Requests, lightpaths
             network_id: NETWORK_ID.into(),
             lightpaths: (0..size).map(|_| requests.draw()).collect(),
             best_effort: true,
+            brief: false,
         };
         let answer = client.batch_provision_lightpaths(batch).await;
 

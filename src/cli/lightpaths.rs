@@ -281,6 +281,7 @@ async fn apply(client: &mut Client, network_id: String, args: Apply) -> Outcome 
     let request = v1::ApplyPlanRequest {
         network_id,
         plan: Some(plan),
+        brief: false,
     };
     let applied = client.api.call(request).await?;
     client.show(&applied, |applied| {

@@ -101,6 +101,7 @@ async fn fail(client: &mut Client, network_id: String, element: Element) -> Outc
             let request = v1::FailLinkRequest {
                 network_id,
                 link_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }
@@ -108,6 +109,7 @@ async fn fail(client: &mut Client, network_id: String, element: Element) -> Outc
             let request = v1::FailNodeRequest {
                 network_id,
                 node_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }
@@ -115,6 +117,7 @@ async fn fail(client: &mut Client, network_id: String, element: Element) -> Outc
             let request = v1::FailSrlgRequest {
                 network_id,
                 srlg_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }
@@ -128,6 +131,7 @@ async fn repair(client: &mut Client, network_id: String, element: Element) -> Ou
             let request = v1::RepairLinkRequest {
                 network_id,
                 link_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }
@@ -135,6 +139,7 @@ async fn repair(client: &mut Client, network_id: String, element: Element) -> Ou
             let request = v1::RepairNodeRequest {
                 network_id,
                 node_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }
@@ -142,6 +147,7 @@ async fn repair(client: &mut Client, network_id: String, element: Element) -> Ou
             let request = v1::RepairSrlgRequest {
                 network_id,
                 srlg_id: element.id,
+                brief: false,
             };
             client.api.call(request).await?
         }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::{caller::Caller, instance::Service};
+use super::{brief::Detail, caller::Caller, instance::Service};
 use crate::{
     engine::Engine,
     error::{Error, Result, at_most},
@@ -43,7 +43,11 @@ impl Service {
             .provision_batch(caller, &request.network_id, request.lightpaths, mode)
             .await?;
 
-        let results = outcomes.into_iter().map(batch_result).collect();
+        let detail = Detail::brief_if(request.brief);
+        let results = outcomes
+            .into_iter()
+            .map(|outcome| batch_result(outcome, detail))
+            .collect();
         Ok(v1::BatchProvisionLightpathsResponse { results })
     }
 
@@ -127,15 +131,15 @@ fn provision_before(
     })
 }
 
-fn batch_result(outcome: Result<v1::Lightpath>) -> v1::BatchResult {
+fn batch_result(outcome: Result<v1::Lightpath>, detail: Detail) -> v1::BatchResult {
     match outcome {
         Ok(lightpath) => v1::BatchResult {
-            lightpath: Some(lightpath),
+            lightpath: Some(detail.lightpath(lightpath)),
             error: None,
         },
         Err(error) => v1::BatchResult {
             lightpath: None,
-            error: Some(error.to_message()),
+            error: Some(detail.error(error.to_message())),
         },
     }
 }

@@ -2,7 +2,7 @@
 
 use prost_types::Timestamp;
 
-use super::{caller::Caller, instance::Service};
+use super::{brief::Detail, caller::Caller, instance::Service};
 use crate::{
     engine::Time,
     error::{Error, Result},
@@ -122,11 +122,12 @@ impl Service {
         element: Element,
         element_id: String,
         failed: bool,
+        detail: Detail,
     ) -> Result<v1::AffectedLightpaths> {
         let lock = self.state_lock(network_id).await?;
         lock.change(caller, move |state, engine| {
             let lightpaths = state.set_failed(engine, element, &element_id, failed)?;
-            Ok(v1::AffectedLightpaths { lightpaths })
+            Ok(detail.affected(lightpaths))
         })
         .await
     }

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{batch_provision::BatchMode, caller::Caller, errors::shutting_down, instance::Service};
+use super::{
+    batch_provision::BatchMode, brief::Detail, caller::Caller, errors::shutting_down,
+    instance::Service,
+};
 use crate::{
     error::{Error, Result, in_range},
     planning::{self, Control},
@@ -66,6 +69,6 @@ impl Service {
             .provision_batch(caller, &request.network_id, plan.lightpaths, mode)
             .await?;
         let lightpaths = outcomes.into_iter().collect::<Result<_>>()?;
-        Ok(v1::AffectedLightpaths { lightpaths })
+        Ok(Detail::brief_if(request.brief).affected(lightpaths))
     }
 }

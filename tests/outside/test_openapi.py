@@ -13,7 +13,7 @@ CHECKS = [
 def schemathesis(server, *flags, config=""):
     (server.folder / "schemathesis.toml").write_text(config)
     # An event stream has no end to wait for.
-    common = ["--checks", ",".join(CHECKS), "--exclude-operation-id", "WatchEvents", "--seed", "1"]
+    common = ["--checks", ",".join(CHECKS), "--exclude-path-regex", ":(watch|streamExport)$", "--seed", "1"]
     command = ["schemathesis", "run", ROOT / "openapi.yaml", "--url", server.url, *common, *flags]
     run(*command, "--max-examples", "25", "--suppress-health-check", "all", cwd=server.folder)
 

@@ -27,7 +27,7 @@ pub fn encode(method: &Method, path: &RawPathParams, parts: &Parts, body: &[u8])
     append_path(method, path, &mut wire)?;
     append_query(method, parts.uri.query().unwrap_or_default(), &mut wire)?;
     match method.rpc {
-        Rpc::Unary(_) => {}
+        Rpc::Unary(_) | Rpc::Streaming(StreamingRpc::StreamNetworkExport) => {}
         Rpc::Streaming(StreamingRpc::WatchEvents) => {
             append_last_event_id(method, &parts.headers, &mut wire)?;
         }

@@ -25,7 +25,14 @@ async fn failures_backups_restorations_and_bookings_survive_a_restart() {
 
     let failed = true;
     rig.service
-        .set_failed(&rig.caller, "lab", Element::Link, "A-B".into(), failed)
+        .set_failed(
+            &rig.caller,
+            "lab",
+            Element::Link,
+            "A-B".into(),
+            failed,
+            crate::service::Detail::Full,
+        )
         .await
         .unwrap();
     let edit = on_lab(json!({"update_links": [{"id": "A-C", "length_km": 150}]}));
