@@ -5,7 +5,8 @@ info:
   version: v1
   description: >-
     A crosstalk-aware path-computation element for multi-core-fibre elastic optical
-    networks
+    networks. Answers may gain fields and enum values, so the schemas are open. A
+    request with an unknown field or value is refused all the same.
 security:
 - {}
 - bearer: []
@@ -85,17 +86,20 @@ paths:
           type: array
           items:
             type: number
+            format: double
           description: Coupling by steps between cores.
       - name: slots
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
       - name: fibers
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Fibres in every link.
@@ -111,6 +115,7 @@ paths:
         in: query
         schema:
           type: number
+          format: double
           description: For links whose length the file does not tell.
       - name: encoding
         in: query
@@ -195,7 +200,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 add_nodes:
                   type: array
@@ -259,6 +263,30 @@ paths:
             application/json:
               schema:
                 $ref: "#/components/schemas/NetworkExport"
+        4XX:
+          $ref: "#/components/responses/Error"
+        "503":
+          $ref: "#/components/responses/Error"
+  "/v1/networks/{network_id}:streamExport":
+    get:
+      operationId: StreamNetworkExport
+      summary: >-
+        Streams the export of one instant in parts of about 1 MiB; over REST, as
+        server-sent events. Merged in order, with their lists joined, the parts are the export.
+      parameters:
+      - name: network_id
+        in: path
+        required: true
+        schema:
+          type: string
+          minLength: 1
+      responses:
+        "200":
+          description: Each event's data is one NetworkExport.
+          content:
+            text/event-stream:
+              schema:
+                type: string
         4XX:
           $ref: "#/components/responses/Error"
         "503":
@@ -386,6 +414,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -414,6 +451,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -442,6 +488,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -470,6 +525,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -500,6 +564,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -528,6 +601,15 @@ paths:
         schema:
           type: string
           minLength: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath.
       responses:
         "200":
           description: AffectedLightpaths
@@ -589,6 +671,7 @@ paths:
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: 100 by default; more than 1,000 gives 1,000.
@@ -677,7 +760,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 lightpaths:
                   type: array
@@ -686,6 +768,9 @@ paths:
                 best_effort:
                   type: boolean
                   description: Keep those that fit. By default, one failure refuses the whole batch.
+                brief:
+                  type: boolean
+                  description: Answer with only the id and the state of each lightpath, and with short errors.
       responses:
         "200":
           description: BatchProvisionLightpathsResponse
@@ -820,7 +905,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 protection:
                   $ref: "#/components/schemas/Protection"
@@ -864,7 +948,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 avoid_links:
                   type: array
@@ -923,7 +1006,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 schedule:
                   $ref: "#/components/schemas/Schedule"
@@ -957,7 +1039,6 @@ paths:
           application/json:
             schema:
               type: object
-              additionalProperties: false
               properties:
                 demands:
                   type: array
@@ -987,6 +1068,11 @@ paths:
         schema:
           type: string
           minLength: 1
+      - name: brief
+        in: query
+        schema:
+          type: boolean
+          description: Answer with only the id and the state of each lightpath.
       requestBody:
         required: true
         content:
@@ -1019,12 +1105,14 @@ paths:
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           description: From the oldest that is kept if unset.
       - name: page_size
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: 100 by default; more than 1,000 gives 1,000.
@@ -1054,11 +1142,12 @@ paths:
         in: query
         schema:
           type: integer
+          format: int64
           minimum: 0
           description: From now on if unset. Over REST, Last-Event-ID takes precedence.
       responses:
         "200":
-          description: Each event's data is an Event.
+          description: Each event's data is one Event.
           content:
             text/event-stream:
               schema:
@@ -1074,7 +1163,7 @@ components:
       scheme: bearer
   responses:
     Error:
-      description: The call failed, and changed nothing.
+      description: The call failed. It changed nothing, unless the reason is outcome_unknown.
       content:
         application/json:
           schema:
@@ -1087,7 +1176,6 @@ components:
   schemas:
     AffectedLightpaths:
       type: object
-      additionalProperties: false
       properties:
         lightpaths:
           type: array
@@ -1095,7 +1183,6 @@ components:
             $ref: "#/components/schemas/Lightpath"
     AuditNetworkResponse:
       type: object
-      additionalProperties: false
       properties:
         violations:
           type: array
@@ -1103,7 +1190,6 @@ components:
             $ref: "#/components/schemas/Violation"
     BatchProvisionLightpathsResponse:
       type: object
-      additionalProperties: false
       properties:
         results:
           type: array
@@ -1112,7 +1198,6 @@ components:
           description: One for each request, in order.
     BatchResult:
       type: object
-      additionalProperties: false
       properties:
         lightpath:
           $ref: "#/components/schemas/Lightpath"
@@ -1120,7 +1205,6 @@ components:
           $ref: "#/components/schemas/Error"
     BlockedDemand:
       type: object
-      additionalProperties: false
       properties:
         demand:
           $ref: "#/components/schemas/Lightpath"
@@ -1131,28 +1215,32 @@ components:
       description: A demand that a plan does not serve.
     Channel:
       type: object
-      additionalProperties: false
       properties:
         modulation:
           type: string
         first_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Guard slots included.
         "n":
           type: integer
+          format: int32
           description: The ITU-T G.694.1 label.
         m:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         center_thz:
           type: number
+          format: double
         hops:
           type: array
           items:
@@ -1160,13 +1248,14 @@ components:
           description: In the order of travel.
         crosstalk_db:
           type: number
+          format: double
           description: The worst slot at the worst instant still to come; -100 for none.
         threshold_db:
           type: number
+          format: double
       description: A window of slots on one core of each hop.
     ChannelCrosstalk:
       type: object
-      additionalProperties: false
       properties:
         role:
           $ref: "#/components/schemas/PathRole"
@@ -1174,14 +1263,17 @@ components:
           type: boolean
         first_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         threshold_db:
           type: number
+          format: double
         crosstalk_db:
           type: array
           items:
             type: number
+            format: double
           description: For each slot, at its worst instant still to come.
         neighbors:
           type: array
@@ -1191,7 +1283,6 @@ components:
       description: One channel's crosstalk.
     Constraints:
       type: object
-      additionalProperties: false
       properties:
         exclude_nodes:
           type: array
@@ -1212,12 +1303,15 @@ components:
           description: Nodes to pass, in this order.
         max_length_km:
           type: number
+          format: double
         max_hops:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         max_latency_ms:
           type: number
+          format: double
         route:
           type: array
           items:
@@ -1225,11 +1319,13 @@ components:
           description: "Pins the route: its links, in the order of travel."
         first_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Pins the first slot of both directions.
         core:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: >-
@@ -1238,28 +1334,31 @@ components:
       description: Limits on where a path may go.
     Core:
       type: object
-      additionalProperties: false
       properties:
         x_um:
           type: number
+          format: double
         y_um:
           type: number
+          format: double
         coupling_per_m:
           type: array
           items:
             type: number
+            format: double
           description: Power coupling to every core of the fibre, with 0 for itself.
       description: One core of a fibre.
     CoreOccupancy:
       type: object
-      additionalProperties: false
       properties:
         fiber:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         core:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         direction:
@@ -1267,10 +1366,12 @@ components:
           description: Unset for an empty core under counter-propagation.
         used_slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         crosstalk_db:
           type: number
+          format: double
           description: The most that this link alone adds to a held slot of this core; -100 for none.
         reservations:
           type: array
@@ -1280,13 +1381,15 @@ components:
       description: What one core holds.
     CrosstalkModel:
       type: string
-      enum:
+      x-extensible-enum:
+      - precise
+      - worst_case
+      examples:
       - precise
       - worst_case
       description: "How crosstalk is estimated. precise: From the cells that are lit. The default. worst_case: As if every neighbour were lit."
     CrosstalkReport:
       type: object
-      additionalProperties: false
       properties:
         channels:
           type: array
@@ -1295,19 +1398,24 @@ components:
       description: A lightpath's crosstalk, slot by slot, and where it comes from.
     Direction:
       type: string
-      enum:
+      x-extensible-enum:
+      - a_to_b
+      - b_to_a
+      examples:
       - a_to_b
       - b_to_a
       description: The way that light runs on a link.
     Disjointness:
       type: string
-      enum:
+      x-extensible-enum:
+      - link
+      - node
+      examples:
       - link
       - node
       description: "What counts as a risk, besides SRLGs. link: Links. The default. node: Links and inner nodes."
     Error:
       type: object
-      additionalProperties: false
       properties:
         code:
           type: string
@@ -1337,10 +1445,10 @@ components:
       description: "Why a call failed. REST sends it as {\"error\": ...}; gRPC as a status with google.rpc details."
     Event:
       type: object
-      additionalProperties: false
       properties:
         sequence:
           type: integer
+          format: int64
           minimum: 0
           description: Rises by one with each event of a network.
         time:
@@ -1364,7 +1472,26 @@ components:
       description: One committed change.
     EventKind:
       type: string
-      enum:
+      x-extensible-enum:
+      - network_created
+      - network_updated
+      - network_deleted
+      - provisioned
+      - released
+      - protection_changed
+      - rerouted
+      - rescheduled
+      - started
+      - ended
+      - state_changed
+      - link_failed
+      - link_repaired
+      - node_failed
+      - node_repaired
+      - srlg_failed
+      - srlg_repaired
+      - network_restored
+      examples:
       - network_created
       - network_updated
       - network_deleted
@@ -1386,7 +1513,6 @@ components:
       description: "What happened. state_changed: The state, the restoration path or the backup's availability changed. network_restored: The database was restored from a backup, so all that was known of the network may be wrong."
     FailureImpact:
       type: object
-      additionalProperties: false
       properties:
         link:
           type: string
@@ -1410,7 +1536,6 @@ components:
       description: What one more failure would do. One of link and srlg is set.
     Failures:
       type: object
-      additionalProperties: false
       properties:
         links:
           type: array
@@ -1427,7 +1552,6 @@ components:
       description: The elements that are marked as failed.
     FiberType:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
@@ -1438,6 +1562,7 @@ components:
           type: array
           items:
             type: number
+            format: double
           description: Power coupling by steps between cores in the neighbour graph; 0 past the end.
         geometry:
           $ref: "#/components/schemas/Geometry"
@@ -1451,50 +1576,56 @@ components:
         matrix in cores.
     Geometry:
       type: object
-      additionalProperties: false
       properties:
         core_radius_um:
           type: number
+          format: double
           description: 4.5 by default.
         index_contrast:
           type: number
+          format: double
           description: 0.0035 by default.
         core_index:
           type: number
+          format: double
           description: 1.45 by default.
         wavelength_nm:
           type: number
+          format: double
           description: 1550 by default.
         bend_radius_mm:
           type: number
+          format: double
           description: 50 by default.
         pitch_um:
           type: number
+          format: double
           description: The distance between neighbours in a layout; 50 by default.
       description: A step-index fibre, from which coupling is derived.
     Hop:
       type: object
-      additionalProperties: false
       properties:
         link:
           type: string
         fiber:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         core:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
       description: The core that a channel takes on one link.
     ImportNetworkResponse:
       type: object
-      additionalProperties: false
       properties:
         network:
           $ref: "#/components/schemas/Network"
         lightpath_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: How many lightpaths came with it.
@@ -1505,7 +1636,13 @@ components:
           description: What was dropped, merged or assumed.
     Layout:
       type: string
-      enum:
+      x-extensible-enum:
+      - single
+      - square4
+      - hex7
+      - ring12
+      - hex19
+      examples:
       - single
       - square4
       - hex7
@@ -1514,7 +1651,6 @@ components:
       description: A ready arrangement of cores.
     Lightpath:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
@@ -1527,8 +1663,10 @@ components:
           type: string
         gbps:
           type: number
+          format: double
         slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: A width of its own, in place of gbps. Guard slots are added.
@@ -1536,9 +1674,11 @@ components:
           type: boolean
         reverse_gbps:
           type: number
+          format: double
           description: A size of its own for the reverse channel; implies bidirectional.
         reverse_slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         protection:
@@ -1551,11 +1691,13 @@ components:
           $ref: "#/components/schemas/RouteChoice"
         max_routes:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: How many of the shortest routes are tried; 3 by default.
         threshold_db:
           type: number
+          format: double
           description: Tightens the format's threshold.
         modulation:
           type: string
@@ -1613,7 +1755,12 @@ components:
         destination, and gbps or slots.
     LightpathState:
       type: string
-      enum:
+      x-extensible-enum:
+      - scheduled
+      - working
+      - on_backup
+      - down
+      examples:
       - scheduled
       - working
       - on_backup
@@ -1621,7 +1768,6 @@ components:
       description: "What carries a lightpath's traffic. on_backup: On its backup path, or on its restoration path if it has one."
     Link:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
@@ -1632,9 +1778,11 @@ components:
           type: string
         length_km:
           type: number
+          format: double
           description: From 0.001 to 50,000.
         fibers:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: 2 by default.
@@ -1654,29 +1802,31 @@ components:
       description: A cable between two nodes. Links may be parallel.
     LinkStatistics:
       type: object
-      additionalProperties: false
       properties:
         link:
           type: string
         used_cells:
           type: integer
+          format: int64
           minimum: 0
         utilization:
           type: number
+          format: double
         down:
           type: boolean
           description: The link, one of its ends or one of its SRLGs has failed.
       description: One link's load.
     LinkUpdate:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
         length_km:
           type: number
+          format: double
         fibers:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         fiber_type:
@@ -1694,7 +1844,6 @@ components:
           description: Replaces the link's closed slots.
     ListEventsResponse:
       type: object
-      additionalProperties: false
       properties:
         events:
           type: array
@@ -1702,7 +1851,6 @@ components:
             $ref: "#/components/schemas/Event"
     ListLightpathsResponse:
       type: object
-      additionalProperties: false
       properties:
         lightpaths:
           type: array
@@ -1713,11 +1861,11 @@ components:
           description: Empty on the last page.
         sequence:
           type: integer
+          format: int64
           minimum: 0
           description: The last event that this page reflects. Watch from that of the first page.
     ListNetworksResponse:
       type: object
-      additionalProperties: false
       properties:
         networks:
           type: array
@@ -1725,12 +1873,12 @@ components:
             $ref: "#/components/schemas/NetworkSummary"
     Modulation:
       type: object
-      additionalProperties: false
       properties:
         name:
           type: string
         gbps_per_slot:
           type: number
+          format: double
         levels:
           type: array
           items:
@@ -1739,18 +1887,18 @@ components:
       description: A modulation format.
     ModulationLevel:
       type: object
-      additionalProperties: false
       properties:
         reach_km:
           type: number
+          format: double
           description: Any length if unset.
         threshold_db:
           type: number
+          format: double
           description: From -100 (no crosstalk at all) to 0. Required.
       description: The crosstalk that a format tolerates up to a distance.
     Neighbor:
       type: object
-      additionalProperties: false
       properties:
         lightpath:
           type: string
@@ -1760,11 +1908,11 @@ components:
             type: string
         crosstalk_db:
           type: number
+          format: double
           description: What it adds to the slot that it hits hardest.
       description: A lightpath that leaks into a channel.
     Network:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
@@ -1787,11 +1935,13 @@ components:
           description: If empty, one hex7 type with the default geometry.
         slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Slots of 12.5 GHz in each core; 320 by default.
         guard_slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Added to the width of every channel.
@@ -1804,6 +1954,7 @@ components:
           $ref: "#/components/schemas/CrosstalkModel"
         margin_db:
           type: number
+          format: double
           description: Subtracted from every threshold.
         profile:
           $ref: "#/components/schemas/Profile"
@@ -1814,6 +1965,7 @@ components:
             $ref: "#/components/schemas/Modulation"
         band_start_thz:
           type: number
+          format: double
           description: The lower edge of slot 0, on the 6.25 GHz grid; 191.3 by default.
         closed_slots:
           type: array
@@ -1822,6 +1974,7 @@ components:
           description: Slots that no link may use.
         fibers:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Fibres of a link that does not give its own number; 2 by default. Input only.
@@ -1830,7 +1983,6 @@ components:
         required.
     NetworkExport:
       type: object
-      additionalProperties: false
       properties:
         network:
           $ref: "#/components/schemas/Network"
@@ -1842,36 +1994,44 @@ components:
           $ref: "#/components/schemas/Failures"
     NetworkSummary:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
         node_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         link_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         lightpath_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
     Node:
       type: object
-      additionalProperties: false
       properties:
         id:
           type: string
         longitude:
           type: number
+          format: double
         latitude:
           type: number
+          format: double
       description: A switching site.
     Objective:
       type: string
-      enum:
+      x-extensible-enum:
+      - cores
+      - fibers
+      - max_slot
+      - spare
+      examples:
       - cores
       - fibers
       - max_slot
@@ -1879,7 +2039,6 @@ components:
       description: "What a plan minimises, after serving as many demands as it can. cores: Cores, then crosstalk. The default. fibers: Fibres, then crosstalk. spare: Cells held by backups, plus slot_weight times max_slot."
     Obstacle:
       type: object
-      additionalProperties: false
       properties:
         nodes:
           type: array
@@ -1902,7 +2061,6 @@ components:
       description: What stood in the way on one route.
     Occupancy:
       type: object
-      additionalProperties: false
       properties:
         link:
           type: string
@@ -1916,7 +2074,6 @@ components:
       description: What a link holds at one instant.
     Path:
       type: object
-      additionalProperties: false
       properties:
         nodes:
           type: array
@@ -1924,8 +2081,10 @@ components:
             type: string
         length_km:
           type: number
+          format: double
         latency_ms:
           type: number
+          format: double
         forward:
           $ref: "#/components/schemas/Channel"
         reverse:
@@ -1933,14 +2092,17 @@ components:
       description: A route and its channels.
     PathRole:
       type: string
-      enum:
+      x-extensible-enum:
+      - working
+      - backup
+      - restoration
+      examples:
       - working
       - backup
       - restoration
       description: Which of a lightpath's paths.
     Plan:
       type: object
-      additionalProperties: false
       properties:
         network:
           $ref: "#/components/schemas/Network"
@@ -1957,6 +2119,7 @@ components:
           $ref: "#/components/schemas/PlanStatus"
         lower_bound:
           type: number
+          format: double
           description: >-
             No plan over the candidate routes that serves as many demands has a lower
             leading term.
@@ -1965,9 +2128,11 @@ components:
           description: Of the whole network, with the lightpaths that it had before.
         value:
           type: number
+          format: double
           description: The objective's leading term.
         gap:
           type: number
+          format: double
           description: (value - lower_bound) / value.
         objective:
           $ref: "#/components/schemas/Objective"
@@ -1975,6 +2140,7 @@ components:
           $ref: "#/components/schemas/PlanMethod"
         iterations:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: The orders or steps that were tried.
@@ -1985,7 +2151,12 @@ components:
       description: Placements for a set of demands.
     PlanMethod:
       type: string
-      enum:
+      x-extensible-enum:
+      - greedy
+      - shuffle
+      - search
+      - exact
+      examples:
       - greedy
       - shuffle
       - search
@@ -1993,33 +2164,36 @@ components:
       description: "How a plan is found. greedy: One pass, in the given order. shuffle: The best of many random orders. search: Removes and reinserts groups of demands. The default. exact: Solves an integer model."
     PlanMetrics:
       type: object
-      additionalProperties: false
       properties:
         cores:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Cores that hold a reservation, summed over links.
         fibers:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         max_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: The highest slot in use, plus one.
         spare_slots:
           type: integer
+          format: int64
           minimum: 0
           description: Cells held by backups.
         mean_crosstalk_db:
           type: number
+          format: double
           description: The mean over all slots of all channels; -100 for none.
       description: What a plan uses.
     PlanOptions:
       type: object
-      additionalProperties: false
       properties:
         objective:
           $ref: "#/components/schemas/Objective"
@@ -2027,9 +2201,11 @@ components:
           $ref: "#/components/schemas/PlanMethod"
         seed:
           type: integer
+          format: int64
           minimum: 0
         iterations:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: >-
@@ -2037,20 +2213,30 @@ components:
             fixes the plan.
         time_limit_s:
           type: number
+          format: double
           description: 10 by default for search, unless iterations is given; 60 for exact.
         slot_weight:
           type: number
+          format: double
           description: "For the spare objective: what one slot of max_slot costs, in cells; 1 by default."
       description: How to plan.
     PlanStatus:
       type: string
-      enum:
+      x-extensible-enum:
+      - feasible
+      - optimal
+      examples:
       - feasible
       - optimal
       description: "What is known of a plan. optimal: Proved best over the candidate routes, in every term of the objective."
     Profile:
       type: string
-      enum:
+      x-extensible-enum:
+      - fixed
+      - per_modulation
+      - single_level
+      - joint
+      examples:
       - fixed
       - per_modulation
       - single_level
@@ -2058,20 +2244,26 @@ components:
       description: "A ready table of BPSK, QPSK, 8QAM and 16QAM. fixed: -30 dB for every format. The default."
     Propagation:
       type: string
-      enum:
+      x-extensible-enum:
+      - co
+      - counter
+      examples:
       - co
       - counter
       description: "Which way cores carry light. co: Even fibres carry a to b, odd fibres b to a. The default. counter: Any core carries either direction, one at a time."
     Protection:
       type: string
-      enum:
+      x-extensible-enum:
+      - none
+      - dedicated
+      - shared
+      examples:
       - none
       - dedicated
       - shared
       description: "Whether a backup path is reserved. shared: The backup may share cells with backups whose working paths have no risk in common with its own."
     Reservation:
       type: object
-      additionalProperties: false
       properties:
         lightpath:
           type: string
@@ -2079,10 +2271,12 @@ components:
           $ref: "#/components/schemas/PathRole"
         first_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         shared:
@@ -2090,17 +2284,20 @@ components:
           description: A shared backup.
         crosstalk_db:
           type: number
+          format: double
           description: The most that this link alone adds to one of these slots; -100 for none.
       description: One channel's slots in a core.
     RouteChoice:
       type: string
-      enum:
+      x-extensible-enum:
       - first
       - best
-      description: "Whether routes compete. first: The first route that can serve the request. The default, except under least_blocking."
+      examples:
+      - first
+      - best
+      description: "Whether routes compete. first: The first route that can serve the request. The default, except under least_blocking. Under least_cost, backup routes compete all the same."
     Schedule:
       type: object
-      additionalProperties: false
       properties:
         earliest:
           type: string
@@ -2112,13 +2309,13 @@ components:
           description: The latest end. If unset, the lightpath starts at the earliest time.
         duration_s:
           type: integer
+          format: int64
           description: If unset, the lightpath lasts until latest, or has no end.
       description: >-
         When a lightpath is wanted. With all three fields the start slides within the
         window.
     ServiceInfo:
       type: object
-      additionalProperties: false
       properties:
         version:
           type: string
@@ -2136,20 +2333,20 @@ components:
             type: string
     SlotRange:
       type: object
-      additionalProperties: false
       properties:
         first_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         slots:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
       description: Contiguous slots.
     SlotRanges:
       type: object
-      additionalProperties: false
       properties:
         ranges:
           type: array
@@ -2157,65 +2354,77 @@ components:
             $ref: "#/components/schemas/SlotRange"
     Statistics:
       type: object
-      additionalProperties: false
       properties:
         time:
           type: string
           format: date-time
         lightpath_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Lightpaths that hold cells at that instant.
         scheduled_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Lightpaths that start after that instant.
         on_backup_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Of the lightpaths that hold cells, those that are on a backup now.
         down_count:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Of the lightpaths that hold cells, those that are down now.
         total_cells:
           type: integer
+          format: int64
           minimum: 0
           description: Cells that are not closed.
         used_cells:
           type: integer
+          format: int64
           minimum: 0
           description: Cells that are held.
         utilization:
           type: number
+          format: double
         spare_cells:
           type: integer
+          format: int64
           minimum: 0
           description: Cells held by backups.
         cells_saved_by_sharing:
           type: integer
+          format: int64
           minimum: 0
           description: Cells that the same backups would need besides, were none shared.
         cores:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: Cores that hold a reservation, summed over links.
         fibers:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
         max_slot:
           type: integer
+          format: int64
           minimum: 0
           maximum: 4294967295
           description: The highest slot in use, plus one.
         least_margin_db:
           type: number
+          format: double
           description: The least distance of any channel's crosstalk from its threshold.
         links:
           type: array
@@ -2226,16 +2435,21 @@ components:
       description: A network's load at one instant.
     Strategy:
       type: string
-      enum:
+      x-extensible-enum:
       - least_cost
       - first_fit
       - lowest_slot
       - unaware
       - least_blocking
-      description: "Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests."
+      examples:
+      - least_cost
+      - first_fit
+      - lowest_slot
+      - unaware
+      - least_blocking
+      description: "Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. first_fit: Fewest new fibres, then the first route, modulation, start and slot. lowest_slot: The lowest last slot, then least cost. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests."
     Violation:
       type: object
-      additionalProperties: false
       properties:
         rule:
           type: string
@@ -2249,7 +2463,6 @@ components:
       description: A broken rule.
     WhatIfResponse:
       type: object
-      additionalProperties: false
       properties:
         impacts:
           type: array

@@ -43,5 +43,6 @@ find("#reference").append(
   html("h2", {}, "Types"),
   ...Object.entries(components.schemas).map(([name, schema]) =>
     html("section", { id: name }, html("h3", {}, name), html("p", {}, schema.description),
-      schema.enum && html("p", {}, "One of ", html("code", {}, schema.enum.join(", "))), fields(Object.entries(schema.properties ?? {})))),
+      schema["x-extensible-enum"] && html("p", {}, "One of ", html("code", {}, schema["x-extensible-enum"].join(", "))),
+      fields(Object.entries(schema.properties ?? {})))),
 );

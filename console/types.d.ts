@@ -28,7 +28,7 @@ interface Obstacle { nodes: string[]; links: string[]; reason: string; message: 
 interface ErrorDetail { code: string; reason: string; message: string; routes?: Obstacle[]; earliest_start?: string }
 interface NetworkEvent { sequence: number; kind: string; subject: string; lightpath?: Lightpath }
 interface Schema {
-  $ref?: string; type?: string; format?: string; description?: string; enum?: string[]; items?: Schema; properties?: Record<string, Schema>;
+  $ref?: string; type?: string; format?: string; description?: string; "x-extensible-enum"?: string[]; items?: Schema; properties?: Record<string, Schema>;
 }
 interface Payload { content?: Record<string, { schema: Schema }> }
 interface Operation {

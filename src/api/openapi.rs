@@ -46,7 +46,11 @@ fn document() -> Value {
         "info": {
             "title": "Corepath",
             "version": "v1",
-            "description": env!("CARGO_PKG_DESCRIPTION"),
+            "description": concat!(
+                env!("CARGO_PKG_DESCRIPTION"),
+                ". Answers may gain fields and enum values, so the schemas are open. ",
+                "A request with an unknown field or value is refused all the same.",
+            ),
         },
         "security": [{}, {"bearer": []}],
         "paths": paths,
@@ -159,7 +163,7 @@ fn error_response(schemas: &mut Schemas) -> Value {
         "properties": {"error": schemas.message(&descriptor::<v1::Error>())},
     });
     json!({
-        "description": "The call failed, and changed nothing.",
+        "description": "The call failed. It changed nothing, unless the reason is outcome_unknown.",
         "content": json_content(envelope),
     })
 }

@@ -28,13 +28,14 @@ impl Schemas {
         reference(message.name())
     }
 
-    /// An object that may have these fields and no others.
+    /// An object with these fields. It is left open, since a later release may answer with more, and a
+    /// client that was generated from this one must go on working.
     pub fn object(&mut self, fields: &[FieldDescriptor]) -> Value {
         let mut properties = Map::new();
         for field in fields {
             properties.insert(field.name().into(), self.field(field));
         }
-        json!({"type": "object", "additionalProperties": false, "properties": properties})
+        json!({"type": "object", "properties": properties})
     }
 
     pub fn field(&mut self, field: &FieldDescriptor) -> Value {
@@ -42,11 +43,15 @@ impl Schemas {
             Kind::Message(message) => self.message(&message),
             Kind::Enum(kind) => self.enumeration(&kind),
             Kind::Bool => json!({"type": "boolean"}),
-            Kind::Double | Kind::Float => json!({"type": "number"}),
+            Kind::Double | Kind::Float => json!({"type": "number", "format": "double"}),
             Kind::String | Kind::Bytes => json!({"type": "string"}),
-            Kind::Uint32 => json!({"type": "integer", "minimum": 0, "maximum": u32::MAX}),
-            Kind::Uint64 => json!({"type": "integer", "minimum": 0}),
-            _ => json!({"type": "integer"}),
+            // Without a format, generators take 32 bits with a sign.
+            Kind::Int32 => json!({"type": "integer", "format": "int32"}),
+            Kind::Uint32 => {
+                json!({"type": "integer", "format": "int64", "minimum": 0, "maximum": u32::MAX})
+            }
+            Kind::Uint64 => json!({"type": "integer", "format": "int64", "minimum": 0}),
+            _ => json!({"type": "integer", "format": "int64"}),
         };
 
         if field.is_list() {
@@ -69,7 +74,9 @@ impl Schemas {
             }
         }
 
-        let schema = described(json!({"type": "string", "enum": names}), description);
+        // Open too: a generated client would refuse a value that a later release adds to an `enum`.
+        let schema = json!({"type": "string", "x-extensible-enum": names, "examples": names});
+        let schema = described(schema, description);
         self.by_name.insert(kind.name().into(), schema);
         reference(kind.name())
     }
