@@ -32,6 +32,7 @@ mod blocking;
 mod body;
 mod call;
 mod call_log;
+pub mod certificate;
 mod connection;
 mod console;
 mod context;
@@ -50,8 +51,8 @@ mod subscription;
 mod tls;
 mod tokens;
 
-pub use access::Access;
+pub use access::{Access, Credentials};
 pub use context::Settings;
 pub use listener::serve;
-pub use tls::acceptor;
+pub use tls::{Tls, crypto_provider};
 pub use tokens::Tokens;

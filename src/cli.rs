@@ -12,6 +12,7 @@ mod plot;
 mod progress;
 mod request;
 mod serve;
+mod signals;
 mod simulate;
 mod study;
 mod tables;
@@ -102,6 +103,11 @@ pub fn run() -> ExitCode {
 }
 
 fn execute(command: Command) -> Outcome {
+    if !matches!(command, Command::Serve(_)) {
+        signals::end_on_signal_if_first_process()
+            .map_err(|error| Failure::of("cannot handle signals", error))?;
+    }
+
     match command {
         Command::Serve(serve) => serve.run(),
         Command::Lightpaths(command) => block_on(command.run()),

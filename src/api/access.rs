@@ -1,13 +1,15 @@
 //! Who may call: bearer tokens, and without them, checks against other sites in the operator's browser.
 
-use std::{borrow::Cow, net::IpAddr};
+use std::{borrow::Cow, future::pending, net::IpAddr, sync::Arc};
 
 use axum::{
     extract::Request,
     http::{HeaderName, header, uri::Authority},
 };
+use futures_util::future::BoxFuture;
+use tokio::sync::watch;
 
-use super::{request_id::RequestId, tokens::Tokens};
+use super::{request_id::RequestId, tls::Tls, tokens::Tokens};
 use crate::{
     error::{Code, Error, Result, quoted},
     service::Caller,
@@ -16,33 +18,63 @@ use crate::{
 /// What a host without a port means.
 const HTTP_PORT: u16 = 80;
 
-pub struct Access {
-    /// If there are none, anybody may do anything.
+/// What can be replaced while the service runs.
+pub struct Credentials {
+    /// If there are none, anybody who can connect may do anything.
     pub tokens: Tokens,
+    pub tls: Option<Tls>,
+}
+
+/// The subject of the client's certificate, among a request's extensions.
+#[derive(Clone)]
+pub struct ClientSubject(pub Arc<str>);
+
+pub struct Access {
+    pub credentials: watch::Receiver<Arc<Credentials>>,
     /// Names besides localhost under which a service without tokens or TLS may be reached.
     pub allowed_hosts: Vec<String>,
-    pub tls: bool,
 }
 
 impl Access {
-    /// Finds who is calling, from the request's token.
+    pub(super) fn current(&self) -> Arc<Credentials> {
+        self.credentials.borrow().clone()
+    }
+
+    /// Finds who is calling, from the request's token or else its client certificate.
     pub(super) fn authenticate(&self, request: &Request) -> Result<Caller> {
         let request_id = RequestId::of(request).unwrap_or_default().to_owned();
-        if self.tokens.is_empty() {
+        let credentials = self.credentials.borrow();
+        if credentials.tokens.is_empty() {
+            let actor = match request.extensions().get() {
+                Some(ClientSubject(subject)) => subject.clone(),
+                None => "anonymous".into(),
+            };
             let read_only = false;
-            return Ok(Caller::new("anonymous".into(), request_id, read_only));
+            return Ok(Caller::new(actor, request_id, read_only));
         }
 
         let Some(secret) = bearer_token(request) else {
             let message = "send a token as \"Authorization: Bearer TOKEN\"";
             return Err(Error::new(Code::Unauthenticated, "no_token", message));
         };
-        let Some(token) = self.tokens.find(secret) else {
-            let message = "the bearer token is not known";
-            return Err(Error::new(Code::Unauthenticated, "bad_token", message));
-        };
-
+        let token = credentials.tokens.find(secret).ok_or_else(unknown_token)?;
         Ok(Caller::new(token.name.clone(), request_id, token.read_only))
+    }
+
+    /// Gives an error when a reload has taken the request's token away, and otherwise never ends.
+    pub(super) fn revocation(&self, request: &Request) -> BoxFuture<'static, Error> {
+        let mut credentials = self.credentials.clone();
+        let secret = bearer_token(request).unwrap_or_default().to_owned();
+        Box::pin(async move {
+            let is_revoked = |now: &Arc<Credentials>| {
+                !now.tokens.is_empty() && now.tokens.find(&secret).is_none()
+            };
+            let can_no_longer_change = credentials.wait_for(is_revoked).await.is_err();
+            if can_no_longer_change {
+                pending::<()>().await;
+            }
+            unknown_token()
+        })
     }
 
     /// Refuses a request that another site made through the operator's browser.
@@ -50,13 +82,14 @@ impl Access {
     /// A browser sends no token by itself, so with tokens there is nothing to check. Without them, Origin
     /// shows another site's script or form, and Host shows a name that was rebound to this address.
     pub(super) fn check_site(&self, request: &Request) -> Result<()> {
-        if !self.tokens.is_empty() {
+        let credentials = self.credentials.borrow();
+        if !credentials.tokens.is_empty() {
             return Ok(());
         }
 
         // Under TLS a rebound name does not fit the certificate, so the browser itself refuses it.
         let host = requested_host(request);
-        if !self.tls && !host.is_empty() && !self.is_own_host(&host) {
+        if credentials.tls.is_none() && !host.is_empty() && !self.is_own_host(&host) {
             let message = format!(
                 "host {} is not allowed without tokens; see --allowed-host",
                 quoted(&host)
@@ -94,6 +127,14 @@ impl Access {
             || name.eq_ignore_ascii_case("localhost")
             || self.allowed_hosts.iter().any(is_named)
     }
+}
+
+fn unknown_token() -> Error {
+    Error::new(
+        Code::Unauthenticated,
+        "bad_token",
+        "the bearer token is not known",
+    )
 }
 
 fn bearer_token(request: &Request) -> Option<&[u8]> {

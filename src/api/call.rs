@@ -4,6 +4,8 @@ use std::{sync::Arc, time::Instant};
 
 use axum::extract::Request;
 use bytes::Bytes;
+use futures_util::future::BoxFuture;
+use parking_lot::Mutex;
 use prost::DecodeError;
 
 use super::{
@@ -14,7 +16,7 @@ use super::{
     dispatch,
     methods::Method,
     request_id::RequestId,
-    rpc::{StreamingRpc, UnaryRpc},
+    rpc::{Rpc, StreamingRpc, UnaryRpc},
     see_through::see_through,
     subscription::Subscription,
 };
@@ -30,6 +32,8 @@ pub struct Call {
     method: &'static Method,
     caller: Caller,
     began: Instant,
+    /// For a stream: ends it if its token is revoked. In a mutex only so that a `&Call` may be sent.
+    revocation: Option<Mutex<BoxFuture<'static, Error>>>,
 }
 
 /// The answer to a unary call.
@@ -49,6 +53,8 @@ impl Call {
                 method,
                 caller,
                 began: Instant::now(),
+                revocation: matches!(method.rpc, Rpc::Streaming(_))
+                    .then(|| Mutex::new(api.settings.access.revocation(request))),
             }),
             Err(error) => {
                 call_log::denied(&api.service, method, RequestId::of(request), &error);
@@ -85,7 +91,8 @@ impl Call {
     }
 
     /// Has the service open the stream of a streaming call, whose encoded request is `wire`.
-    pub async fn subscribe(self, rpc: StreamingRpc, wire: Bytes) -> Result<Subscription> {
+    pub async fn subscribe(mut self, rpc: StreamingRpc, wire: Bytes) -> Result<Subscription> {
+        let revocation = self.revocation.take();
         let mut record = self.begin_record();
         let open = async {
             let request = self.decode(wire, |wire| rpc.decode(wire))?;
@@ -94,7 +101,10 @@ impl Call {
 
         let subscription = open.await.inspect_err(|error| record.failed(error))?;
         record.succeeded(&[]);
-        Ok(subscription)
+        Ok(match revocation {
+            Some(revocation) => subscription.until(revocation.into_inner()),
+            None => subscription,
+        })
     }
 
     /// Logs and counts a call whose request could not even be read, like any other that fails.

@@ -14,11 +14,13 @@ use tokio::{
     net::TcpStream,
     time::{sleep, timeout},
 };
-use tokio_rustls::TlsAcceptor;
 
 use super::{
+    access::ClientSubject,
     activity::Activity,
+    certificate::Facts,
     router::{self, Router},
+    tls,
 };
 use crate::service::overloaded;
 
@@ -54,6 +56,7 @@ pub struct Connection {
     router: Router,
     admission: Admission,
     activity: Activity,
+    client: Option<ClientSubject>,
 }
 
 impl Connection {
@@ -62,11 +65,12 @@ impl Connection {
             router,
             admission,
             activity: Activity::new(),
+            client: None,
         }
     }
 
     /// Serves the connection until it closes.
-    pub async fn run(self, stream: TcpStream, tls: Option<TlsAcceptor>) {
+    pub async fn run(mut self, stream: TcpStream) {
         let _ = stream.set_nodelay(true);
         #[cfg(target_os = "linux")]
         {
@@ -76,7 +80,7 @@ impl Connection {
             let _ = socket.set_tcp_notsent_lowat(UNSENT_BYTES as u32);
         }
 
-        if let Some(transport) = self.handshake(stream, tls).await {
+        if let Some(transport) = self.handshake(stream).await {
             self.serve_http(transport).await;
         }
     }
@@ -89,23 +93,27 @@ impl Connection {
         }
     }
 
-    async fn handshake(
-        &self,
-        stream: TcpStream,
-        tls: Option<TlsAcceptor>,
-    ) -> Option<Box<dyn Transport>> {
-        let Some(tls) = tls else {
+    async fn handshake(&mut self, stream: TcpStream) -> Option<Box<dyn Transport>> {
+        let credentials = self.router.api.settings.access.current();
+        let Some(tls) = &credentials.tls else {
             return Some(Box::new(stream));
         };
 
-        match timeout(self.time_limit(), tls.accept(stream)).await {
-            Ok(Ok(stream)) => Some(Box::new(stream)),
-            Ok(Err(error)) => {
-                tracing::debug!(%error, "a TLS handshake failed");
-                None
-            }
-            Err(_timed_out) => None,
+        let peer = stream.peer_addr().ok();
+        let accepted = timeout(self.time_limit(), tls.acceptor.accept(stream))
+            .await
+            .ok()?;
+        let stream = accepted
+            .inspect_err(|error| tls::log_refusal(peer, error))
+            .ok()?;
+
+        let (_, session) = stream.get_ref();
+        let certificate = session.peer_certificates().and_then(<[_]>::first);
+        let subject = certificate.and_then(Facts::of).map(|facts| facts.subject);
+        if let Some(subject) = subject.filter(|subject| !subject.is_empty()) {
+            self.client = Some(ClientSubject(subject.into()));
         }
+        Some(Box::new(stream))
     }
 
     async fn serve_http(self, transport: Box<dyn Transport>) {
@@ -133,7 +141,10 @@ impl Connection {
     }
 
     async fn answer(self, request: Request<Incoming>) -> Result<Response, Infallible> {
-        let request = request.map(Body::new);
+        let mut request = request.map(Body::new);
+        if let Some(client) = self.client {
+            request.extensions_mut().insert(client);
+        }
         if self.admission == Admission::Refused && !router::is_probe(&request) {
             let error = overloaded("connections", self.router.api.settings.max_connections);
             return Ok(router::refuse(&request, error));

@@ -8,7 +8,6 @@ use tokio::{
     task::{AbortHandle, JoinSet},
     time::sleep,
 };
-use tokio_rustls::TlsAcceptor;
 
 use super::{
     connection::{Admission, Connection},
@@ -26,7 +25,6 @@ const ACCEPT_RETRY_TIME: Duration = Duration::from_millis(100);
 /// Serves until the service begins to shut down, then lets the calls in flight finish.
 pub async fn serve(
     listener: TcpListener,
-    tls: Option<TlsAcceptor>,
     service: Arc<Service>,
     settings: Settings,
 ) -> io::Result<()> {
@@ -35,7 +33,7 @@ pub async fn serve(
         .map_err(io::Error::other)?;
     let router = Router::new(Arc::new(Api::new(service, settings, standard_grpc)));
 
-    let mut connections = accept_until_stopped(listener, tls, &router).await;
+    let mut connections = accept_until_stopped(listener, &router).await;
 
     // Each ends by itself once its calls are answered or its client stalls.
     while connections.join_next().await.is_some() {}
@@ -43,11 +41,7 @@ pub async fn serve(
 }
 
 /// Gives each connection a task. At shutdown it closes the listener, and returns the tasks that still run.
-async fn accept_until_stopped(
-    listener: TcpListener,
-    tls: Option<TlsAcceptor>,
-    router: &Router,
-) -> JoinSet<()> {
+async fn accept_until_stopped(listener: TcpListener, router: &Router) -> JoinSet<()> {
     let permits = Arc::new(Semaphore::new(router.api.settings.max_connections));
     let mut refusals = Refusals::default();
     let mut connections = JoinSet::new();
@@ -69,11 +63,11 @@ async fn accept_until_stopped(
 
         let Ok(permit) = permits.clone().try_acquire_owned() else {
             let connection = Connection::new(router.clone(), Admission::Refused);
-            refusals.add(connections.spawn(connection.run(stream, tls.clone())));
+            refusals.add(connections.spawn(connection.run(stream)));
             continue;
         };
         let connection = Connection::new(router.clone(), Admission::Admitted);
-        let serving = connection.run(stream, tls.clone());
+        let serving = connection.run(stream);
         connections.spawn(async move {
             serving.await;
             drop(permit);

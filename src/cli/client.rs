@@ -4,6 +4,7 @@ mod connection;
 mod rpc;
 mod session;
 mod status;
+mod trust;
 
 pub use connection::{Connection, Remote};
 pub use session::Client;

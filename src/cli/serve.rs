@@ -3,7 +3,7 @@
 mod access;
 mod limits;
 mod logging;
-mod signals;
+mod reload;
 
 use std::{
     io,
@@ -12,8 +12,12 @@ use std::{
 };
 
 use clap::Args;
-use tokio::net::{TcpListener, TcpSocket};
-use tokio_rustls::TlsAcceptor;
+use tokio::{
+    net::{TcpListener, TcpSocket},
+    runtime::Handle,
+    sync::watch,
+    task::spawn_blocking,
+};
 use tracing_subscriber::filter::LevelFilter;
 
 use self::{access::AccessFlags, limits::Limits, logging::LogFormat};
@@ -21,6 +25,7 @@ use super::{
     database::Database,
     files::{self, NetworkSettings},
     output::{Failure, Outcome},
+    signals::{Reloads, Stops, survive_file_size_limit},
 };
 use crate::{
     api::{self, Access},
@@ -63,11 +68,11 @@ pub struct Serve {
     settings: NetworkSettings,
 }
 
-/// What the flags give, read and checked before the database is touched.
-struct Startup {
+/// A service that is ready to answer calls.
+struct Started {
+    service: Arc<Service>,
+    listener: TcpListener,
     access: Access,
-    tls: Option<TlsAcceptor>,
-    network: Option<Imported>,
 }
 
 impl Serve {
@@ -77,24 +82,71 @@ impl Serve {
             .enable_all()
             .build()
             .map_err(|error| Failure::of("cannot start", error))?;
-        runtime.block_on(self.open_and_serve())
+
+        let outcome = runtime.block_on(Arc::new(self).start_and_serve());
+        // A start-up that was interrupted may still be reading, and is not waited for.
+        runtime.shutdown_background();
+        outcome
     }
 
-    async fn open_and_serve(self) -> Outcome {
-        let startup = Startup {
-            access: self.access.load(self.listen)?,
-            tls: self.access.tls_acceptor()?,
-            network: self.import_network()?,
+    async fn start_and_serve(self: Arc<Self>) -> Outcome {
+        let cannot_handle = |error| Failure::of("cannot handle signals", error);
+        let mut stops = Stops::listen().map_err(cannot_handle)?;
+        let reloads = Reloads::listen().map_err(cannot_handle)?;
+        survive_file_size_limit().map_err(cannot_handle)?;
+
+        // On a thread of its own, since loading a large database takes long, and never waits.
+        let flags = self.clone();
+        let runtime = Handle::current();
+        let starting = spawn_blocking(move || runtime.block_on(flags.start(reloads)));
+        let started = tokio::select! {
+            started = starting => started.map_err(|error| Failure::of("cannot start", error))??,
+            _ = stops.next() => {
+                tracing::info!("stopped during start-up");
+                return Ok(());
+            }
         };
-        let service = self.open_service().await?;
 
         // The database is closed in good order, however the serving ends.
-        let outcome = self.serve(&service, startup).await;
+        let service = started.service.clone();
+        let outcome = tokio::select! {
+            outcome = self.serve(started) => outcome,
+            () = stop_when_asked(&service, stops) => Ok(()),
+        };
         service.close().await;
         outcome?;
 
         tracing::info!("stopped");
         Ok(())
+    }
+
+    async fn start(&self, reloads: Reloads) -> Outcome<Started> {
+        // What the flags give is read and checked before the database is touched.
+        let (reloaded, credentials) = watch::channel(Arc::new(self.access.load(self.listen)?));
+        let network = self.import_network()?;
+        tokio::spawn(reload::keep_current(
+            self.access.clone(),
+            self.listen,
+            reloads,
+            reloaded,
+        ));
+        let access = Access {
+            credentials,
+            allowed_hosts: self.access.allowed_host.clone(),
+        };
+
+        let service = self.open_service().await?;
+        match self.listen_and_create(&service, network).await {
+            Ok(listener) => Ok(Started {
+                service,
+                listener,
+                access,
+            }),
+            Err(failure) => {
+                service.close().await;
+                Err(failure)
+            }
+        }
     }
 
     /// The network that `--network` names, if any.
@@ -118,28 +170,36 @@ impl Serve {
             .map_err(|error| Failure::of(context, error))
     }
 
-    /// Answers calls until a signal says to stop.
-    async fn serve(&self, service: &Arc<Service>, startup: Startup) -> Outcome {
+    async fn listen_and_create(
+        &self,
+        service: &Arc<Service>,
+        network: Option<Imported>,
+    ) -> Outcome<TcpListener> {
         let listener = listen(self.listen)
             .map_err(|error| Failure::of(format!("cannot listen on {}", self.listen), error))?;
-        if let Some(network) = startup.network {
+        if let Some(network) = network {
             self.create_if_missing(service, network).await?;
         }
-        signals::stop_on_signal(service.clone())
-            .map_err(|error| Failure::of("cannot handle signals", error))?;
+        Ok(listener)
+    }
+
+    /// Answers calls until the service shuts down.
+    async fn serve(&self, started: Started) -> Outcome {
+        let Started {
+            service,
+            listener,
+            access,
+        } = started;
 
         // With port 0, this line is how the port becomes known.
-        let scheme = if startup.tls.is_some() {
-            "https"
-        } else {
-            "http"
-        };
+        let has_tls = access.credentials.borrow().tls.is_some();
+        let scheme = if has_tls { "https" } else { "http" };
         let address = listener.local_addr().unwrap_or(self.listen);
         let url = format!("{scheme}://{address}");
         tracing::info!(%url, version = env!("CARGO_PKG_VERSION"), "listening");
 
-        let settings = self.limits.api_settings(startup.access);
-        api::serve(listener, startup.tls, service.clone(), settings)
+        let settings = self.limits.api_settings(access);
+        api::serve(listener, service, settings)
             .await
             .map_err(|error| Failure::of("the server failed", error))
     }
@@ -161,6 +221,16 @@ impl Serve {
         }
         Ok(())
     }
+}
+
+/// Begins the shutdown at the first signal, and ends at the second.
+async fn stop_when_asked(service: &Service, mut stops: Stops) {
+    stops.next().await;
+    tracing::info!("finishing the calls in flight; a second signal ends them");
+    service.begin_shutdown();
+
+    stops.next().await;
+    tracing::warn!("the calls in flight were cut off");
 }
 
 /// Of the addresses that a name has, one in IPv4 is preferred.

@@ -5,11 +5,12 @@ use std::{env, error::Error, path::PathBuf, time::Duration};
 use clap::Args;
 use tonic::{
     metadata::AsciiMetadataValue,
-    transport::{self, Certificate, Channel, ClientTlsConfig, Endpoint, Identity},
+    transport::{self, Channel, ClientTlsConfig, Endpoint, Identity},
 };
 
-use super::{rpc::Api, session::Client};
+use super::{rpc::Api, session::Client, trust::Trust};
 use crate::{
+    api::certificate::check_not_encrypted,
     cli::{
         files,
         output::{Failure, Outcome},
@@ -46,7 +47,7 @@ pub struct Connection {
     /// A file with the bearer token. COREPATH_TOKEN takes the token itself
     #[arg(long, global = true, env = "COREPATH_TOKEN_FILE", value_name = "FILE")]
     token_file: Option<PathBuf>,
-    /// The authority of the server's certificate [default: the system's]
+    /// The server's certificate, or its authority [default: the system's]
     #[arg(long, global = true, env = "COREPATH_CA_CERT", value_name = "FILE")]
     ca_cert: Option<PathBuf>,
     /// A client certificate, in PEM
@@ -141,9 +142,12 @@ impl Connection {
             .map_err(|_| Failure::bad_input(format!("--server: {url:?} is no URL")))?;
 
         if url.starts_with("https:") {
-            endpoint = endpoint
-                .tls_config(self.tls_config()?)
-                .map_err(|error| cannot_reach(&url, &error))?;
+            let config = self.tls_config()?;
+            let secured = match &self.ca_cert {
+                Some(path) => endpoint.tls_config_with_verifier(config, Trust::load(path)?),
+                None => endpoint.tls_config(config.with_native_roots()),
+            };
+            endpoint = secured.map_err(|error| cannot_reach(&url, &error))?;
         } else if self.has_certificates() {
             return Err(Failure::bad_input(
                 "certificates are given, so --server must be an https URL",
@@ -175,13 +179,10 @@ impl Connection {
 
     fn tls_config(&self) -> Outcome<ClientTlsConfig> {
         let mut config = ClientTlsConfig::new();
-        config = match &self.ca_cert {
-            Some(path) => config.ca_certificate(Certificate::from_pem(files::read(path)?)),
-            None => config.with_native_roots(),
-        };
-
         if let (Some(certificate), Some(key)) = (&self.client_cert, &self.client_key) {
-            let identity = Identity::from_pem(files::read(certificate)?, files::read(key)?);
+            let key_pem = files::read(key)?;
+            check_not_encrypted(key, &key_pem)?;
+            let identity = Identity::from_pem(files::read(certificate)?, key_pem);
             config = config.identity(identity);
         }
         Ok(config)

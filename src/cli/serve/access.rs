@@ -3,10 +3,9 @@
 use std::{env, net::SocketAddr, path::PathBuf};
 
 use clap::{Args, builder::BoolishValueParser};
-use tokio_rustls::TlsAcceptor;
 
 use crate::{
-    api::{self, Access, Tokens},
+    api::{Credentials, Tls, Tokens},
     cli::{
         files,
         output::{Failure, Outcome},
@@ -14,7 +13,7 @@ use crate::{
     formats::decode_unicode,
 };
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Access")]
 pub struct AccessFlags {
     /// Lines of name:role:token, where role is read-only or read-write. COREPATH_TOKENS takes the same entries
@@ -47,19 +46,19 @@ pub struct AccessFlags {
     /// Listen beyond loopback even without tokens or client certificates
     #[arg(long, env = "COREPATH_ALLOW_UNAUTHENTICATED", value_parser = BoolishValueParser::new())]
     allow_unauthenticated: bool,
-    /// A name, besides localhost, under which a service without tokens may be reached
+    /// A name or name:port, besides localhost, under which a service without tokens may be reached
     #[arg(
         long,
         env = "COREPATH_ALLOWED_HOST",
         value_name = "NAME",
         value_delimiter = ','
     )]
-    allowed_host: Vec<String>,
+    pub allowed_host: Vec<String>,
 }
 
 impl AccessFlags {
-    /// Reads the tokens. A service that would be open to other machines is refused, unless that is asked for.
-    pub fn load(&self, listen: SocketAddr) -> Outcome<Access> {
+    /// Reads the tokens and certificates. A service that would be open to other machines is refused, unless that is asked for.
+    pub fn load(&self, listen: SocketAddr) -> Outcome<Credentials> {
         let tokens = self.tokens()?;
 
         let authenticates = !tokens.is_empty() || self.tls_client_ca.is_some();
@@ -70,11 +69,11 @@ impl AccessFlags {
             )));
         }
 
-        Ok(Access {
-            tokens,
-            allowed_hosts: self.allowed_host.clone(),
-            tls: self.tls_cert.is_some(),
-        })
+        let tls = self.tls()?;
+        if let Some(tls) = &tls {
+            tls.warn_of_dates();
+        }
+        Ok(Credentials { tokens, tls })
     }
 
     fn tokens(&self) -> Outcome<Tokens> {
@@ -94,11 +93,14 @@ impl AccessFlags {
         Ok(tokens)
     }
 
-    pub fn tls_acceptor(&self) -> Outcome<Option<TlsAcceptor>> {
+    fn tls(&self) -> Outcome<Option<Tls>> {
         let (Some(certificate), Some(key)) = (&self.tls_cert, &self.tls_key) else {
             return Ok(None);
         };
-        let acceptor = api::acceptor(certificate, key, self.tls_client_ca.as_deref())?;
-        Ok(Some(acceptor))
+        Ok(Some(Tls::load(
+            certificate,
+            key,
+            self.tls_client_ca.as_deref(),
+        )?))
     }
 }
