@@ -29,8 +29,6 @@ USER 10001:10001
 WORKDIR /data
 VOLUME /data
 ENV COREPATH_LISTEN=0.0.0.0:8470 COREPATH_DB=/data/corepath.db
-# The allocator would otherwise keep what large requests have freed, which counts against a memory cap.
-ENV MIMALLOC_PURGE_DELAY=0
 EXPOSE 8470
 HEALTHCHECK --interval=5s --timeout=5s --start-period=30s CMD ["corepath", "health"]
 ENTRYPOINT ["corepath"]

@@ -42,6 +42,8 @@ pub const LIST_ENTRIES: usize = 250_000;
 pub const MESSAGE_PARTS: usize = 6_000_000;
 /// A file in someone else's format.
 pub const FILE_BYTES: usize = 8 << 20;
+/// The tree that such a file is parsed into. Two bytes of a file can ask for a hundred.
+pub const TREE_BYTES: usize = 100 << 20;
 /// Levels of nesting in a file.
 pub const NESTING: usize = 32;
 /// 9999-01-01T00:00:00Z: later times have no RFC 3339 form at every UTC offset.

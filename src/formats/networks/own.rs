@@ -1,7 +1,5 @@
 //! Our own files: a network, an export or a plan.
 
-use std::collections::HashMap;
-
 use serde::{Deserialize, de::IgnoredAny};
 use serde_json::value::RawValue;
 
@@ -68,8 +66,14 @@ fn first_link_has_source(links: &RawValue) -> bool {
         return false;
     };
     let mut parser = serde_json::Deserializer::from_str(items);
-    let first_link = HashMap::<String, IgnoredAny>::deserialize(&mut parser);
-    first_link.is_ok_and(|link| link.contains_key("source"))
+    items.trim_start().starts_with('{')
+        && LinkKeys::deserialize(&mut parser).is_ok_and(|link| link.source.is_some())
+}
+
+/// The other keys are skipped, so that any number of them takes no memory.
+#[derive(Deserialize)]
+struct LinkKeys {
+    source: Option<IgnoredAny>,
 }
 
 /// Nearly any text is valid YAML, so ours is known by the keys that begin its lines.

@@ -21,3 +21,13 @@ pub fn check_depth(depth: usize, line: impl FnOnce() -> usize) -> Result<()> {
     }
     Ok(())
 }
+
+/// `bytes` is an estimate of the memory that the file's values take, up to `line`.
+pub fn check_tree_size(bytes: usize, line: impl FnOnce() -> usize) -> Result<()> {
+    if bytes > limits::TREE_BYTES {
+        let limit = format!("{} MiB", limits::TREE_BYTES >> 20);
+        let error = Error::over_limit("values", "the memory for this many", limit);
+        return Err(error.at(format!("line {}", line())));
+    }
+    Ok(())
+}

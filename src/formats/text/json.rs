@@ -3,15 +3,20 @@
 use serde_json::Value;
 
 use super::{
-    bounds::{check_depth, check_size},
+    bounds::{check_depth, check_size, check_tree_size},
     lines::line_of,
     number::parse_finite,
 };
 use crate::error::{Error, Result};
 
+/// What a value takes in a list or an object, with its key.
+const ENTRY_BYTES: usize = 104;
+/// A list or an object has room for this many from the start.
+const LEAST_ENTRIES: usize = 4;
+
 pub fn parse(text: &str) -> Result<Value> {
     check_size(text)?;
-    check_nesting(text)?;
+    check_tree(text)?;
     serde_json::from_str(text).map_err(not_json)
 }
 
@@ -19,9 +24,12 @@ pub fn not_json(error: serde_json::Error) -> Error {
     Error::malformed(format!("not valid JSON: {error}"))
 }
 
-/// Refuses brackets nested past the limit, before a parser spends time or stack on them.
-fn check_nesting(text: &str) -> Result<()> {
-    let mut depth = 0usize;
+/// Refuses brackets nested past the limit, and values so many that their tree would be past its limit,
+/// before a parser spends time, stack or memory on them.
+fn check_tree(text: &str) -> Result<()> {
+    // For each list or object that is open, the commas in it so far.
+    let mut open: Vec<usize> = Vec::new();
+    let mut tree_bytes = 0;
     let mut in_string = false;
     let mut escaped = false;
 
@@ -31,11 +39,25 @@ fn check_nesting(text: &str) -> Result<()> {
             b'\\' => escaped = in_string,
             b'"' => in_string = !in_string,
             b'\n' => in_string = false,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ if in_string => {}
+            b'[' | b'{' => {
+                open.push(0);
+                tree_bytes += LEAST_ENTRIES * ENTRY_BYTES;
+            }
+            b']' | b'}' => drop(open.pop()),
+            b',' => {
+                if let Some(commas) = open.last_mut() {
+                    *commas += 1;
+                    // Room for entries doubles when it runs out.
+                    if *commas >= LEAST_ENTRIES && commas.is_power_of_two() {
+                        tree_bytes += *commas * ENTRY_BYTES;
+                    }
+                }
+            }
             _ => {}
         }
-        check_depth(depth, || line_of(text, offset))?;
+        check_depth(open.len(), || line_of(text, offset))?;
+        check_tree_size(tree_bytes, || line_of(text, offset))?;
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use roxmltree::{Document, Node};
 
 use super::{
-    bounds::check_depth,
+    bounds::{check_depth, check_tree_size},
     lines::{at_line, line_of},
     number::{not_a_number, parse_finite},
 };
@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 
 /// The parser compares each attribute of a tag with all the others.
 const MAX_TAG_BYTES: usize = 8 << 10;
+/// What the parser keeps of an element or a text.
+const NODE_BYTES: usize = 80;
 /// How comments, character data and processing instructions open and close. They hold no tags.
 const OPAQUE_SECTIONS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
 
@@ -30,12 +32,18 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
     Document::parse(text).map_err(|error| Error::malformed(format!("not valid XML: {error}")))
 }
 
-/// Checks the length and depth of tags before the parser runs, since it recurses.
+/// Checks the length, depth and number of tags before the parser runs, since it recurses.
 fn check_tags(text: &str) -> Result<()> {
     let mut depth = 0usize;
     let mut offset = 0;
+    let mut tree_bytes = 0;
     while let Some(distance) = text[offset..].find('<') {
         offset += distance;
+        // A tag or a comment is a node, and so is any text before it.
+        let nodes = usize::from(!text[offset..].starts_with("</")) + usize::from(distance > 1);
+        tree_bytes += nodes * NODE_BYTES;
+        check_tree_size(tree_bytes, || line_of(text, offset))?;
+
         let rest = &text[offset..];
         if let Some(length) = opaque_section_length(rest) {
             offset += length;
