@@ -88,15 +88,24 @@ fn connections_past_the_limit_are_told_to_retry() {
         stream
     };
     // The server gives a connection past the limit only a second.
-    let health = || read_until(&mut api.begin_promptly("GET /healthz", "\r\n"), END_OF_HEAD);
+    let get = |path: &str| {
+        read_until(
+            &mut api.begin_promptly(&format!("GET {path}"), "\r\n"),
+            END_OF_HEAD,
+        )
+    };
 
     let held = [hold_a_connection(), hold_a_connection()];
-    let refusal = health();
+    let refusal = get("/v1/networks");
     assert_status(&refusal, 503);
     assert!(refusal.contains("retry-after: 1"), "{refusal}");
 
-    drop(held);
-    wait_until(|| health().contains("200 OK"));
+    // Probes are answered, even when more connections wait to be refused than there is room for.
+    let flood: Vec<TcpStream> = (0..100).map(|_| api.connect()).collect();
+    assert_status(&get("/healthz"), 200);
+
+    drop((held, flood));
+    wait_until(|| get("/v1/networks").contains("200 OK"));
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod access;
 mod api;
 mod commands;
 mod durability;
+mod edge;
 mod imports;
 mod limits;
 mod metrics;

@@ -2,8 +2,8 @@
 //
 // Nothing fails until the file $FAULT_SWITCH exists. From then on, writes and syncs are counted, and
 // number $FAULT_AT fails. $FAULT_KIND says what follows: "once", nothing; "syncs", every later sync
-// fails; "dead", everything fails; "full", every write fails for lack of space. The file $FAULT_MARK is
-// made at the first failure. Removing the switch mends the disk.
+// fails; "dead", everything fails; "full", every write fails for lack of space; "hang", nothing fails,
+// but it waits. The file $FAULT_MARK is made at the first fault. Removing the switch mends the disk.
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -24,6 +24,10 @@ static int fails(int is_sync) {
     if (is_kind(is_sync ? "full" : "syncs")) return 0;
 
     close(open(getenv("FAULT_MARK"), O_CREAT | O_WRONLY, 0600));
+    if (is_kind("hang")) {
+        while (access(getenv("FAULT_SWITCH"), F_OK) == 0) usleep(1000);
+        return 0;
+    }
     errno = is_kind("full") ? ENOSPC : EIO;
     return 1;
 }

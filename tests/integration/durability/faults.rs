@@ -1,11 +1,15 @@
 //! A fault at every write and sync of a short workload: whatever callers were told holds after a crash.
 
-use std::{collections::BTreeSet, fs, path::PathBuf, process::Command, sync::LazyLock};
+use std::{
+    collections::BTreeSet, fs, net::Shutdown, path::PathBuf, process::Command, sync::LazyLock,
+};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::support::{Api, Server, ids, repository_file, request, triangle};
+use crate::support::{
+    Api, Server, ids, read_until, repository_file, request, triangle, wait_until,
+};
 
 const SWITCH: &str = "switch";
 const MARK: &str = "mark";
@@ -205,4 +209,37 @@ fn on_a_full_disk_it_starts_serves_reads_and_recovers() {
         server.restart();
         assert_eq!(ids(&server.api.audited("n")), ["before", "after"]);
     }
+}
+
+#[test]
+fn a_change_that_commits_after_its_caller_left_is_logged_and_counted_as_committed() {
+    let server = server_with_fault("hang", 1);
+    let api = &server.api;
+    api.create(triangle("n"));
+    let provision = |id: &str| {
+        let body = request(id).to_string();
+        api.begin(
+            "POST /v1/networks/n/lightpaths",
+            &format!("content-length: {}\r\n\r\n{body}", body.len()),
+        )
+    };
+
+    // The caller hangs up in the middle of its commit, and waits until the server has noticed.
+    fs::write(server.path(SWITCH), "").unwrap();
+    let mut call = provision("late");
+    wait_until(|| server.path(MARK).exists());
+    call.shutdown(Shutdown::Write).unwrap();
+    assert_eq!(read_until(&mut call, "HTTP"), "");
+    fs::remove_file(server.path(SWITCH)).unwrap();
+
+    let entry = server.log_entry("ProvisionLightpath");
+    assert_eq!(
+        (&entry["code"], &entry["subject"]),
+        (&json!("ok"), &json!("late"))
+    );
+    assert_eq!(entry["caller_left"], true);
+    let metrics = api.fetch("/metrics").body;
+    assert!(metrics.contains(r#"decisions_total{outcome="served",reason="none"} 1"#));
+    assert!(metrics.contains(r#"requests_total{method="ProvisionLightpath",code="ok"} 1"#));
+    assert_eq!(ids(&api.audited("n")), ["late"]);
 }

@@ -1,0 +1,44 @@
+//! What it costs to refuse a file of tiny values.
+
+use std::fs;
+
+use crate::support::Server;
+
+const FILE_BYTES: usize = (8 << 20) - 100;
+const MOST_MEGABYTES: u64 = 150;
+
+fn peak_megabytes(server: &Server) -> u64 {
+    let status = fs::read_to_string(format!("/proc/{}/status", server.process.child.id())).unwrap();
+    let line = status
+        .lines()
+        .find(|line| line.starts_with("VmHWM:"))
+        .unwrap();
+    let kibibytes: u64 = line.split_whitespace().nth(1).unwrap().parse().unwrap();
+    kibibytes * 1_024 / 1_000_000
+}
+
+#[test]
+fn refusing_a_file_of_tiny_values_takes_little_memory() {
+    let edges = |value| (r#"{"edges": ["#, value, "0]}");
+    let files = [
+        edges("0,"),
+        edges("[0],"),
+        edges(r#""a","#),
+        edges(r#"{"a":0},"#),
+        edges(r#"{"a":"a","b":"b","c":"c","d":"d"},"#),
+        ("<graphml>", "<a/>", "</graphml>"),
+    ];
+
+    for (head, value, tail) in files {
+        let server = Server::start(&[]);
+        let file = [head, &value.repeat(FILE_BYTES / value.len()), tail].concat();
+        let reply = server
+            .api
+            .send("POST", "/v1/networks:import?id=x", &[], file.as_bytes());
+        assert_eq!(reply.status, 400);
+
+        let peak = peak_megabytes(&server);
+        println!("{value} {peak} MB");
+        assert!(peak < MOST_MEGABYTES, "{value} took {peak} MB");
+    }
+}
