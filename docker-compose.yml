@@ -1,5 +1,5 @@
 # docker compose up                 serves NSFNET on this machine's loopback
-# docker compose run --rm tests     runs the integration tests against it
+# docker compose run --rm tests     runs the integration tests, against a service of their own
 version: "3.9"
 
 x-build: &build
@@ -8,11 +8,16 @@ x-build: &build
     RUST_IMAGE: ${RUST_IMAGE:-rust:1.95-slim-bookworm}
     RUNTIME_IMAGE: ${RUNTIME_IMAGE:-debian:bookworm-slim}
 
+x-server: &server
+  build:
+    <<: *build
+    target: server
+  read_only: true
+  cap_drop: [ALL]
+
 services:
   corepath:
-    build:
-      <<: *build
-      target: server
+    <<: *server
     ports:
       - "127.0.0.1:${COREPATH_PORT:-8470}:8470"
     environment:
@@ -23,10 +28,17 @@ services:
       COREPATH_ALLOWED_HOST: corepath
     volumes:
       - data:/data
-    read_only: true
-    cap_drop: [ALL]
-    stop_grace_period: 30s
+    # A shutdown waits for answers that are still being read.
+    stop_grace_period: 2m
     restart: unless-stopped
+
+  # The tests delete networks, so they never see the service above. This one's data is in a volume without a name.
+  under-test:
+    <<: *server
+    profiles: [tests]
+    environment:
+      COREPATH_ALLOW_UNAUTHENTICATED: "true"
+      COREPATH_ALLOWED_HOST: under-test
 
   tests:
     profiles: [tests]
@@ -34,9 +46,8 @@ services:
       <<: *build
       target: tests
     environment:
-      COREPATH_TEST_URL: http://corepath:8470
-      COREPATH_TOKEN:
-    depends_on: [corepath]
+      COREPATH_TEST_URL: http://under-test:8470
+    depends_on: [under-test]
 
 volumes:
   data:

@@ -7,6 +7,7 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from signal import SIGTERM
 
 import pytest
 
@@ -66,16 +67,24 @@ def test_it_serves_as_non_root_and_keeps_its_data(server):
 
 
 def test_one_command_runs_the_tests_and_gives_their_status(server):
+    networks = f"http://127.0.0.1:{PORT}/v1/networks"
+    assert call("POST", networks, {"id": "planned", "builtin": "n6s8"})[0] == 201
+    before = call("GET", networks)
     assert " 10 passed" in run(*COMPOSE, "run", "--rm", "-T", "tests", **OPTIONS).stdout
+    assert call("GET", networks) == before and call("GET", f"{networks}/planned")[1]["links"][0]["a"] == "1"
+
     broken = ["-e", "COREPATH_TEST_OUTAGES=not-a-number"]
     assert "1 failed" in run(*COMPOSE, "run", "--rm", "-T", *broken, "tests", "retries::", status=101, **OPTIONS).stdout
 
 
 def test_retries_outlast_a_killed_server_and_a_cut_connection(server):
-    client, network = f"{PROJECT}-client", next(iter(inspect(server)["NetworkSettings"]["Networks"]))
+    run(*COMPOSE, "up", "-d", "under-test", **OPTIONS)
+    under_test = run(*COMPOSE, "ps", "-q", "under-test", **OPTIONS).stdout.strip()
+    client = f"{PROJECT}-client"
+    network = next(iter(inspect(under_test)["NetworkSettings"]["Networks"]))
     flags = ["--rm", "-T", "--name", client, "-e", "COREPATH_TEST_OUTAGES=2"]
     outages = [
-        (["kill", server], ["start", server]),
+        (["kill", under_test], ["start", under_test]),
         (["network", "disconnect", network, client], ["network", "connect", network, client]),
     ]
     command = [*COMPOSE, "run", *flags, "tests", "retries::", "--nocapture"]
@@ -143,3 +152,103 @@ def test_the_worst_bodies_are_refused_under_a_memory_cap(server):
             # Shedding closes the connection while the body is still being sent, so there may be no answer.
             assert set(pool.map(send, bodies * 2)) <= {400, 503, 0}
         assert call("GET", f"{url}/readyz")[0] == 200 and not inspect(container)["State"]["OOMKilled"]
+
+
+def shell(server, script, *flags):
+    """Runs a script as root in the server's image, in which `as_service` runs a command as its user."""
+    as_service = 'as_service() { setpriv --reuid 10001 --regid 10001 --clear-groups "$@"; }\n'
+    serve = """
+        serve() {
+          as_service env COREPATH_LISTEN=127.0.0.1:8470 sh -c 'echo $$ > /tmp/pid; exec corepath serve "$@"' - "$@" &
+          timeout 60 sh -c 'until corepath networks; do sleep 0.1; done' >/dev/null 2>&1
+        }
+        stop() { kill "-$1" "$(cat /tmp/pid)"; wait || true; }
+    """
+    image = inspect(server)["Image"]
+    return run("docker", "run", "--rm", "-u", "0", "--entrypoint", "sh", *flags, image, "-ec", as_service + serve + script)
+
+
+@pytest.mark.parametrize("signal", ["TERM", "KILL"])
+def test_it_restarts_on_a_full_disk(server, signal):
+    script = f"""
+        serve --db /small/c.db --network n6s8
+        corepath provision 1 2 --gbps 1 --id before
+        stop {signal}
+        rm -f /small/c.db-shm /small/c.db.lock
+        cat /dev/zero > /small/filler || true
+        serve --db /small/c.db --network n6s8
+        corepath show before
+        if corepath health || corepath provision 1 2 --gbps 1 --id during; then exit 1; fi
+        rm /small/filler
+        corepath provision 1 2 --gbps 1 --id after
+        echo recovered
+    """
+    assert "recovered" in shell(server, script, "--tmpfs", "/small:size=4m,mode=1777").stdout
+
+
+@pytest.mark.parametrize("signal", ["TERM", "KILL"])
+def test_root_restores_from_a_read_only_disk_for_the_services_user(server, signal):
+    volume = f"{PROJECT}-{signal}"
+    write = f"""
+        serve --network n6s8
+        corepath provision 1 2 --gbps 1 --id kept
+        stop {signal}
+        rm -f corepath.db-shm
+    """
+    read = """
+        corepath backup --db /old/corepath.db /tmp/copy.db
+        corepath restore /tmp/copy.db
+        corepath restore /old/corepath.db
+        serve
+        corepath provision 1 2 --gbps 1 --id new
+        corepath show kept
+    """
+    try:
+        shell(server, write, "-v", f"{volume}:/data")
+        assert "kept" in shell(server, read, "-v", f"{volume}:/old:ro").stdout
+    finally:
+        run("docker", "volume", "rm", volume)
+
+
+def exit_status_when_stopped(server, command, is_running):
+    """Runs a command as a container's first process, beside the server."""
+    flags = ["-di", "--network", f"container:{server}", "-e", "COREPATH_NETWORK_ID=nsfnet"]
+    container = run("docker", "run", *flags, inspect(server)["Image"], *command.split()).stdout.strip()
+    try:
+        eventually(lambda: is_running(container))
+        run("docker", "stop", "--time", "30", container)
+        return inspect(container)["State"]["ExitCode"]
+    finally:
+        run("docker", "rm", "--force", "--volumes", container)
+
+
+def test_the_first_process_ends_on_a_signal(server):
+    def has_printed(container):
+        return run("docker", "logs", container).stdout
+
+    def handles_sigterm(container):
+        caught = run("docker", "exec", container, "grep", "SigCgt", "/proc/1/status").stdout.split()[1]
+        return int(caught, 16) >> (SIGTERM - 1) & 1
+
+    assert exit_status_when_stopped(server, "watch --after 0", has_printed) == 128 + SIGTERM
+    # This start-up never ends, since it waits for a network on its input.
+    assert exit_status_when_stopped(server, "serve --listen 127.0.0.1:0 --network -", handles_sigterm) == 0
+
+
+def test_the_health_check_trusts_a_plain_certificate(server, tmp_path):
+    files = ["-keyout", tmp_path / "key.pem", "-out", tmp_path / "cert.pem"]
+    run("openssl", "req", "-x509", "-nodes", "-subj", "/CN=pce", *files)
+    run("chmod", "-R", "a+rX", tmp_path)
+    settings = {
+        "ALLOW_UNAUTHENTICATED": "1",
+        "TLS_CERT": "/tls/cert.pem",
+        "TLS_KEY": "/tls/key.pem",
+        "CA_CERT": "/tls/cert.pem",
+        "SERVER": "https://localhost:8470",
+    }
+    flags = [f"--env=COREPATH_{name}={value}" for name, value in settings.items()]
+    container = run("docker", "run", "-d", "-v", f"{tmp_path}:/tls:ro", *flags, inspect(server)["Image"]).stdout.strip()
+    try:
+        eventually(lambda: inspect(container)["State"]["Health"]["Status"] == "healthy")
+    finally:
+        run("docker", "rm", "--force", "--volumes", container)
