@@ -9,10 +9,14 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+import grpc
 import pytest
+from google.protobuf import descriptor_pool, message_factory
+from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 ROOT = Path(__file__).resolve().parents[2]
 BINARY = Path(os.environ.get("COREPATH_BINARY", ROOT / "target/debug/corepath"))
+SERVICE = "corepath.v1.CorepathService"
 
 
 def run(*command, status=0, **options):
@@ -49,6 +53,32 @@ def call(method, url, body=None, token=None):
     return reply.status, json.loads(text) if text.startswith(b"{") else text
 
 
+class Grpcio:
+    """A stock client of the network nsfnet, which learns the service by reflection."""
+
+    def __init__(self, address, certificate=None):
+        if certificate:
+            self.channel = grpc.secure_channel(address, grpc.ssl_channel_credentials(certificate.read_bytes()))
+        else:
+            self.channel = grpc.insecure_channel(address)
+        database = ProtoReflectionDescriptorDatabase(self.channel)
+        self.services = database.get_services()
+        self.service = descriptor_pool.DescriptorPool(database).FindServiceByName(SERVICE)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.channel.close()
+
+    def call(self, name, **fields):
+        method = self.service.methods_by_name[name]
+        request, answer = map(message_factory.GetMessageClass, (method.input_type, method.output_type))
+        kind = self.channel.unary_stream if method.server_streaming else self.channel.unary_unary
+        stub = kind(f"/{SERVICE}/{name}", request.SerializeToString, answer.FromString)
+        return stub(request(network_id="nsfnet", **fields), timeout=60)
+
+
 class Server:
     def __init__(self, folder, arguments, binary, environment):
         self.address = f"127.0.0.1:{free_port()}"
@@ -65,6 +95,9 @@ class Server:
             )
         eventually(lambda: "listening" in log.read_text() or self.process.poll() is not None)
         assert self.process.poll() is None, log.read_text()
+
+    def log(self):
+        return (self.folder / "log").read_text()
 
     def stop(self):
         self.process.kill()

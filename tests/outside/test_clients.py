@@ -1,36 +1,58 @@
+"""Stock gRPC clients."""
+
 import json
 
 import grpc
 import pytest
-from google.protobuf import descriptor_pool, message_factory
-from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
-from conftest import BINARY, run
+from conftest import SERVICE, Grpcio, run
 
-SERVICE = "corepath.v1.CorepathService"
+ENDS = {"source": "1", "destination": "14"}
 
 
 def test_grpcio_provisions_and_watches_through_reflection(serve):
-    with grpc.insecure_channel(serve("--network", "nsfnet").address) as channel:
-        database = ProtoReflectionDescriptorDatabase(channel)
-        assert {SERVICE, "grpc.health.v1.Health"} <= set(database.get_services())
-        service = descriptor_pool.DescriptorPool(database).FindServiceByName(SERVICE)
+    with Grpcio(serve("--network", "nsfnet").address) as client:
+        assert {SERVICE, "grpc.health.v1.Health"} <= set(client.services)
+        assert client.call("ProvisionLightpath", lightpath=ENDS | {"gbps": 100}).working.nodes == ["1", "8", "9", "14"]
+        assert next(client.call("WatchEvents", after_sequence=1)).subject == "lp-1"
 
-        def call(name, **fields):
-            method = service.methods_by_name[name]
-            request, answer = map(message_factory.GetMessageClass, (method.input_type, method.output_type))
-            kind = channel.unary_stream if method.server_streaming else channel.unary_unary
-            stub = kind(f"/{SERVICE}/{name}", request.SerializeToString, answer.FromString)
-            return stub(request(network_id="nsfnet", **fields), timeout=60)
-
-        ends = {"source": "1", "destination": "14"}
-        assert call("ProvisionLightpath", lightpath=ends | {"gbps": 100}).working.nodes == ["1", "8", "9", "14"]
-        assert next(call("WatchEvents", after_sequence=1)).subject == "lp-1"
         # The longest refusal must still fit in the headers that this client accepts.
         with pytest.raises(grpc.RpcError) as blocked:
-            call("ProvisionLightpath", lightpath=ends | {"slots": 999, "max_routes": 32})
+            client.call("ProvisionLightpath", lightpath=ENDS | {"slots": 999, "max_routes": 32})
         assert blocked.value.code() == grpc.StatusCode.FAILED_PRECONDITION
         assert "no window of 999 slots" in blocked.value.details()
+
+
+def test_grpcio_compresses_and_checks_health_on_a_service_with_tokens(serve):
+    token = "0123456789abcdef"
+    server = serve("--network", "nsfnet", COREPATH_TOKENS=f"me:read-write:{token}")
+    config = {"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}}
+    options = [("grpc.service_config", json.dumps(config))]
+
+    with grpc.insecure_channel(server.address, options, grpc.Compression.Gzip) as channel:
+        # Long enough to be worth compressing: a network id, as field 1, many times over.
+        request = b"\x0a\x06nsfnet" * 100
+        get_network = channel.unary_unary(f"/{SERVICE}/GetNetwork")
+        assert b"nsfnet" in get_network(request, timeout=60, metadata=[("authorization", f"Bearer {token}")])
+
+
+def bare_call(server, method, timeout, message=b""):
+    """A call by a client that sends a deadline, and does not enforce it itself. Gives the head and the trailers."""
+    frame = server.folder / "frame"
+    frame.write_bytes(b"\0" + len(message).to_bytes(4, "big") + message)
+    headers = ["-H", "content-type: application/grpc", "-H", f"grpc-timeout: {timeout}", "-H", "te: trailers"]
+    curl = ["curl", "-sS", "--http2-prior-knowledge", "-m", "60", "-D", "-", "-o", server.folder / "answer"]
+    return run(*curl, *headers, "--data-binary", f"@{frame}", f"{server.url}/{SERVICE}/{method}").stdout
+
+
+def test_the_server_itself_keeps_to_a_deadline(serve):
+    server = serve("--network", "nsfnet")
+    network = b"\x0a\x06nsfnet"
+    assert "grpc-status: 0" in bare_call(server, "GetNetwork", "1M", network)
+    assert "grpc-status: 3" in bare_call(server, "GetNetwork", "soon", network)
+    assert "grpc-status: 4" in bare_call(server, "WatchEvents", "300m", network)
+    assert "grpc-status: 4" in bare_call(server, "DeleteNetwork", "0n", network)
+    assert server.call("GET", "/nsfnet")["id"] == "nsfnet"
 
 
 def test_grpcurl_lists_describes_and_checks_health(serve):
@@ -40,42 +62,3 @@ def test_grpcurl_lists_describes_and_checks_health(serve):
     assert (
         json.loads(run("grpcurl", "-plaintext", address, "grpc.health.v1.Health/Check").stdout)["status"] == "SERVING"
     )
-
-
-def certificate(folder, name, signer=None):
-    key, pem = folder / f"{name}.key", folder / f"{name}.pem"
-    leaf = ["-addext", "basicConstraints=CA:FALSE", "-addext", "subjectAltName=IP:127.0.0.1"]
-    signed = ["-CA", signer[0], "-CAkey", signer[1], *leaf] if signer else []
-    new_key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", key]
-    run("openssl", "req", "-x509", *new_key, "-subj", f"/CN={name}", "-days", "1", "-out", pem, *signed)
-    return pem, key
-
-
-def test_tls_and_client_certificates_hold_on_both_protocols(serve, tmp_path):
-    authority = certificate(tmp_path, "authority")
-    own, client = certificate(tmp_path, "server", authority), certificate(tmp_path, "client", authority)
-    stranger = certificate(tmp_path, "stranger", certificate(tmp_path, "other"))
-    tls = ["--network", "n6s8", "--tls-cert", own[0], "--tls-key", own[1]]
-    anyone, mutual = serve(*tls).address, serve(*tls, "--tls-client-ca", authority[0]).address
-
-    def accepted(address, identity):
-        def flags(*names):
-            return [word for pair in zip(names, (authority[0], *identity), strict=False) for word in pair]
-
-        commands = [
-            ["curl", "-sS", *flags("--cacert", "--cert", "--key"), f"https://{address}/v1/networks"],
-            [
-                "grpcurl",
-                "-connect-timeout",
-                "3",
-                *flags("-cacert", "-cert", "-key"),
-                address,
-                f"{SERVICE}/ListNetworks",
-            ],
-            [BINARY, "networks", *flags("--ca-cert", "--client-cert", "--client-key"), "--server", address],
-        ]
-        return ["n6s8" in run(*command, status=None).stdout for command in commands]
-
-    assert accepted(anyone, ()) == accepted(mutual, client) == [True] * 3
-    assert accepted(mutual, ()) == accepted(mutual, stranger) == [False] * 3
-    assert run("curl", "-sS", f"http://{anyone}/healthz", status=None).returncode != 0

@@ -165,7 +165,9 @@ def shell(server, script, *flags):
         stop() { kill "-$1" "$(cat /tmp/pid)"; wait || true; }
     """
     image = inspect(server)["Image"]
-    return run("docker", "run", "--rm", "-u", "0", "--entrypoint", "sh", *flags, image, "-ec", as_service + serve + script)
+    return run(
+        "docker", "run", "--rm", "-u", "0", "--entrypoint", "sh", *flags, image, "-ec", as_service + serve + script
+    )
 
 
 @pytest.mark.parametrize("signal", ["TERM", "KILL"])
