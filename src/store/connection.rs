@@ -12,8 +12,8 @@ use super::{
     files::{LOG_SUFFIX, beside, has_content},
 };
 
-/// A write-ahead log that a large commit has grown is cut back to this size.
-const KEPT_LOG_BYTES: usize = 16 << 20;
+/// A write-ahead log that has grown past this is folded into the database's file, and cut back to it.
+pub const KEPT_LOG_BYTES: u64 = 4 << 20;
 /// Enough for every size of the three statements that take many rows, and for the rest.
 const CACHED_STATEMENTS: usize = 256;
 
@@ -38,6 +38,8 @@ pub fn writing(path: &Path) -> SqliteConnectOptions {
         // On macOS a plain fsync stops at the drive's cache.
         .pragma("fullfsync", "ON")
         .pragma("journal_size_limit", KEPT_LOG_BYTES.to_string())
+        // So a commit never writes to the database's file, and any write to it meanwhile is someone else's.
+        .pragma("wal_autocheckpoint", "0")
         .statement_cache_capacity(CACHED_STATEMENTS)
 }
 

@@ -7,6 +7,7 @@ use std::{
     fs::{self, File, TryLockError},
     io::{self, ErrorKind},
     path::{Path, PathBuf},
+    sync::Arc,
     time::SystemTime,
 };
 
@@ -99,18 +100,36 @@ impl NameLock {
 ///
 /// It must outlive every connection, since closing any descriptor of the file drops SQLite's own locks.
 /// Only on Linux are the two kinds of lock independent, so elsewhere this is no lock.
+#[derive(Clone)]
 pub struct FileLock {
-    _file: Option<File>,
+    file: Option<Arc<File>>,
 }
 
 impl FileLock {
     pub fn take(database: &Path) -> Result<Self, StoreError> {
         if !cfg!(target_os = "linux") {
-            return Ok(Self { _file: None });
+            return Ok(Self { file: None });
         }
         let file = File::open(database)?;
         lock(&file)?;
-        Ok(Self { _file: Some(file) })
+        Ok(Self {
+            file: Some(Arc::new(file)),
+        })
+    }
+
+    /// Whether SQLite has the file open in another process, which the lock does not keep out if that
+    /// process does not ask for it, as the first release does not.
+    #[cfg(target_os = "linux")]
+    fn is_open_elsewhere(&self) -> bool {
+        use rustix::process::{FlockType, fcntl_getlk};
+        let other_lock = |file| fcntl_getlk(file, &FlockType::WriteLock.into()).ok()?;
+        self.file.as_deref().and_then(other_lock).is_some()
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn is_open_elsewhere(&self) -> bool {
+        let _ = &self.file;
+        false
     }
 }
 
@@ -130,15 +149,21 @@ pub struct Custody {
     logs: Vec<Watched>,
     /// None while a full disk has no room for it.
     name_lock: Option<NameLock>,
+    file_lock: FileLock,
 }
 
 impl Custody {
-    pub fn new(database: &Path, name_lock: Option<NameLock>) -> io::Result<Self> {
+    pub fn new(
+        database: &Path,
+        name_lock: Option<NameLock>,
+        file_lock: FileLock,
+    ) -> io::Result<Self> {
         let mut custody = Self {
             database: Watched::new(database.into())?,
             modified: None,
             logs: Vec::new(),
             name_lock,
+            file_lock,
         };
         custody.note_own_write();
         Ok(custody)
@@ -154,7 +179,12 @@ impl Custody {
         Ok(())
     }
 
-    /// To be called after anything that may have folded the log into the database's file.
+    pub fn log_bytes(&self) -> u64 {
+        let log = self.logs.first().and_then(Watched::metadata);
+        log.map_or(0, |log| log.len())
+    }
+
+    /// To be called after this process may have written to the database's file, as a checkpoint does.
     pub fn note_own_write(&mut self) {
         if let Some(metadata) = self.database.metadata() {
             self.modified = metadata.modified().ok();
@@ -168,6 +198,10 @@ impl Custody {
             return Err(Displacement::FileOverwritten.into());
         }
 
+        // Under another name, a process would have a write-ahead log of its own.
+        if files::has_other_names(&metadata) && self.file_lock.is_open_elsewhere() {
+            return Err(Displacement::TakenOver.into());
+        }
         self.keep_name_lock()?;
         if !self.logs.iter().all(Watched::is_in_place) {
             return Err(Displacement::LogGone.into());

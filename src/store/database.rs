@@ -68,7 +68,7 @@ impl Store {
         connection.close().await?;
         let networks = networks?;
 
-        let custody = Custody::new(path, name_lock)?;
+        let custody = Custody::new(path, name_lock, file_lock.clone())?;
         let readers = SqlitePoolOptions::new()
             .max_connections(READ_CONNECTIONS)
             .test_before_acquire(false)
@@ -230,7 +230,7 @@ async fn prepare(path: &Path) -> Result<FileLock, StoreError> {
     }
 
     let lock = FileLock::take(path)?;
-    if files::has_other_names(path) {
+    if files::has_other_names(&path.metadata()?) {
         tracing::warn!(
             "the database's file has hard links; always open it by one name, since recent changes are in \
              the write-ahead log beside that name"

@@ -1,7 +1,7 @@
 //! The database's file and those beside it.
 
 use std::{
-    fs::File,
+    fs::{File, Metadata},
     io,
     path::{Path, PathBuf},
 };
@@ -72,12 +72,12 @@ pub fn hand_over(_file: &Path, _database: &Path) -> io::Result<()> {
 
 /// Whether the file has hard links.
 #[cfg(unix)]
-pub fn has_other_names(path: &Path) -> bool {
+pub fn has_other_names(file: &Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
-    path.metadata().is_ok_and(|file| file.nlink() > 1)
+    file.nlink() > 1
 }
 
 #[cfg(not(unix))]
-pub fn has_other_names(_path: &Path) -> bool {
+pub fn has_other_names(_file: &Metadata) -> bool {
     false
 }

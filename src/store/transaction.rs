@@ -11,7 +11,7 @@ use futures_util::future::BoxFuture;
 use sqlx::{ConnectOptions, Connection, SqliteConnection};
 
 use super::{
-    connection::{execute, writing},
+    connection::{KEPT_LOG_BYTES, execute, writing},
     custody::Custody,
     error::{Displacement, StoreError},
     read,
@@ -135,13 +135,18 @@ impl Writer {
         let outcome = self.custody.check();
 
         // The latest commits are then only in a file without a name, and would end with the process.
-        if matches!(outcome, Err(StoreError::Displaced(Displacement::LogGone)))
-            && let Some(connection) = &mut self.connection
-        {
-            let _ = execute(connection, "PRAGMA wal_checkpoint(FULL)").await;
-            self.custody.note_own_write();
+        if matches!(outcome, Err(StoreError::Displaced(Displacement::LogGone))) {
+            self.checkpoint().await;
         }
         outcome
+    }
+
+    /// Folds the write-ahead log into the database's file. If that fails, the log still holds it all.
+    async fn checkpoint(&mut self) {
+        if let Some(connection) = &mut self.connection {
+            let _ = execute(connection, "PRAGMA wal_checkpoint(PASSIVE)").await;
+            self.custody.note_own_write();
+        }
     }
 
     /// The statements are spelt out, because after a full disk SQLite may have rolled back by itself,
@@ -154,11 +159,14 @@ impl Writer {
         {
             let _ = execute(connection, "ROLLBACK").await;
         }
-        self.custody.note_own_write();
         outcome?;
 
         // The files may have been moved just before the commit, or just after it and with it.
-        self.check_files().await.map_err(unknown)
+        self.check_files().await.map_err(unknown)?;
+        if self.custody.log_bytes() > KEPT_LOG_BYTES {
+            self.checkpoint().await;
+        }
+        Ok(())
     }
 
     async fn begin_write_and_commit(
@@ -167,7 +175,12 @@ impl Writer {
     ) -> Result<(), StoreError> {
         let connection = match &mut self.connection {
             Some(connection) => connection,
-            none => none.insert(writing(&self.path).connect().await?),
+            none => {
+                let connected = writing(&self.path).connect().await;
+                // A file that was just restored has only now been given a write-ahead log.
+                self.custody.note_own_write();
+                none.insert(connected?)
+            }
         };
 
         // Read to its end, which leaves the statement reset.

@@ -2,6 +2,9 @@
 
 use std::fs::{self, File};
 
+use rustix::fs::{FlockOperation, fcntl_lock};
+use serde_json::Value;
+
 use crate::support::{Server, ids, request, text, triangle, wait_until};
 
 const DATABASE: &str = "corepath.db";
@@ -107,4 +110,37 @@ fn a_lock_that_another_process_has_taken_over_is_noticed() {
     theirs.lock().unwrap();
     fs::rename(server.path("theirs"), server.path(LOCK)).unwrap();
     assert_acknowledges_nothing(&server, "taken it over");
+}
+
+/// A process that takes no lock of ours, but has the file open as SQLite does.
+#[test]
+fn a_process_that_came_in_by_a_hard_link_is_noticed() {
+    let server = server_with_a_lightpath();
+    fs::hard_link(server.path(DATABASE), server.path("link.db")).unwrap();
+    assert_eq!(server.api.fetch("/readyz").status, 200);
+
+    let theirs = File::open(server.path("link.db")).unwrap();
+    fcntl_lock(&theirs, FlockOperation::NonBlockingLockShared).unwrap();
+    assert_acknowledges_nothing(&server, "taken it over");
+
+    drop(theirs);
+    server
+        .api
+        .expect(201, "POST /n/lightpaths", request("after"));
+}
+
+#[test]
+fn the_log_is_folded_in_as_it_grows_and_that_is_no_tampering() {
+    let mut server = server_with_a_lightpath();
+    for _ in 0..300 {
+        server.api.expect(201, "POST /n/lightpaths", request("p"));
+        server
+            .api
+            .expect(204, "DELETE /n/lightpaths/p", Value::Null);
+    }
+
+    let log_bytes = server.path("corepath.db-wal").metadata().unwrap().len();
+    assert!((4 << 20..5 << 20).contains(&log_bytes), "{log_bytes}");
+    server.restart();
+    assert_eq!(ids(&server.api.audited("n")), ["before"]);
 }

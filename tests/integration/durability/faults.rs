@@ -243,3 +243,21 @@ fn a_change_that_commits_after_its_caller_left_is_logged_and_counted_as_committe
     assert!(metrics.contains(r#"requests_total{method="ProvisionLightpath",code="ok"} 1"#));
     assert_eq!(ids(&api.audited("n")), ["late"]);
 }
+
+#[test]
+fn a_database_that_is_overwritten_in_the_middle_of_a_commit_is_noticed() {
+    let server = server_with_fault("hang", 1);
+    server.api.create(triangle("n"));
+    assert!(server.run("backup copy.db").status.success());
+
+    fs::write(server.path(SWITCH), "").unwrap();
+    let mut call = server
+        .api
+        .begin("POST /v1/networks/n/links/A-B:fail", "\r\n");
+    wait_until(|| server.path(MARK).exists());
+    fs::copy(server.path("copy.db"), server.path("corepath.db")).unwrap();
+    fs::remove_file(server.path(SWITCH)).unwrap();
+
+    assert!(read_until(&mut call, "}}").contains("outcome_unknown"));
+    assert_eq!(server.api.fetch("/readyz").status, 503);
+}
