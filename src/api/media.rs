@@ -2,7 +2,7 @@
 
 use axum::{
     extract::Request,
-    http::{HeaderMap, Version, header},
+    http::{HeaderMap, HeaderName, HeaderValue, Version, header},
 };
 
 use crate::error::{Code, Error, Result, quoted};
@@ -12,6 +12,9 @@ pub const UNSUPPORTED_MEDIA: &str = "unsupported_media_type";
 
 /// Words in the types that someone might send in place of JSON.
 const OTHER_FORMATS: [&str; 6] = ["xml", "yaml", "protobuf", "multipart", "csv", "cbor"];
+
+const GZIP: [&str; 2] = ["gzip", "x-gzip"];
+const OTHER_CODINGS: [&str; 5] = ["br", "compress", "deflate", "x-compress", "zstd"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Protocol {
@@ -42,17 +45,56 @@ impl Protocol {
     }
 }
 
-/// Refuses a body that is still coded. gzip has been undone, and its header removed, before this.
-pub fn check_coding(headers: &HeaderMap) -> Result<()> {
-    match headers.get(header::CONTENT_ENCODING) {
-        Some(coding) if coding != "identity" => {
-            let coding = quoted(&String::from_utf8_lossy(coding.as_bytes()));
-            Err(unsupported(format!(
-                "the content encoding {coding} is not served; use gzip or none"
-            )))
-        }
-        _ => Ok(()),
+/// Puts the two headers about codings in the one form that the layers for gzip should see, or removes them.
+///
+/// Left to itself, the layer that compresses answers 406 to a client that refuses both gzip and no coding,
+/// even though the change has been committed by then.
+pub fn settle_codings(headers: &mut HeaderMap) -> Result<()> {
+    let gzip = HeaderValue::from_static("gzip");
+
+    let accepts_gzip = take_list(headers, header::ACCEPT_ENCODING)
+        .iter()
+        .any(|entry| allows_gzip(entry));
+    if accepts_gzip {
+        headers.insert(header::ACCEPT_ENCODING, gzip.clone());
     }
+
+    // Some clients put a character set here. A body under such a word is read as it is.
+    let mut codings = take_list(headers, header::CONTENT_ENCODING);
+    codings.retain(|coding| {
+        GZIP.contains(&coding.as_str()) || OTHER_CODINGS.contains(&coding.as_str())
+    });
+    match &codings[..] {
+        [] => {}
+        [only] if GZIP.contains(&only.as_str()) => {
+            drop(headers.insert(header::CONTENT_ENCODING, gzip))
+        }
+        _ => {
+            let codings = quoted(&codings.join(", "));
+            return Err(unsupported(format!(
+                "the content encoding {codings} is not served; use gzip or none"
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Removes a header, and gives its entries in lower case.
+fn take_list(headers: &mut HeaderMap, name: HeaderName) -> Vec<String> {
+    let mut entries = Vec::new();
+    for value in headers.get_all(&name) {
+        let list = String::from_utf8_lossy(value.as_bytes()).to_ascii_lowercase();
+        entries.extend(list.split(',').map(|entry| entry.trim().to_owned()));
+    }
+    headers.remove(name);
+    entries
+}
+
+/// For an entry of `Accept-Encoding`, such as `gzip;q=0.5`.
+fn allows_gzip(entry: &str) -> bool {
+    let (coding, weight) = entry.split_once(';').unwrap_or((entry, "q=1"));
+    let weight = weight.trim().trim_start_matches("q=").parse::<f32>();
+    GZIP.contains(&coding.trim()) && weight.is_ok_and(|weight| weight > 0.0)
 }
 
 /// JSON is taken under any type, so that a bare `curl -d` works. But if a body is no JSON object and says

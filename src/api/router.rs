@@ -20,7 +20,7 @@ use super::{
     console,
     context::Api,
     grpc,
-    media::Protocol,
+    media::{Protocol, settle_codings},
     openapi,
     request_id::{REQUEST_ID_HEADER, RequestId},
     rest,
@@ -68,10 +68,11 @@ impl Router {
     }
 
     /// Handles what a browser could have sent, and so guards against other sites.
-    async fn handle_http(self, request: Request) -> Result<Response> {
+    async fn handle_http(self, mut request: Request) -> Result<Response> {
         if !is_probe(&request) {
             self.api.settings.access.check_site(&request)?;
         }
+        settle_codings(request.headers_mut())?;
         let Ok(response) = self.http_routes.oneshot(rest::separate_verb(request)).await;
         Ok(response)
     }
@@ -91,8 +92,7 @@ fn http_routes() -> axum::Router<Arc<Api>> {
                 .quality(CompressionLevel::Fastest)
                 .compress_when(worth_compressing),
         )
-        // Other codings are refused further on, with an error of our own form.
-        .layer(RequestDecompressionLayer::new().pass_through_unaccepted(true));
+        .layer(RequestDecompressionLayer::new());
 
     axum::Router::new()
         .route(HEALTH_PATH, get(health))

@@ -13,8 +13,8 @@ use bytes::Bytes;
 use super::{events, request, response};
 use crate::{
     api::{
-        blocking::block_if_large, body::MemoryShare, call::Call, context::Api, media::check_coding,
-        methods::Method, rpc::Rpc,
+        blocking::block_if_large, body::MemoryShare, call::Call, context::Api, methods::Method,
+        rpc::Rpc,
     },
     error::{Error, Result},
 };
@@ -77,7 +77,6 @@ async fn read_message(
     };
 
     let (mut parts, body) = request.into_parts();
-    check_coding(&parts.headers).map_err(cut_short)?;
     let (body, memory) = api
         .bodies
         .read(&parts.headers, body)

@@ -181,3 +181,27 @@ fn probes_are_answered_under_any_host_and_an_allowed_host_may_have_a_port() {
     assert_eq!(status("/v1/networks", "pce.test:8471"), 403);
     assert_eq!(status("/v1/networks", "web.test"), 200);
 }
+
+#[test]
+fn odd_headers_about_codings_do_not_fail_a_call() {
+    let server = Server::start(&[]);
+    server.api.create(triangle("n"));
+    let headers = [
+        ("accept-encoding", "br, identity;q=0"),
+        ("accept-encoding", "gzip;q=0, *;q=0"),
+        ("content-encoding", "UTF-8"),
+        ("content-encoding", "Identity"),
+        ("content-encoding", "X-GZIP"),
+    ];
+
+    for (nth, header) in headers.into_iter().enumerate() {
+        let mut body = request(&format!("p{nth}")).to_string().into_bytes();
+        if header.1 == "X-GZIP" {
+            body = gzip(&body);
+        }
+        let reply = server
+            .api
+            .send("POST", "/v1/networks/n/lightpaths", &[header], &body);
+        assert_eq!(reply.status, 201, "{header:?}");
+    }
+}
