@@ -1,7 +1,7 @@
 //! The syntax of GML, the Graph Modelling Language: keys, each with a value or a `[ list ]`.
 
 use super::{
-    bounds::check_depth,
+    bounds::{check_depth, check_tree_size},
     lines::at_line,
     number::{not_a_number, parse_finite},
 };
@@ -78,6 +78,8 @@ impl Entry<'_> {
 struct Parser<'a> {
     rest: &'a str,
     line: usize,
+    /// The memory that the entries so far take, roughly.
+    tree_bytes: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -85,6 +87,7 @@ impl<'a> Parser<'a> {
         Self {
             rest: text,
             line: 1,
+            tree_bytes: 0,
         }
     }
 
@@ -96,7 +99,10 @@ impl<'a> Parser<'a> {
         loop {
             match self.next_token()? {
                 None if depth == 0 => return Ok(entries),
-                Some("]") if depth > 0 => return Ok(entries),
+                Some("]") if depth > 0 => {
+                    entries.shrink_to_fit();
+                    return Ok(entries);
+                }
                 None => {
                     let cause = "the file ends before its brackets close";
                     return Err(at_line(self.line, cause));
@@ -109,6 +115,9 @@ impl<'a> Parser<'a> {
     /// Reads what follows `key`.
     fn entry(&mut self, key: &'a str, depth: usize) -> Result<Entry<'a>> {
         let line = self.line;
+        // A list doubles its room as it grows.
+        self.tree_bytes += 2 * size_of::<Entry>();
+        check_tree_size(self.tree_bytes, || line)?;
         if !key.starts_with(|first: char| first.is_alphabetic() || first == '_') {
             return Err(at_line(
                 line,

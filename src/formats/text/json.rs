@@ -1,5 +1,6 @@
 //! Parses other people's JSON within limits, and reads its values as loosely as they are written.
 
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::{
@@ -9,57 +10,134 @@ use super::{
 };
 use crate::error::{Error, Result};
 
-/// What a value takes in a list or an object, with its key.
-const ENTRY_BYTES: usize = 104;
-/// A list or an object has room for this many from the start.
+/// What a value takes in a list, and with its key in an object.
+const ITEM_BYTES: usize = 72;
+const FIELD_BYTES: usize = 104;
+/// A list or an object that is not empty has room for this many from the start.
 const LEAST_ENTRIES: usize = 4;
 
+/// Refuses brackets nested past the limit, and values so many that their tree would be past its limit,
+/// before a parser spends time, stack or memory on them.
 pub fn parse(text: &str) -> Result<Value> {
     check_size(text)?;
-    check_tree(text)?;
-    serde_json::from_str(text).map_err(not_json)
+    check_nesting(text)?;
+    if check_tree(text).is_ok() {
+        return serde_json::from_str(text).map_err(not_json);
+    }
+
+    // What makes an ordinary file that large is the points of drawn lines, and no reader looks at those.
+    serde_json::from_str::<IgnoredAny>(text).map_err(not_json)?;
+    let text = with_inner_lists_empty(text);
+    check_tree(&text)?;
+    serde_json::from_str(&text).map_err(not_json)
 }
 
 pub fn not_json(error: serde_json::Error) -> Error {
     Error::malformed(format!("not valid JSON: {error}"))
 }
 
-/// Refuses brackets nested past the limit, and values so many that their tree would be past its limit,
-/// before a parser spends time, stack or memory on them.
-fn check_tree(text: &str) -> Result<()> {
-    // For each list or object that is open, the commas in it so far.
-    let mut open: Vec<usize> = Vec::new();
-    let mut tree_bytes = 0;
+/// The brackets and commas that are outside strings, with their offsets.
+fn punctuation(text: &str) -> impl Iterator<Item = (usize, u8)> {
     let mut in_string = false;
     let mut escaped = false;
-
-    for (offset, byte) in text.bytes().enumerate() {
+    text.bytes().enumerate().filter(move |&(_, byte)| {
         match byte {
             _ if escaped => escaped = false,
             b'\\' => escaped = in_string,
             b'"' => in_string = !in_string,
             b'\n' => in_string = false,
-            _ if in_string => {}
-            b'[' | b'{' => {
-                open.push(0);
-                tree_bytes += LEAST_ENTRIES * ENTRY_BYTES;
-            }
-            b']' | b'}' => drop(open.pop()),
-            b',' => {
-                if let Some(commas) = open.last_mut() {
-                    *commas += 1;
-                    // Room for entries doubles when it runs out.
-                    if *commas >= LEAST_ENTRIES && commas.is_power_of_two() {
-                        tree_bytes += *commas * ENTRY_BYTES;
-                    }
-                }
-            }
+            b'[' | b'{' | b']' | b'}' | b',' => return !in_string,
             _ => {}
         }
-        check_depth(open.len(), || line_of(text, offset))?;
+        false
+    })
+}
+
+fn check_nesting(text: &str) -> Result<()> {
+    let mut depth = 0usize;
+    for (offset, mark) in punctuation(text) {
+        match mark {
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        check_depth(depth, || line_of(text, offset))?;
+    }
+    Ok(())
+}
+
+/// A list or an object whose end has not been reached.
+struct Open {
+    entry_bytes: usize,
+    commas: usize,
+}
+
+fn check_tree(text: &str) -> Result<()> {
+    let mut open: Vec<Open> = Vec::new();
+    let mut tree_bytes = 0;
+    for (offset, mark) in punctuation(text) {
+        match (mark, open.last_mut()) {
+            (b'[' | b'{', _) => {
+                let entry_bytes = if mark == b'[' {
+                    ITEM_BYTES
+                } else {
+                    FIELD_BYTES
+                };
+                open.push(Open {
+                    entry_bytes,
+                    commas: 0,
+                });
+                if !text[offset + 1..].starts_with([']', '}']) {
+                    tree_bytes += LEAST_ENTRIES * entry_bytes;
+                }
+            }
+            (
+                b',',
+                Some(Open {
+                    entry_bytes,
+                    commas,
+                }),
+            ) => {
+                *commas += 1;
+                // Room for entries doubles when it runs out.
+                if *commas >= LEAST_ENTRIES && commas.is_power_of_two() {
+                    tree_bytes += *commas * *entry_bytes;
+                }
+            }
+            _ => drop(open.pop()),
+        }
         check_tree_size(tree_bytes, || line_of(text, offset))?;
     }
     Ok(())
+}
+
+/// Valid JSON, with every list that stands directly in a list emptied. Lines keep their numbers.
+fn with_inner_lists_empty(text: &str) -> String {
+    let mut kept = String::new();
+    let mut copied = 0;
+    let mut open = Vec::new();
+    // While inside a list that is being emptied: how many were open around it.
+    let mut emptying_at = None;
+
+    for (offset, mark) in punctuation(text).filter(|&(_, mark)| mark != b',') {
+        if matches!(mark, b'[' | b'{') {
+            if emptying_at.is_none() && mark == b'[' && open.last() == Some(&b'[') {
+                emptying_at = Some(open.len());
+                kept += &text[copied..offset];
+                copied = offset;
+            }
+            open.push(mark);
+            continue;
+        }
+
+        open.pop();
+        if emptying_at.take_if(|depth| *depth == open.len()).is_some() {
+            kept += "[]";
+            kept.extend(text[copied..offset].matches('\n'));
+            copied = offset + 1;
+        }
+    }
+    kept + &text[copied..]
 }
 
 /// The keys and values of an object. Anything else has none.

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 
 /// The parser compares each attribute of a tag with all the others.
 const MAX_TAG_BYTES: usize = 8 << 10;
-/// What the parser keeps of an element or a text.
+/// What the parser keeps of an element, an attribute or a text.
 const NODE_BYTES: usize = 80;
 /// How comments, character data and processing instructions open and close. They hold no tags.
 const OPAQUE_SECTIONS: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
@@ -54,6 +54,7 @@ fn check_tags(text: &str) -> Result<()> {
             let cause = format!("a tag does not end within {MAX_TAG_BYTES} bytes");
             return Err(at_line(line_of(text, offset), cause));
         };
+        tree_bytes += tag.matches('=').count() * NODE_BYTES;
         if tag.starts_with("</") {
             depth = depth.saturating_sub(1);
         } else if !tag.ends_with('/') {

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use serde_json::json;
+
 use crate::support::Server;
 
 const FILE_BYTES: usize = (8 << 20) - 100;
@@ -27,6 +29,9 @@ fn refusing_a_file_of_tiny_values_takes_little_memory() {
         edges(r#"{"a":0},"#),
         edges(r#"{"a":"a","b":"b","c":"c","d":"d"},"#),
         ("<graphml>", "<a/>", "</graphml>"),
+        ("<graphml>", r#"<a b="" c="" d="" e=""/>"#, "</graphml>"),
+        ("graph [ ", "a[a 0]", "]"),
+        ("NODES (\n", "a\n", ")"),
     ];
 
     for (head, value, tail) in files {
@@ -41,4 +46,17 @@ fn refusing_a_file_of_tiny_values_takes_little_memory() {
         println!("{value} {peak} MB");
         assert!(peak < MOST_MEGABYTES, "{value} took {peak} MB");
     }
+}
+
+#[test]
+fn a_file_that_is_mostly_drawn_lines_is_read() {
+    let geometry = vec![[12.5, 47.25]; 1_000];
+    let edges =
+        vec![json!({"source": "A", "target": "B", "length_km": 9, "geometry": geometry}); 600];
+    let file = json!({"directed": false, "nodes": [{"id": "A"}, {"id": "B"}], "edges": edges});
+
+    let server = Server::start(&[]);
+    let imported = server.api.expect(201, "POST :import?id=x", file);
+    assert_eq!(imported["network"]["links"][599]["length_km"], 9.0);
+    assert!(peak_megabytes(&server) < MOST_MEGABYTES);
 }

@@ -19,11 +19,12 @@ use std::collections::HashMap;
 
 use super::file::{Demand, DemandEntry, File, Link, Node, UNLIMITED};
 use crate::{
-    error::{Error, Result, quoted},
+    error::{Error, Result, at_most, quoted},
     formats::text::{
         lines::at_line,
         number::{not_a_number, parse_finite},
     },
+    limits,
 };
 
 pub fn is_native(text: &str) -> bool {
@@ -101,7 +102,10 @@ impl Parser {
                 return Err(at_line(line, cause));
             }
         }
-        Ok(())
+
+        // At once, since each takes a hundred times the memory of its line.
+        at_most("nodes", self.file.nodes.len(), limits::LIST_ENTRIES)?;
+        at_most("links", self.file.links.len(), limits::LIST_ENTRIES)
     }
 
     fn finish(mut self) -> Result<File> {
