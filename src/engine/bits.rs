@@ -1,8 +1,9 @@
 //! Sets of slots, a bit each: slot n is bit n % 64 of word n / 64.
 //!
 //! Everything here is inlined, so that it is compiled with the instructions that its caller may use.
+//! That is also why there are loops where `array::from_fn` would do, which the compiler may leave as a call.
 
-use std::{array, iter, ops::Range};
+use std::{iter, ops::Range};
 
 pub const WORD_BITS: usize = u64::BITS as usize;
 
@@ -154,28 +155,36 @@ pub fn window_starts<const W: usize>(free: [u64; W], width: usize) -> [u64; W] {
     let mut covered = 1;
     while covered < width {
         let step = covered.min(width - covered).min(WORD_BITS - 1);
-        starts = array::from_fn(|word| {
-            let carried = starts
-                .get(word + 1)
-                .map_or(0, |next| next << (WORD_BITS - step));
-            starts[word] & ((starts[word] >> step) | carried)
-        });
+        // Going up, so that each word still finds the one above it unchanged.
+        for word in 0..W {
+            let above = if word + 1 < W { starts[word + 1] } else { 0 };
+            starts[word] &= (starts[word] >> step) | (above << (WORD_BITS - step));
+        }
         covered += step;
     }
     starts
 }
 
 #[inline(always)]
-pub fn or<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    array::from_fn(|word| one[word] | other[word])
+pub fn or<const W: usize>(mut one: [u64; W], other: [u64; W]) -> [u64; W] {
+    for word in 0..W {
+        one[word] |= other[word];
+    }
+    one
 }
 
 #[inline(always)]
-pub fn and<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    array::from_fn(|word| one[word] & other[word])
+pub fn and<const W: usize>(mut one: [u64; W], other: [u64; W]) -> [u64; W] {
+    for word in 0..W {
+        one[word] &= other[word];
+    }
+    one
 }
 
 #[inline(always)]
-pub fn without<const W: usize>(one: [u64; W], other: [u64; W]) -> [u64; W] {
-    array::from_fn(|word| one[word] & !other[word])
+pub fn without<const W: usize>(mut one: [u64; W], other: [u64; W]) -> [u64; W] {
+    for word in 0..W {
+        one[word] &= !other[word];
+    }
+    one
 }

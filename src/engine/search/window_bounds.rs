@@ -7,8 +7,6 @@
 //! The sum of those over the layers is a lower bound for the reason that any sum of cheapest edges is. It
 //! may be below the true sum, since only the neighbours with the link's strongest leak are counted.
 
-use std::array;
-
 use super::{
     cost::Cost,
     graph::{Graph, Layer},
@@ -269,10 +267,13 @@ fn keep_cheaper<const W: usize>(
 
     for (group, &usable) in windows.as_flattened().iter().enumerate() {
         let unusable = &UNUSABLE_UNLESS_SET[usize::from(usable)];
-        cheapest[group] = array::from_fn(|window| {
+        // On a copy, which the compiler knows that nothing else can change.
+        let mut least = cheapest[group];
+        for window in 0..GROUP {
             let shared = u32::from(lit_already[group][window]) << edge::CELLS_SHIFT;
             let packed = in_the_dark.wrapping_sub(shared) | u32::from(lit_beside[group][window]);
-            cheapest[group][window].min(packed | unusable[window])
-        });
+            least[window] = least[window].min(packed | unusable[window]);
+        }
+        cheapest[group] = least;
     }
 }
