@@ -9,4 +9,4 @@ mod response;
 mod route;
 
 pub use response::wrong_method;
-pub use route::{routes, separate_verb};
+pub use route::{as_written, routes, separate_verb};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::{
     extract::{Request, State},
     http::{HeaderValue, Uri, header},
+    middleware::map_request_with_state,
     response::{IntoResponse, Response},
     routing::get,
 };
@@ -44,7 +45,7 @@ pub struct Router {
 impl Router {
     pub fn new(api: Arc<Api>) -> Self {
         Self {
-            http_routes: http_routes().with_state(api.clone()),
+            http_routes: http_routes(&api).with_state(api.clone()),
             grpc_routes: grpc::routes().with_state(api.clone()),
             api,
         }
@@ -54,31 +55,23 @@ impl Router {
         let id = self.api.request_ids.assign(request.headers());
         request.extensions_mut().insert(RequestId(id.clone()));
 
-        let outcome = match Protocol::of(&request) {
-            Ok(Protocol::Grpc) => Ok(self.grpc_routes.oneshot(request).await.into_response()),
-            Ok(Protocol::Http) => self.handle_http(request).await,
-            Err(error) => Err(error),
+        let mut response = match Protocol::of(&request) {
+            Ok(Protocol::Grpc) => self.grpc_routes.oneshot(request).await.into_response(),
+            Ok(Protocol::Http) => self
+                .http_routes
+                .oneshot(rest::separate_verb(request))
+                .await
+                .into_response(),
+            Err(error) => error.into_response(),
         };
-
-        let mut response = outcome.into_response();
         if let Ok(id) = HeaderValue::try_from(id) {
             response.headers_mut().insert(REQUEST_ID_HEADER, id);
         }
         response
     }
-
-    /// Handles what a browser could have sent, and so guards against other sites.
-    async fn handle_http(self, mut request: Request) -> Result<Response> {
-        if !is_probe(&request) {
-            self.api.settings.access.check_site(&request)?;
-        }
-        settle_codings(request.headers_mut())?;
-        let Ok(response) = self.http_routes.oneshot(rest::separate_verb(request)).await;
-        Ok(response)
-    }
 }
 
-fn http_routes() -> axum::Router<Arc<Api>> {
+fn http_routes(api: &Arc<Api>) -> axum::Router<Arc<Api>> {
     let set_header =
         |name, value| SetResponseHeaderLayer::overriding(name, HeaderValue::from_static(value));
     // The default leaves streams of events alone, which compression would hold back.
@@ -87,6 +80,7 @@ fn http_routes() -> axum::Router<Arc<Api>> {
     let layers = ServiceBuilder::new()
         .layer(set_header(header::X_CONTENT_TYPE_OPTIONS, "nosniff"))
         .layer(set_header(header::CACHE_CONTROL, "no-store"))
+        .layer(map_request_with_state(api.clone(), screen))
         .layer(
             CompressionLayer::new()
                 .quality(CompressionLevel::Fastest)
@@ -104,6 +98,15 @@ fn http_routes() -> axum::Router<Arc<Api>> {
         .merge(rest::routes())
         .fallback(unknown_path)
         .layer(layers)
+}
+
+/// A browser could have sent the request, so this guards against other sites.
+async fn screen(State(api): State<Arc<Api>>, mut request: Request) -> Result<Request> {
+    if !is_probe(&request) {
+        api.settings.access.check_site(&request)?;
+    }
+    settle_codings(request.headers_mut())?;
+    Ok(request)
 }
 
 /// Whether the request asks only if the service is alive or ready. Whoever watches it must get an answer
@@ -138,7 +141,7 @@ async fn metrics(State(api): State<Arc<Api>>, request: Request) -> Result<Respon
 async fn unknown_path(uri: Uri) -> Error {
     let message = format!(
         "there is no route {}; see /openapi.yaml",
-        quoted(uri.path())
+        quoted(&rest::as_written(uri.path()))
     );
     Error::new(Code::NotFound, "unknown_path", message)
 }

@@ -70,6 +70,11 @@ pub fn separate_verb(mut request: Request) -> Request {
     request
 }
 
+/// The path as it was before `separate_verb`.
+pub fn as_written(path: &str) -> String {
+    path.replace(VERB_MARK, ":")
+}
+
 /// Whether the rule ends in a field of the same collection as `resource`, and then in `verb`.
 fn takes_verb(method: &Method, resource: &str, verb: &str) -> bool {
     let Some((rule_resource, rule_verb)) = method.rule.path.split_once("}:") else {

@@ -76,6 +76,9 @@ fn a_colon_is_a_verb_only_where_there_is_such_a_verb() {
         json!({"protection": "shared"}),
     );
     api.expect(400, "GET /%ff", Value::Null);
+
+    let unknown = api.fetch("/v2/networks/n:audit");
+    assert!(unknown.body.contains("/v2/networks/n:audit"), "{unknown:?}");
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -180,6 +183,12 @@ fn probes_are_answered_under_any_host_and_an_allowed_host_may_have_a_port() {
     assert_eq!(status("/v1/networks", "pce.test:8470"), 200);
     assert_eq!(status("/v1/networks", "pce.test:8471"), 403);
     assert_eq!(status("/v1/networks", "web.test"), 200);
+
+    let (refusal, _) = exchange(&server.api, "GET /", "host: pod.test\r\n");
+    assert!(
+        refusal.contains(" 403 ") && refusal.contains("nosniff"),
+        "{refusal}"
+    );
 }
 
 #[test]
