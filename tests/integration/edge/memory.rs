@@ -1,20 +1,21 @@
-//! What it costs to refuse a file of tiny values.
+//! The memory that large requests take.
 
 use std::fs;
 
 use serde_json::json;
 
-use crate::support::Server;
+use crate::support::{Server, wait_until};
 
 const FILE_BYTES: usize = (8 << 20) - 100;
 const MOST_MEGABYTES: u64 = 150;
 
 fn peak_megabytes(server: &Server) -> u64 {
+    megabytes(server, "VmHWM:")
+}
+
+fn megabytes(server: &Server, field: &str) -> u64 {
     let status = fs::read_to_string(format!("/proc/{}/status", server.process.child.id())).unwrap();
-    let line = status
-        .lines()
-        .find(|line| line.starts_with("VmHWM:"))
-        .unwrap();
+    let line = status.lines().find(|line| line.starts_with(field)).unwrap();
     let kibibytes: u64 = line.split_whitespace().nth(1).unwrap().parse().unwrap();
     kibibytes * 1_024 / 1_000_000
 }
@@ -59,4 +60,13 @@ fn a_file_that_is_mostly_drawn_lines_is_read() {
     let imported = server.api.expect(201, "POST :import?id=x", file);
     assert_eq!(imported["network"]["links"][599]["length_km"], 9.0);
     assert!(peak_megabytes(&server) < MOST_MEGABYTES);
+}
+
+#[test]
+fn what_a_large_request_took_is_given_back() {
+    let server = Server::start(&[]);
+    server
+        .api
+        .expect(400, "POST", json!({"id": "x".repeat(40 << 20)}));
+    wait_until(|| 2 * megabytes(&server, "VmRSS:") < peak_megabytes(&server));
 }
