@@ -1,9 +1,11 @@
 """Stock gRPC clients."""
 
 import json
+import socket
 
 import grpc
 import pytest
+from h2.connection import H2Connection
 
 from conftest import SERVICE, Grpcio, run
 
@@ -36,22 +38,31 @@ def test_grpcio_compresses_and_checks_health_on_a_service_with_tokens(serve):
         assert b"nsfnet" in get_network(request, timeout=60, metadata=[("authorization", f"Bearer {token}")])
 
 
-def bare_call(server, method, timeout, message=b""):
-    """A call by a client that sends a deadline, and does not enforce it itself. Gives the head and the trailers."""
-    frame = server.folder / "frame"
-    frame.write_bytes(b"\0" + len(message).to_bytes(4, "big") + message)
-    headers = ["-H", "content-type: application/grpc", "-H", f"grpc-timeout: {timeout}", "-H", "te: trailers"]
-    curl = ["curl", "-sS", "--http2-prior-knowledge", "-m", "60", "-D", "-", "-o", server.folder / "answer"]
-    return run(*curl, *headers, "--data-binary", f"@{frame}", f"{server.url}/{SERVICE}/{method}").stdout
+def status_of(server, method, timeout, message):
+    """Calls as a client that sends a deadline, and does not enforce it itself."""
+    headers = {":method": "POST", ":scheme": "http", ":authority": server.address, ":path": f"/{SERVICE}/{method}"}
+    headers |= {"content-type": "application/grpc", "te": "trailers", "grpc-timeout": timeout}
+    connection = H2Connection()
+    connection.initiate_connection()
+    connection.send_headers(1, headers.items())
+    connection.send_data(1, b"\0" + len(message).to_bytes(4, "big") + message, end_stream=True)
+
+    with socket.create_connection(server.address.split(":"), timeout=60) as stream:
+        stream.sendall(connection.data_to_send())
+        while received := stream.recv(1 << 16):
+            for event in connection.receive_data(received):
+                if status := dict(getattr(event, "headers", [])).get(b"grpc-status"):
+                    return int(status)
+    return None
 
 
 def test_the_server_itself_keeps_to_a_deadline(serve):
     server = serve("--network", "nsfnet")
     network = b"\x0a\x06nsfnet"
-    assert "grpc-status: 0" in bare_call(server, "GetNetwork", "1M", network)
-    assert "grpc-status: 3" in bare_call(server, "GetNetwork", "soon", network)
-    assert "grpc-status: 4" in bare_call(server, "WatchEvents", "300m", network)
-    assert "grpc-status: 4" in bare_call(server, "DeleteNetwork", "0n", network)
+    assert status_of(server, "GetNetwork", "1M", network) == 0
+    assert status_of(server, "GetNetwork", "soon", network) == 3
+    assert status_of(server, "WatchEvents", "300m", network) == 4
+    assert status_of(server, "DeleteNetwork", "0n", network) == 4
     assert server.call("GET", "/nsfnet")["id"] == "nsfnet"
 
 
