@@ -8,7 +8,13 @@ use super::{
 };
 
 /// The strategies that `least_blocking` is compared with.
-const BASELINES: [&str; 4] = ["least_cost", "first_fit", "lowest_slot", "unaware"];
+const BASELINES: [&str; 5] = [
+    "least_cost",
+    "first_fit",
+    "lit_first",
+    "lowest_slot",
+    "unaware",
+];
 const REQUESTS_PER_RUN: u32 = 20_000;
 
 pub fn run() {

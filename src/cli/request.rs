@@ -46,6 +46,9 @@ pub struct Request {
     /// Which candidate to take [default: least_cost]
     #[arg(long, value_parser = one_of("Strategy"))]
     strategy: Option<i32>,
+    /// Which candidate to take for the backup [default: as --strategy]
+    #[arg(long, value_parser = one_of("Strategy"), value_name = "STRATEGY")]
+    backup_strategy: Option<i32>,
     /// Take the first route that has room, or let all compete
     #[arg(long, value_parser = one_of("RouteChoice"))]
     route_choice: Option<i32>,
@@ -175,6 +178,7 @@ impl Request {
             protection: self.protection.unwrap_or_default(),
             disjointness: self.disjointness.unwrap_or_default(),
             strategy: self.strategy.unwrap_or_default(),
+            backup_strategy: self.backup_strategy.unwrap_or_default(),
             route_choice: self.route_choice.unwrap_or_default(),
             max_routes: self.max_routes,
             route_metric: self.route_metric.unwrap_or_default(),

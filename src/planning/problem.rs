@@ -28,6 +28,8 @@ pub struct Item {
     pub start_range: StartRange,
     /// The request leaves the strategy to the planner.
     pub any_strategy: bool,
+    /// It leaves the backup's too.
+    pub any_backup_strategy: bool,
     /// The request leaves it to the planner whether routes compete.
     pub any_route_choice: bool,
     /// It leaves the routes themselves to the planner, and nothing ties its routes to others.
@@ -125,17 +127,27 @@ impl<'a> Problem<'a> {
         }
 
         let any_strategy = request.strategy() == Strategy::Unspecified;
+        let any_backup_strategy =
+            any_strategy && request.backup_strategy() == Strategy::Unspecified;
         let any_route_choice = request.route_choice() == RouteChoice::Unspecified;
-        if self.method == PlanMethod::Exact && !(any_strategy && any_route_choice) {
+        if self.method == PlanMethod::Exact && !(any_backup_strategy && any_route_choice) {
             return Err(Error::invalid(
                 "strategy",
-                "the exact method makes every choice itself; leave out strategy and route_choice",
+                "the exact method makes every choice itself; leave out strategy, backup_strategy and route_choice",
             ));
         }
         // The default strategy is for single requests. In a plan, the planner chooses.
-        let choices = (request.strategy, request.route_choice);
+        let choices = (
+            request.strategy,
+            request.backup_strategy,
+            request.route_choice,
+        );
         defaults::apply(self.network(), &mut request);
-        (request.strategy, request.route_choice) = choices;
+        (
+            request.strategy,
+            request.backup_strategy,
+            request.route_choice,
+        ) = choices;
         let any_routes = any_route_choice
             && request.max_routes.is_none()
             && request.route_metric() == v1::RouteMetric::Unspecified
@@ -182,6 +194,7 @@ impl<'a> Problem<'a> {
             demand,
             start_range,
             any_strategy,
+            any_backup_strategy,
             any_route_choice,
             any_routes,
             avoids,

@@ -114,6 +114,7 @@ pub fn apply(network: &Network, request: &mut v1::Lightpath) {
     let ends = [&request.source, &request.destination];
     fill_constraints(&mut request.constraints, &defaults.constraints, ends);
     if is_protected {
+        fill(&mut request.backup_strategy, &defaults.backup_strategy);
         fill_constraints(
             &mut request.backup_constraints,
             &defaults.backup_constraints,

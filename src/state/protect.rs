@@ -59,6 +59,7 @@ impl State {
             protection: change.protection,
             constraints: None,
             backup_constraints: change.backup_constraints.clone().map(Box::new),
+            backup_strategy: v1::Strategy::Unspecified.into(),
             ..v1::Lightpath::clone(&lightpath.request)
         };
         request::demand(self.network(), &mut as_new)?;
@@ -66,11 +67,14 @@ impl State {
     }
 }
 
-/// What the change leaves out stays as it is, except that backup constraints go with the backup.
+/// What the change leaves out stays as it is, except that the backup's constraints and strategy go with it.
 fn apply(change: v1::ProtectLightpathRequest, request: &mut v1::Lightpath) {
     request.protection = change.protection;
     if change.disjointness() != v1::Disjointness::Unspecified {
         request.disjointness = change.disjointness;
+    }
+    if change.protection() == Protection::None {
+        request.set_backup_strategy(v1::Strategy::Unspecified);
     }
     if change.backup_constraints.is_some() || change.protection() == Protection::None {
         request.backup_constraints = change.backup_constraints.map(Box::new);

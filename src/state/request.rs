@@ -74,11 +74,21 @@ pub fn check_settings(request: &v1::Lightpath) -> Result<()> {
 /// Checks a new request and fills in its defaults.
 pub fn demand(network: &Network, request: &mut v1::Lightpath) -> Result<Demand> {
     fill_defaults(request);
-    if request.protection() == Protection::None && request.backup_constraints.is_some() {
+    if request.protection() == Protection::None
+        && let Some(field) = field_of_backup(request)
+    {
         let cause = "there is no backup without protection";
-        return Err(Error::invalid("backup_constraints", cause));
+        return Err(Error::invalid(field, cause));
     }
     read(network, request, UnknownNames::Refuse)
+}
+
+/// A field that is set, and has a meaning only with a backup.
+fn field_of_backup(request: &v1::Lightpath) -> Option<&'static str> {
+    if request.backup_constraints.is_some() {
+        return Some("backup_constraints");
+    }
+    (request.backup_strategy() != Strategy::Unspecified).then_some("backup_strategy")
 }
 
 /// The demand of a lightpath that was admitted earlier. What it excludes may since have left the network.
@@ -142,14 +152,17 @@ fn read(
         modulations.single(),
     )?;
 
-    let ranking = ranking(request.strategy());
+    let backup_strategy = match request.backup_strategy() {
+        Strategy::Unspecified => request.strategy(),
+        own => own,
+    };
     Ok(Demand {
         size,
         reverse,
         protection: protection(request.protection()),
         node_disjoint: request.disjointness() == Disjointness::Node,
-        ranking,
-        backup_ranking: ranking,
+        ranking: ranking(request.strategy()),
+        backup_ranking: ranking(backup_strategy),
         routes_compete: request.route_choice() == RouteChoice::Best,
         threshold,
         modulations,
@@ -237,6 +250,7 @@ fn ranking(strategy: Strategy) -> Ranking {
     match strategy {
         Strategy::LeastCost | Strategy::Unspecified => Ranking::LeastCost,
         Strategy::FirstFit => Ranking::FirstFit,
+        Strategy::LitFirst => Ranking::LitFirst,
         Strategy::LowestSlot => Ranking::LowestSlot,
         Strategy::Unaware => Ranking::Unaware,
         Strategy::LeastBlocking => Ranking::LeastBlocking,

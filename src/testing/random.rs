@@ -174,6 +174,7 @@ impl Dice {
             "least_cost",
             "least_cost",
             "first_fit",
+            "lit_first",
             "lowest_slot",
             "unaware",
         ];
@@ -185,6 +186,9 @@ impl Dice {
             "disjointness": self.pick(&["link", "link", "node"]),
         });
         let mut options = merged(size, choices);
+        if options["protection"] != "none" && self.chance(0.3) {
+            options["backup_strategy"] = self.pick(&strategies).into();
+        }
 
         let extras = [
             (0.2, json!({"threshold_db": -28 - self.below(10) as i32})),

@@ -138,6 +138,12 @@ impl Demand {
         self.protection != Protection::None
     }
 
+    /// False if some path must take the lowest free cores.
+    pub fn chooses_cores(&self) -> bool {
+        let backup_chooses = !self.is_protected() || self.backup_ranking != Ranking::Unaware;
+        self.ranking != Ranking::Unaware && backup_chooses
+    }
+
     /// Whether all backup routes are compared. Sharing is only found that way, so `LeastCost` always does.
     pub fn backup_routes_compete(&self) -> bool {
         self.routes_compete || self.backup_ranking == Ranking::LeastCost

@@ -7,6 +7,8 @@ pub enum Ranking {
     LeastCost,
     /// New fibres, route, modulation, start, first slot, cost.
     FirstFit,
+    /// New fibres, new cores, route, modulation, start, first slot, cost.
+    LitFirst,
     /// Last slot, cost.
     LowestSlot,
     /// Route, modulation, start, first slot, trying only the lowest free spatial channel of each hop. It

@@ -11,7 +11,7 @@ use std::{slice, sync::Arc};
 
 use super::placer::{PathToPlace, Placed, Placer, RETRY_WORK, RoutesAtStarts};
 use crate::{
-    engine::{Blocker, Channel, Conflict, Hop, Interval, Ranking, Route, StartRange, search::Ban},
+    engine::{Blocker, Channel, Conflict, Hop, Interval, Route, StartRange, search::Ban},
     network::Network,
 };
 
@@ -37,10 +37,7 @@ impl Placer<'_> {
         routes: &[Arc<Route>],
         start_range: StartRange,
     ) -> Option<Placed> {
-        if !self.may_be_tangled
-            || self.apart.is_some()
-            || self.job.demand.ranking == Ranking::Unaware
-        {
+        if !self.may_be_tangled || self.apart.is_some() || !self.job.demand.chooses_cores() {
             return None;
         }
 

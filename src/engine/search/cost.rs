@@ -91,8 +91,8 @@ impl Position {
 /// is what lets bounds prune.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
-    /// Counted only under `FirstFit`, and otherwise 0.
-    new_fibers: u64,
+    /// What a first fit avoids opening: new fibres, and under `LitFirst` new cores. Otherwise 0.
+    opened: u64,
     /// What else the [`Ranking`] puts ahead of the cost: a position, a last slot or a price.
     lead: u64,
     pub cost: Cost,
@@ -122,7 +122,11 @@ impl Ranking {
     #[inline(always)]
     pub(super) fn weights(self) -> Weights {
         match self {
-            Self::LeastCost | Self::FirstFit | Self::LowestSlot | Self::Unaware => STANDARD_WEIGHTS,
+            Self::LeastCost
+            | Self::FirstFit
+            | Self::LitFirst
+            | Self::LowestSlot
+            | Self::Unaware => STANDARD_WEIGHTS,
             Self::LeastBlocking => BLOCKING_WEIGHTS,
             Self::Weighted(weights) => weights,
         }
@@ -137,18 +141,19 @@ impl Ranking {
     #[inline(always)]
     pub(super) fn key(self, position: Position, width: usize, cost: Cost) -> Key {
         let end_slot = (position.slot() + width) as u64;
-        let new_fibers = match self {
+        let opened = match self {
             Self::FirstFit => cost.price >> FIBER_SHIFT,
+            Self::LitFirst => cost.price,
             _ => 0,
         };
         let lead = match self {
             Self::LeastCost => 0,
-            Self::FirstFit | Self::Unaware => position.0,
+            Self::FirstFit | Self::LitFirst | Self::Unaware => position.0,
             Self::LowestSlot => end_slot,
             Self::LeastBlocking | Self::Weighted(_) => cost.price + self.weights().slot * end_slot,
         };
         Key {
-            new_fibers,
+            opened,
             lead,
             cost,
             position,
@@ -160,12 +165,12 @@ impl Ranking {
         let position = keys[0].position.moved(route_index, start_index);
         let leads = keys.iter().map(|key| key.lead);
         let lead = match self {
-            Self::FirstFit | Self::Unaware => position.0,
+            Self::FirstFit | Self::LitFirst | Self::Unaware => position.0,
             Self::LowestSlot => leads.max().unwrap_or(0),
             Self::LeastCost | Self::LeastBlocking | Self::Weighted(_) => leads.sum(),
         };
         Key {
-            new_fibers: keys.iter().map(|key| key.new_fibers).sum(),
+            opened: keys.iter().map(|key| key.opened).sum(),
             lead,
             cost: keys.iter().fold(Cost::default(), |sum, key| sum + key.cost),
             position,

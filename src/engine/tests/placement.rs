@@ -9,7 +9,7 @@ use super::{
     trial::{Trial, try_placing},
 };
 use crate::{
-    engine::{Channel, Placement, Ranking, Reverse, StartRange, Time},
+    engine::{Channel, Placement, Reverse, StartRange, Time},
     proto::{timestamp, v1},
     state::{request, schedule},
     testing::{Lab, NOW, merged, parse, random::Dice},
@@ -65,7 +65,7 @@ fn compare_and_provision(lab: &mut Lab, ends: &str, options: Value, depth: Depth
         .map(as_the_ledger_holds_it)
         .collect();
     let is_placed = placed.is_some();
-    let chooses_cores = demand.ranking != Ranking::Unaware;
+    let chooses_cores = demand.chooses_cores();
     if expected.is_empty() && chooses_cores && (is_placed || depth >= Depth::AnyCores) {
         let mut starts = start_range.first_start..=start_range.last_start;
         let fits = starts.any(|start| oracle.fits_on_any_cores(&held, start_range.interval(start)));

@@ -95,6 +95,8 @@ pub fn steered(problem: &Problem, working: Weights, backup: Weights) -> Vec<Dema
         let mut demand = item.demand.clone();
         if item.any_strategy {
             demand.ranking = Ranking::Weighted(working);
+        }
+        if item.any_backup_strategy {
             demand.backup_ranking = Ranking::Weighted(backup);
         }
         demand.routes_compete |= item.any_route_choice;

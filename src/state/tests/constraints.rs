@@ -193,6 +193,7 @@ fn bad_requests_name_the_field() {
         (json!({"modulation": "64QAM"}), "modulation"),
         (json!({"disjoint_from": ["ghost"]}), "disjoint_from"),
         (json!({"backup_constraints": {}}), "backup_constraints"),
+        (json!({"backup_strategy": "first_fit"}), "backup_strategy"),
         (json!({"start": "2031-01-01T00:00:00Z"}), "start"),
     ];
     for (options, field) in bad_options {

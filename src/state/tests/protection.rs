@@ -264,3 +264,26 @@ fn a_working_path_that_moves_keeps_off_the_risks_of_its_backups_sharers() {
     assert_eq!(forward(&moved.working).hops[0].link, "w3");
     assert_eq!(moved.backup, before.backup);
 }
+
+#[test]
+fn a_backup_strategy_chooses_only_the_backup_and_goes_with_it() {
+    let seven_cores = json!({"fiber_types": [{"layout": "hex7"}]});
+    let mut lab = Lab::new("A-B:100 A-C:100 C-B:100", seven_cores);
+    for ends in ["AB", "AC", "CB"] {
+        lab.add(ends, ends, json!({"slots": 2}));
+    }
+
+    let request = json!({
+        "slots": 2,
+        "protection": "dedicated",
+        "strategy": "first_fit",
+        "backup_strategy": "lit_first",
+    });
+    let placed = lab.add("p", "AB", request);
+    assert_eq!(forward(&placed.working).first_slot, 0);
+    assert_eq!(forward(&placed.backup).first_slot, 2);
+    assert!(forward(&placed.backup).hops.iter().all(|hop| hop.core == 0));
+
+    let bare = lab.protect("p", json!({"protection": "none"})).unwrap();
+    assert_eq!(bare.backup_strategy, 0);
+}
