@@ -30,9 +30,19 @@ fn low_mask(count: usize) -> u64 {
     u64::MAX >> (WORD_BITS - count)
 }
 
-/// Calls `apply` with each word that `range` touches, and the range's bits in it.
+/// Calls `apply` with each word that `range` touches, and the range's bits in it; perhaps also with no bits.
 #[inline(always)]
 fn each_word(words: &mut [u64], range: Range<usize>, apply: impl Fn(&mut u64, u64)) {
+    // Whether a narrow range touches one word or two cannot be foreseen, so that takes no branch.
+    if (1..=WORD_BITS).contains(&range.len()) {
+        let offset = range.start % WORD_BITS;
+        let mask = low_mask(range.len());
+        apply(&mut words[range.start / WORD_BITS], mask << offset);
+        let spilt = (mask >> 1) >> (WORD_BITS - 1 - offset);
+        apply(&mut words[(range.end - 1) / WORD_BITS], spilt);
+        return;
+    }
+
     let mut slot = range.start;
     while slot < range.end {
         let offset = slot % WORD_BITS;
@@ -163,6 +173,32 @@ pub fn window_starts<const W: usize>(free: [u64; W], width: usize) -> [u64; W] {
         covered += step;
     }
     starts
+}
+
+/// Turns each set into its [`window_starts`]. The sets are taken as one long one, which compiles to vector
+/// instructions, and the windows that run from one into the next are then dropped.
+#[inline(always)]
+pub fn keep_window_starts<const W: usize>(sets: &mut [[u64; W]], width: usize) {
+    let words = sets.as_flattened_mut();
+    let Some(last) = words.len().checked_sub(1) else {
+        return;
+    };
+    let mut covered = 1;
+    while covered < width {
+        let step = covered.min(width - covered).min(WORD_BITS - 1);
+        for word in 0..last {
+            words[word] &= (words[word] >> step) | (words[word + 1] << (WORD_BITS - step));
+        }
+        words[last] &= words[last] >> step;
+        covered += step;
+    }
+
+    let mut within_set = [u64::MAX; W];
+    let slots = W * WORD_BITS;
+    clear(&mut within_set, (slots + 1).saturating_sub(width)..slots);
+    for set in sets {
+        *set = and(*set, within_set);
+    }
 }
 
 #[inline(always)]

@@ -20,6 +20,8 @@ pub struct Link {
     pub open: Vec<u64>,
     /// The cores of one fibre. A link's fibres are all alike.
     pub cores: Vec<Core>,
+    /// The most that any core leaks into another.
+    pub strongest_leak: Crosstalk,
     /// A copy of `Network::counter_propagating`, on which the numbering of spatial channels depends.
     pub(super) counter_propagating: bool,
 }
@@ -86,17 +88,6 @@ impl Link {
     #[inline]
     pub fn core(&self, spatial_channel: SpatialChannel) -> &Core {
         &self.cores[self.core_of(spatial_channel)]
-    }
-
-    /// The most that any core leaks into another.
-    #[inline]
-    pub fn strongest_leak(&self) -> Crosstalk {
-        self.cores
-            .iter()
-            .filter_map(|core| core.neighbors.first())
-            .map(|&(_, leak)| leak)
-            .max()
-            .unwrap_or_default()
     }
 
     /// The spatial channels that leak into `spatial_channel`, and how much; the strongest first.

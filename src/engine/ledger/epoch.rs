@@ -4,7 +4,7 @@ use std::{ops::Range, sync::Arc};
 
 use super::reuse::ReusedCells;
 use crate::{
-    engine::{ALWAYS, Channel, Hop, Time, bits},
+    engine::{ALWAYS, Channel, Hop, Risks, Time, bits},
     network::SpatialChannel,
 };
 
@@ -15,8 +15,11 @@ pub struct Hold {
     /// The channel's slots and signature are copied here, so that scanning holds follows no pointer.
     first_slot: u16,
     end_slot: u16,
+    /// The highest end of this hold and those before it, by which a slot's holds are found in a list.
+    reach: u16,
     /// The signature of the risks that it shares under; 0 if it is no shared backup.
     pub signature: u64,
+    pub has_exact_signature: bool,
     /// More lit neighbours could take it over its threshold.
     pub fragile: bool,
     pub restores: bool,
@@ -25,13 +28,13 @@ pub struct Hold {
 
 impl Hold {
     fn new(channel: &Arc<Channel>, fragile: bool) -> Self {
+        let risks = channel.shared_under.as_deref();
         Self {
             first_slot: channel.slots.start as u16,
             end_slot: channel.slots.end as u16,
-            signature: channel
-                .shared_under
-                .as_ref()
-                .map_or(0, |risks| risks.signature()),
+            reach: 0,
+            signature: risks.map_or(0, Risks::signature),
+            has_exact_signature: risks.is_some_and(Risks::has_exact_signature),
             fragile,
             restores: channel.restores,
             channel: channel.clone(),
@@ -124,7 +127,9 @@ impl Epoch {
         spatial_channel: SpatialChannel,
         slots: Range<usize>,
     ) -> impl Iterator<Item = &Hold> {
-        self.holds(spatial_channel)
+        let holds = self.holds(spatial_channel);
+        let passed = holds.partition_point(|hold| usize::from(hold.reach) <= slots.start);
+        holds[passed..]
             .iter()
             .take_while(move |hold| hold.slots().start < slots.end)
             .filter(move |hold| hold.slots().end > slots.start)
@@ -168,6 +173,7 @@ impl Epoch {
             let holds = &mut self.holds[spatial_channel];
             let place = holds.partition_point(|other| other.comes_before(&hold));
             holds.insert(place, hold);
+            update_reaches(holds, place);
             self.fragile_holds += u32::from(fragile);
             self.restoring_holds += u32::from(channel.restores);
         }
@@ -181,8 +187,13 @@ impl Epoch {
 
         let holds = &mut self.holds[spatial_channel];
         let is_removed = |hold: &Hold| Arc::ptr_eq(&hold.channel, channel);
-        if let Some(place) = holds.iter().position(is_removed) {
-            let hold = holds.remove(place);
+        let earlier = holds.partition_point(|hold| hold.slots().start < channel.slots.start);
+        let mut at_same_slot = holds[earlier..]
+            .iter()
+            .take_while(|hold| hold.slots().start == channel.slots.start);
+        if let Some(offset) = at_same_slot.position(is_removed) {
+            let hold = holds.remove(earlier + offset);
+            update_reaches(holds, earlier + offset);
             self.fragile_holds -= u32::from(hold.fragile);
             self.restoring_holds -= u32::from(hold.restores);
         }
@@ -195,5 +206,17 @@ impl Epoch {
                 }
             }
         }
+    }
+}
+
+/// After a hold has come or gone at `place`.
+fn update_reaches(holds: &mut [Hold], place: usize) {
+    let mut reach = holds[..place].last().map_or(0, |before| before.reach);
+    for hold in &mut holds[place..] {
+        reach = reach.max(hold.end_slot);
+        if hold.reach == reach {
+            break;
+        }
+        hold.reach = reach;
     }
 }

@@ -58,6 +58,12 @@ impl Risks {
         self.signature
     }
 
+    /// Whether it has only the first 64 links. Two such sets have a member in common if their signatures do.
+    pub fn has_exact_signature(&self) -> bool {
+        // Links sort first.
+        matches!(self.sorted.last(), Some(Risk::Link(link)) if link.index() < u64::BITS as usize)
+    }
+
     pub fn contains(&self, risk: Risk) -> bool {
         self.signature & risk.bit() != 0 && self.sorted.binary_search(&risk).is_ok()
     }

@@ -81,7 +81,7 @@ impl BlockingPrice {
         is_opposed: impl Fn(usize) -> bool,
         beside: &mut Vec<u64>,
     ) -> Self {
-        let strongest = link.strongest_leak();
+        let strongest = link.strongest_leak;
         let quiet_cells = push_held_and_quiet(link, strongest, free, is_opposed, beside);
 
         // Where neighbours leak much, a free cell beside a held one is of less use.

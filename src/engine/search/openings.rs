@@ -75,7 +75,7 @@ impl LinkWindows {
             .during(Interval::instant(self.now))[0];
         let by_spatial_channel = self.by_spatial_channel.chunks(self.in_any_core.len());
 
-        let strongest = link.strongest_leak();
+        let strongest = link.strongest_leak;
         let mut least = u128::MAX;
         for (spatial_channel, windows) in (0..).zip(by_spatial_channel) {
             if least == 0 || !bits::test(windows, first_slot) {

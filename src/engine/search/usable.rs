@@ -31,21 +31,17 @@ pub fn push_free_slots<const W: usize>(
     let epochs = ledger.timeline(directed_link).during(interval);
 
     let before = sets.len();
-    let spatial_channels = epochs[0].all_lit::<W>().len();
-    sets.resize(before + spatial_channels * W, 0);
+    let open: [u64; W] = array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
+    sets.resize(before + epochs[0].all_lit::<W>().len() * W, 0);
     let (free, _) = sets[before..].as_chunks_mut::<W>();
-    free.fill(array::from_fn(|word| {
-        link.open.get(word).copied().unwrap_or(0)
-    }));
+    free.fill(open);
 
     for epoch in epochs {
-        for (index, (free, &lit)) in free.iter_mut().zip(epoch.all_lit::<W>()).enumerate() {
+        let by_spatial_channel = free.iter_mut().zip(epoch.all_lit::<W>());
+        for (spatial_channel, (free, &lit)) in (0..).zip(by_spatial_channel) {
             let taken = match request.shared_under {
                 None => lit,
-                Some(risks) => {
-                    let holds = epoch.holds(index as SpatialChannel);
-                    unshareable(surroundings, risks, holds, lit)
-                }
+                Some(risks) => unshareable(surroundings, risks, epoch.holds(spatial_channel), lit),
             };
             *free = bits::without(*free, taken);
         }
@@ -104,29 +100,28 @@ fn unshareable<const W: usize>(
     let Surroundings {
         ledger, request, ..
     } = *surroundings;
-    let mut exclusive = lit;
-    // Kept apart, since a cell has many holders and one of them is enough to refuse it.
-    let mut refused = [0; W];
-    for hold in holds
-        .iter()
-        .filter(|hold| hold.is_shared_backup() || hold.restores)
-    {
-        let is_avoided =
-            || request.avoid_active_backups && ledger.active_backups.contains(&hold.channel.owner);
-        if hold.restores || has_common_risk(hold, risks) || is_avoided() {
-            bits::set(&mut refused, hold.slots());
-        } else {
-            bits::clear(&mut exclusive, hold.slots());
+    let has_exact_signature = risks.has_exact_signature();
+
+    // The slots of the holds that may be shared, and of those that may not. A cell has many holders, and
+    // one of them is enough to refuse it. An index picks the set, since a branch could not be foreseen.
+    let mut by_refusal = [[0; W]; 2];
+    for hold in holds {
+        let mut refuses = hold.signature & risks.signature() != 0;
+        if hold.is_shared_backup() & !(has_exact_signature & hold.has_exact_signature) && refuses {
+            refuses = has_common_risk(hold, risks);
         }
+        refuses |= !hold.is_shared_backup() | hold.restores;
+        if request.avoid_active_backups {
+            refuses |= ledger.active_backups.contains(&hold.channel.owner);
+        }
+        bits::set(&mut by_refusal[usize::from(refuses)], hold.slots());
     }
-    bits::or(exclusive, refused)
+
+    let [shareable, refused] = by_refusal;
+    bits::or(bits::without(lit, shareable), refused)
 }
 
-#[inline(always)]
 fn has_common_risk(hold: &Hold, risks: &Risks) -> bool {
-    if hold.signature & risks.signature() == 0 {
-        return false;
-    }
     let theirs = hold.channel.shared_under.as_ref();
     theirs.is_some_and(|theirs| theirs.common(risks).is_some())
 }

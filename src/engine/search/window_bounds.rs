@@ -122,7 +122,7 @@ impl WindowBounds {
         }
 
         for layer in &graph.layers {
-            let strongest = layer.link.strongest_leak();
+            let strongest = layer.link.strongest_leak;
             self.count_lit_slots(layer.steady.unwrap_or_default(), width);
             self.find_cheapest_edges(graph, layer, width, strongest);
             self.add_cheapest_edges(strongest);

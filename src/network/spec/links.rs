@@ -96,6 +96,10 @@ impl Builder<'_> {
             srlgs.push(self.srlgs.intern("srlgs", name)?);
         }
 
+        let cores = self.cores(coupling, given.length_km * METRES_PER_KM);
+        let neighbors = cores.iter().flat_map(|core| &core.neighbors);
+        let strongest_leak = neighbors.map(|&(_, leak)| leak).max().unwrap_or_default();
+
         Ok(Link {
             a,
             b,
@@ -105,7 +109,8 @@ impl Builder<'_> {
             // Known only once every link is there.
             rank: 0,
             open: band.open,
-            cores: self.cores(coupling, given.length_km * METRES_PER_KM),
+            cores,
+            strongest_leak,
             counter_propagating: self.counter_propagating,
         })
     }
