@@ -103,6 +103,15 @@ pub fn any(words: &[u64]) -> bool {
     words.iter().fold(0, |all, word| all | word) != 0
 }
 
+/// Whether any slot of `range` is set.
+#[inline(always)]
+pub fn any_in(words: &[u64], range: Range<usize>) -> bool {
+    if range.len() <= WORD_BITS {
+        return extract(words, range.start, range.len()) != 0;
+    }
+    chunks(range).any(|(first, count)| extract(words, first, count) != 0)
+}
+
 /// The places of the set bits of one word, rising.
 #[inline(always)]
 pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
@@ -141,6 +150,13 @@ fn run_ends(word: u64) -> u64 {
     word & !(word >> 1)
 }
 
+/// The runs of set bits, rising.
+#[inline(always)]
+pub fn runs(word: u64) -> impl Iterator<Item = Range<usize>> {
+    let ends = ones(run_starts(word)).zip(ones(run_ends(word)));
+    ends.map(|(first, last)| first..last + 1)
+}
+
 /// Adds `amount` to each set slot of `range`, in a difference array: a slot's value is the wrapping sum
 /// of the entries up to its own. The array starts at the range, and is one entry longer.
 #[inline(always)]
@@ -148,9 +164,9 @@ pub fn add_runs(words: &[u64], range: Range<usize>, amount: u64, differences: &m
     for (first, count) in chunks(range.clone()) {
         let word = extract(words, first, count);
         let differences = &mut differences[first - range.start..];
-        for (start, end) in ones(run_starts(word)).zip(ones(run_ends(word))) {
+        for Range { start, end } in runs(word) {
             differences[start] = differences[start].wrapping_add(amount);
-            differences[end + 1] = differences[end + 1].wrapping_sub(amount);
+            differences[end] = differences[end].wrapping_sub(amount);
         }
     }
 }

@@ -10,7 +10,7 @@
 //!
 //! The search narrows down in four steps, each in a file of its own:
 //!
-//! 1. This file goes through the routes, starts and formats, and builds the `graph` of each.
+//! 1. This file goes through the routes, starts and formats, and builds the `graph` of each from `layers`.
 //! 2. `scan` goes through a graph's windows. `window_bounds` and `price_bounds` bound many of them at once.
 //! 3. `window` tries one window's cheapest edges, and draws up its crosstalk `budgets`.
 //! 4. Only if the cheapest edges overspend a budget, `branch_and_bound` tries the other assignments.
@@ -30,12 +30,15 @@
 mod blocking_price;
 mod branch_and_bound;
 mod budgets;
+mod cheapest_edges;
 mod cost;
 mod edges;
 #[cfg(any(test, feature = "bench"))]
 pub mod exhaustive;
 mod graph;
 mod harmful;
+mod layers;
+mod lit_counts;
 mod lit_seconds;
 mod openings;
 mod price_bounds;
@@ -45,6 +48,7 @@ mod surroundings;
 mod usable;
 mod window;
 mod window_bounds;
+mod window_queue;
 mod work;
 
 pub use cost::{Key, Position};
@@ -55,7 +59,7 @@ use smallvec::SmallVec;
 pub use work::{Patience, Work};
 
 use self::{
-    cost::Cost, graph::Graph, price_bounds::LinkPrices, scan::Scan, surroundings::Surroundings,
+    cost::Cost, graph::Graph, layers::Layers, scan::Scan, surroundings::Surroundings,
     window::Solver,
 };
 use super::{FeasibleFormat, Ledger, Ranking, bits};
@@ -68,7 +72,6 @@ use crate::{
 #[derive(Default)]
 pub struct Search {
     pub work: Work,
-    link_prices: LinkPrices,
     graph: graph::Buffers,
     scan: scan::Buffers,
     window: window::Buffers,
@@ -106,13 +109,14 @@ fn best_of_width<const W: usize>(
     let mut best: Option<Candidate> = None;
     let mut formats = Formats::new(request, barred);
 
-    search.link_prices.clear();
+    search.graph.layers.clear();
+    search.window.forget_neighbors();
 
     for route in routes {
         let formats = formats.reaching(network, request, route.thresholds);
         if !formats
             .iter()
-            .any(|format| could_win(ledger, &search.link_prices, request, route, format, &best))
+            .any(|format| could_win(ledger, &search.graph.layers, request, route, format, &best))
         {
             continue;
         }
@@ -124,13 +128,9 @@ fn best_of_width<const W: usize>(
             break;
         }
 
-        search.window.forget_neighbors();
         let mut graph = Graph::<W>::new(surroundings, &mut search.graph);
-        if request.pays_blocking_price() && routes.len() > 1 {
-            search.link_prices.note(&graph);
-        }
         for format in formats {
-            if !could_win(ledger, &search.link_prices, request, route, format, &best) {
+            if !could_win(ledger, graph.built_layers(), request, route, format, &best) {
                 continue;
             }
             let solver = Solver {
@@ -195,7 +195,7 @@ impl<'r> Formats<'r> {
 #[inline(always)]
 fn could_win(
     ledger: &Ledger,
-    link_prices: &LinkPrices,
+    layers: &Layers,
     request: &ChannelRequest,
     route: &RouteAtStart,
     format: &FeasibleFormat,
@@ -211,7 +211,7 @@ fn could_win(
     let opening = Cost::of_price(empty_links as u64 * (weights.fiber + weights.core));
     let mut floor = opening + request.cells_floor(route.interval, format.width * links.len());
     if request.pays_blocking_price() {
-        floor.price += link_prices.floor(links, route.interval, format.width);
+        floor.price += layers.least_price(links, route.interval, format.width);
     }
     request
         .ranking

@@ -95,7 +95,7 @@ impl Link {
     pub fn neighbors(
         &self,
         spatial_channel: SpatialChannel,
-    ) -> impl Iterator<Item = (SpatialChannel, Crosstalk)> {
+    ) -> impl Iterator<Item = (SpatialChannel, Crosstalk)> + Clone {
         let core = self.core_of(spatial_channel);
         let first_of_fiber = spatial_channel - core as SpatialChannel;
         self.cores[core]

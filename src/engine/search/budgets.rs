@@ -9,14 +9,14 @@
 
 mod table;
 
-use std::{cmp::Ordering, ops::Range, sync::Arc};
+use std::{ops::Range, sync::Arc};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use table::Table;
 
 use super::{
-    edges::{Edges, NumberedEdge},
+    edges::{Cells, Edges, NumberedEdge},
     request::Checks,
     surroundings::Surroundings,
 };
@@ -28,18 +28,14 @@ use crate::{
     network::{Crosstalk, SpatialChannel},
 };
 
-#[derive(Clone, Copy)]
-pub struct Cell {
-    pub hop: usize,
-    pub spatial_channel: SpatialChannel,
-    pub slot: usize,
-}
+/// What neighbours suffer is forgotten when it is known for this many slots.
+const MAX_CACHED_SLOTS: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Budgets {
     pub table: Table,
     /// Cells whose lighting alone would harm a neighbour.
-    harmful_cells: Vec<Cell>,
+    harmful_cells: Vec<Cells>,
     aggressors: Vec<Aggressor>,
     suffered: SufferedCache,
     /// The neighbours that the last drawing up has looked at.
@@ -69,6 +65,8 @@ struct Exposure<'a> {
     victim: &'a Arc<Channel>,
     /// The victim's, copied here so that sorting follows few pointers.
     owner: u64,
+    /// The victim's, on the edge's hop.
+    spatial_channel: SpatialChannel,
     edge: NumberedEdge,
     leak: Crosstalk,
 }
@@ -109,11 +107,11 @@ impl Budgets {
         )
     }
 
-    pub fn harmful_cells(&self) -> &[Cell] {
+    pub fn harmful_cells(&self) -> &[Cells] {
         &self.harmful_cells
     }
 
-    /// Drops what is remembered of neighbours. It holds for one route and start.
+    /// Drops what is remembered of neighbours. It holds for one ledger.
     #[inline(always)]
     pub fn forget_neighbors(&mut self) {
         self.suffered.clear();
@@ -125,6 +123,11 @@ impl Budgets {
         for (first_slot, count) in bits::chunks(moment.slots.clone()) {
             self.find_aggressors(moment, first_slot, count);
             self.effort += self.aggressors.len() as u64;
+
+            let leaks = self.aggressors.iter().map(|aggressor| aggressor.leak);
+            if !worst_case && leaks.fold(Crosstalk::ZERO, Crosstalk::saturating_add) <= threshold {
+                continue;
+            }
 
             // Going up the slots, crosstalk rises only where an aggressor's run begins. Under the
             // worst-case model all slots suffer alike, and the first stands for them.
@@ -199,6 +202,10 @@ impl Budgets {
             return true;
         }
 
+        for on_hop in exposures.chunk_by(|one, other| one.edge.hop == other.edge.hop) {
+            push_harmful_cells(moment, &on_hop[0], by_slot, &mut self.harmful_cells);
+        }
+
         // An edge adds the same to every slot, so the worst one decides. But it adds nothing
         // where its cell is lit already, and then each slot is a budget of its own.
         let at_stake = if moment.surroundings.request.may_share() {
@@ -210,21 +217,8 @@ impl Budgets {
             let headroom = victim.threshold.saturating_sub(suffered(slot));
             let spending = self.table.blank_row();
             for &Exposure { edge, leak, .. } in exposures {
-                let NumberedEdge {
-                    index,
-                    hop,
-                    spatial_channel,
-                } = edge;
-                if bits::test(moment.epochs[hop].lit(spatial_channel), slot) {
-                    continue;
-                }
-                spending[index] = leak;
-                if leak > headroom {
-                    self.harmful_cells.push(Cell {
-                        hop,
-                        spatial_channel,
-                        slot,
-                    });
+                if !bits::test(moment.epochs[edge.hop].lit(edge.spatial_channel), slot) {
+                    spending[edge.index] = leak;
                 }
             }
             if !self.table.add_row(moment.edges, headroom) {
@@ -233,6 +227,51 @@ impl Budgets {
         }
         true
     }
+}
+
+/// Appends the cells on an exposure's hop that would harm its victim by themselves, in any window.
+/// `suffered` has what the victim suffers on each of its slots.
+fn push_harmful_cells(
+    moment: &Moment,
+    exposure: &Exposure,
+    suffered: &[Crosstalk],
+    cells: &mut Vec<Cells>,
+) {
+    let victim = exposure.victim;
+    let hop = exposure.edge.hop;
+    let neighbors = moment.surroundings.links[hop].neighbors(exposure.spatial_channel);
+
+    for (first_slot, count) in bits::chunks(victim.slots.clone()) {
+        let suffered = &suffered[first_slot - victim.slots.start..][..count];
+        let mut last_leak = Crosstalk::ZERO;
+        let mut too_much = 0;
+        for (spatial_channel, leak) in neighbors.clone() {
+            if leak != last_leak {
+                last_leak = leak;
+                too_much = slots_over(suffered, leak, victim.threshold);
+            }
+            // Neighbours come strongest first.
+            if too_much == 0 {
+                break;
+            }
+
+            let lit = bits::extract(moment.epochs[hop].lit(spatial_channel), first_slot, count);
+            cells.extend(bits::runs(too_much & !lit).map(|run| Cells {
+                hop,
+                spatial_channel,
+                slots: first_slot + run.start..first_slot + run.end,
+            }));
+        }
+    }
+}
+
+/// A bit for each of at most 64 slots that one more leak would take over the threshold.
+fn slots_over(suffered: &[Crosstalk], leak: Crosstalk, threshold: Crosstalk) -> u64 {
+    let is_over = |already: Crosstalk| already.saturating_add(leak) > threshold;
+    let downwards = suffered.iter().rev();
+    downwards.fold(0, |slots, &already| {
+        (slots << 1) | u64::from(is_over(already))
+    })
 }
 
 /// The most that any assignment could suffer, with every other core lit.
@@ -255,12 +294,16 @@ fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposur
         }
         let link = moment.surroundings.links[edge.hop];
         for (neighbor, leak) in link.neighbors(edge.spatial_channel) {
+            if !bits::any_in(epoch.lit(neighbor), moment.slots.clone()) {
+                continue;
+            }
             for hold in epoch.holds_in(neighbor, moment.slots.clone()) {
                 if hold.fragile {
                     let victim = &hold.channel;
                     exposures.push(Exposure {
                         victim,
                         owner: victim.owner,
+                        spatial_channel: neighbor,
                         edge,
                         leak,
                     });
@@ -273,7 +316,7 @@ fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposur
     let within_lightpath = |victim: &Channel| (victim.restores, victim.hops[0], victim.slots.start);
     exposures.sort_unstable_by(|one, other| {
         if Arc::ptr_eq(one.victim, other.victim) {
-            return Ordering::Equal;
+            return one.edge.index.cmp(&other.edge.index);
         }
         let by_owner = one.owner.cmp(&other.owner);
         by_owner.then_with(|| within_lightpath(one.victim).cmp(&within_lightpath(other.victim)))
@@ -283,8 +326,8 @@ fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposur
 /// What neighbours suffer already. One window after another meets the same neighbours.
 #[derive(Default)]
 struct SufferedCache {
-    /// By a channel's address and the start of a piece: where its slots begin in `by_slot`.
-    starts: FxHashMap<(usize, Time), usize>,
+    /// By a channel's address and a piece's start and end: where its slots begin in `by_slot`.
+    starts: FxHashMap<(usize, Time, Time), usize>,
     by_slot: Vec<Crosstalk>,
 }
 
@@ -299,7 +342,10 @@ impl SufferedCache {
 
     /// What a channel suffers on each of its slots, at the worst instant of `piece`.
     fn of(&mut self, ledger: &Ledger, channel: &Arc<Channel>, piece: Interval) -> &[Crosstalk] {
-        let key = (Arc::as_ptr(channel).addr(), piece.start);
+        let key = (Arc::as_ptr(channel).addr(), piece.start, piece.end);
+        if self.by_slot.len() > MAX_CACHED_SLOTS {
+            self.clear();
+        }
         let start = *self.starts.entry(key).or_insert_with(|| {
             let start = self.by_slot.len();
             ledger.suffered(channel, piece, &mut self.by_slot);

@@ -1,6 +1,6 @@
 //! Costs, and the order in which each strategy puts candidates.
 
-use std::ops::{Add, AddAssign};
+use std::ops::{Add, AddAssign, Sub};
 
 use crate::engine::{Ranking, Weights};
 
@@ -37,6 +37,20 @@ impl Add for Cost {
             price: self.price + other.price,
             lit: self.lit + other.lit,
             crosstalk: self.crosstalk + other.crosstalk,
+        }
+    }
+}
+
+/// Takes an edge out of a sum that has it.
+impl Sub for Cost {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self {
+            price: self.price - other.price,
+            lit: self.lit - other.lit,
+            crosstalk: self.crosstalk - other.crosstalk,
         }
     }
 }
@@ -94,7 +108,7 @@ pub struct Key {
     /// What a first fit avoids opening: new fibres, and under `LitFirst` new cores. Otherwise 0.
     opened: u64,
     /// What else the [`Ranking`] puts ahead of the cost: a position, a last slot or a price.
-    lead: u64,
+    pub(super) lead: u64,
     pub cost: Cost,
     pub position: Position,
 }

@@ -26,6 +26,13 @@ pub struct NumberedEdge {
     pub spatial_channel: SpatialChannel,
 }
 
+/// A run of slots in one spatial channel of one hop.
+pub struct Cells {
+    pub hop: usize,
+    pub spatial_channel: SpatialChannel,
+    pub slots: Range<usize>,
+}
+
 #[derive(Default)]
 pub struct Edges {
     /// Layer after layer, each layer cheapest first.
@@ -61,6 +68,35 @@ impl Edges {
 
     fn sort_from(&mut self, start: usize) {
         self.all[start..].sort_unstable();
+    }
+
+    /// Keeps an edge if `is_wanted` holds for the cost of the cheapest assignment that has it.
+    pub fn retain(&mut self, is_wanted: impl Fn(Cost) -> bool) {
+        let cheapest_edges = self.layers.iter().map(|layer| self.all[layer.start].cost);
+        let cheapest = cheapest_edges.fold(Cost::default(), |sum, cost| sum + cost);
+
+        let mut kept = 0;
+        for layer in &mut self.layers {
+            let of_others = cheapest - self.all[layer.start].cost;
+            let edges = self.all[layer.clone()].iter();
+            let wanted = edges
+                .take_while(|edge| is_wanted(of_others + edge.cost))
+                .count();
+            self.all
+                .copy_within(layer.start..layer.start + wanted, kept);
+            *layer = kept..kept + wanted;
+            kept += wanted;
+        }
+        self.all.truncate(kept);
+    }
+
+    /// No assignment suffers less, summed as in a cost.
+    pub fn least_crosstalk(&self) -> u128 {
+        let least = |layer: &Range<usize>| {
+            let edges = self.all[layer.clone()].iter();
+            edges.map(|edge| edge.cost.crosstalk).min()
+        };
+        self.layers.iter().filter_map(least).sum()
     }
 
     #[inline]

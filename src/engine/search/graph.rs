@@ -8,34 +8,32 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::{
-    blocking_price::BlockingPrice, cost::Cost, lit_seconds::LitSeconds, request::Checks,
-    surroundings::Surroundings, usable,
+    blocking_price::BlockingPrice,
+    cost::Cost,
+    edges::Cells,
+    layers::{Layers, sets},
+    lit_seconds::LitSeconds,
+    surroundings::Surroundings,
+    usable,
 };
 use crate::{
     engine::{FeasibleFormat, Ranking, Weights, bits, ledger::Epoch},
     network::{Link, SpatialChannel},
 };
 
-/// Each has an entry for every spatial channel of every layer. An entry of a set of slots is `W` words.
 #[derive(Default)]
 pub struct Buffers {
-    /// The slots that the channel could hold.
-    free: Vec<u64>,
-    /// Under `LeastBlocking`, two entries for each: what it is to the cores beside it.
-    beside: Vec<u64>,
-    /// The first slots of the usable windows, for the format that was last opened.
-    windows: Vec<u64>,
-    opening_prices: Vec<u64>,
+    pub layers: Layers,
     lit_seconds: LitSeconds,
 }
 
 pub struct Layer<'a, const W: usize> {
     pub link: &'a Link,
-    /// This layer's entries in the buffers.
+    /// Among the layers of the search.
+    pub place: usize,
     entries: Range<usize>,
     /// What is lit in each spatial channel, if the mean over the interval is that of one epoch.
     pub steady: Option<&'a [[u64; W]]>,
-    pub blocking_price: BlockingPrice,
 }
 
 impl<const W: usize> Layer<'_, W> {
@@ -57,12 +55,6 @@ pub struct OpenWindows<const W: usize> {
     pub floor: Cost,
 }
 
-/// The windows in which one layer has an edge.
-struct LayerWindows<const W: usize> {
-    first_slots: [u64; W],
-    least_opening_price: u64,
-}
-
 pub struct Graph<'a, const W: usize> {
     pub surroundings: Surroundings<'a>,
     pub layers: SmallVec<[Layer<'a, W>; 8]>,
@@ -70,7 +62,10 @@ pub struct Graph<'a, const W: usize> {
     pub weights: Weights,
     /// The weight of the whole interval, in sums over time: its seconds, or 1 if it has no end.
     pub time_weight: u64,
-    buffers: &'a mut Buffers,
+    /// The first slots of the windows in which every layer still has an edge.
+    pub still_open: [u64; W],
+    built: &'a mut Layers,
+    lit_seconds: &'a mut LitSeconds,
     /// Some layer is not steady, and `lit_seconds` has not been summed yet.
     needs_lit_seconds: bool,
 }
@@ -78,19 +73,18 @@ pub struct Graph<'a, const W: usize> {
 impl<'a, const W: usize> Graph<'a, W> {
     #[inline(always)]
     pub fn new(surroundings: Surroundings<'a>, buffers: &'a mut Buffers) -> Self {
-        buffers.free.clear();
-        buffers.beside.clear();
-        buffers.opening_prices.clear();
-
         let ranking = surroundings.request.ranking;
         let interval = surroundings.interval;
+        buffers.layers.begin_route(interval);
         let mut graph = Self {
             surroundings,
             layers: SmallVec::new(),
             ranking,
             weights: ranking.weights(),
             time_weight: interval.weight(interval),
-            buffers,
+            still_open: [0; W],
+            built: &mut buffers.layers,
+            lit_seconds: &mut buffers.lit_seconds,
             needs_lit_seconds: false,
         };
         for hop in 0..graph.surroundings.directed_links.len() {
@@ -101,46 +95,26 @@ impl<'a, const W: usize> Graph<'a, W> {
 
     #[inline(always)]
     fn push_layer(&mut self, hop: usize) {
-        let Buffers {
-            free,
-            beside,
-            opening_prices,
-            ..
-        } = &mut *self.buffers;
-        let ledger = self.surroundings.ledger;
-        let directed_link = self.surroundings.directed_links[hop];
-        let link = self.surroundings.links[hop];
-
-        let first_entry = opening_prices.len();
-        usable::push_free_slots::<W>(&self.surroundings, directed_link, free);
-        usable::push_opening_prices(ledger, directed_link, self.weights, opening_prices);
-
-        let mut blocking_price = BlockingPrice::default();
-        if self.ranking == Ranking::LeastBlocking {
-            let free = &sets::<W>(free)[first_entry..];
-            let network = ledger.network();
-            let against = &ledger.timeline(directed_link.opposite()).reservations;
-            let is_opposed = |index: usize| {
-                network.counter_propagating && against[index] > 0 && !bits::any(&free[index])
-            };
-            blocking_price = BlockingPrice::of(network, link, free, is_opposed, beside);
-
-            if network.counter_propagating {
-                let along = &ledger.timeline(directed_link).reservations;
-                for (index, price) in opening_prices[first_entry..].iter_mut().enumerate() {
-                    *price += u64::from(along[index] == 0) * blocking_price.direction;
-                }
-            }
-        }
-
+        let place = self.built.build::<W>(&self.surroundings, hop);
         let steady = self.surroundings.steady_epoch(hop).map(Epoch::all_lit);
         self.needs_lit_seconds |= steady.is_none();
         self.layers.push(Layer {
-            link,
-            entries: first_entry..opening_prices.len(),
+            link: self.surroundings.links[hop],
+            place,
+            entries: self.built.at(place).entries.clone(),
             steady,
-            blocking_price,
         });
+    }
+
+    /// Those of all the search's routes so far.
+    #[inline(always)]
+    pub fn built_layers(&self) -> &Layers {
+        self.built
+    }
+
+    #[inline(always)]
+    pub fn link_price(&self, layer: &Layer<W>) -> &BlockingPrice {
+        &self.built.at(layer.place).blocking_price
     }
 
     /// Makes the graph that of one format, and perhaps of one core number. None if it has no window.
@@ -151,21 +125,22 @@ impl<'a, const W: usize> Graph<'a, W> {
         core: Option<usize>,
     ) -> Option<OpenWindows<W>> {
         let request = self.surroundings.request;
-        self.buffers.windows.resize(self.buffers.free.len(), 0);
 
         let mut first_slots = [u64::MAX; W];
         let cells = format.width * self.layers.len();
         let mut floor = request.cells_floor(self.surroundings.interval, cells);
-        for hop in 0..self.layers.len() {
-            let layer = self.open_layer(hop, format, core);
-            first_slots = bits::and(first_slots, layer.first_slots);
+        for (hop, layer) in self.layers.iter().enumerate() {
+            self.built
+                .open::<W>(layer.place, &self.surroundings, hop, format, core);
+            let (in_layer, least_opening_price) = self.windows_of_layer(layer);
+            first_slots = bits::and(first_slots, in_layer);
             if !bits::any(&first_slots) {
                 return None;
             }
 
-            floor.price += layer.least_opening_price;
+            floor.price += least_opening_price;
             if request.pays_blocking_price() {
-                floor.price += self.layers[hop].blocking_price.at_width(format.width).least;
+                floor.price += self.link_price(layer).at_width(format.width).least;
             }
         }
 
@@ -175,49 +150,23 @@ impl<'a, const W: usize> Graph<'a, W> {
         if self.needs_lit_seconds {
             self.sum_lit_seconds();
         }
+        self.still_open = first_slots;
         Some(OpenWindows { first_slots, floor })
     }
 
+    /// The first slots of the windows in which a layer has an edge, and the least opening price of those edges.
     #[inline(always)]
-    fn open_layer(
-        &mut self,
-        hop: usize,
-        format: FeasibleFormat,
-        core: Option<usize>,
-    ) -> LayerWindows<W> {
-        let layer = &self.layers[hop];
-        let link = layer.link;
-        let free = sets::<W>(&self.buffers.free);
-        let (windows, _) = self.buffers.windows.as_chunks_mut::<W>();
-        // `Unaware` takes the lowest free core even if it is noisy, so it must see those too.
-        let drop_noisy =
-            self.surroundings.request.checks > Checks::Spectrum && self.ranking != Ranking::Unaware;
+    fn windows_of_layer(&self, layer: &Layer<W>) -> ([u64; W], u64) {
+        let windows = &sets::<W>(&self.built.windows)[layer.entries.clone()];
+        let opening_prices = &self.built.opening_prices[layer.entries.clone()];
 
-        let mut open = LayerWindows {
-            first_slots: [0; W],
-            least_opening_price: u64::MAX,
-        };
-        for spatial_channel in layer.spatial_channels() {
-            let entry = layer.entry(spatial_channel);
-            let mut slots = free[entry];
-            if core.is_some_and(|core| core != link.core_of(spatial_channel)) {
-                slots = [0; W];
-            } else if drop_noisy && link.core(spatial_channel).ceiling > format.threshold {
-                for epoch in self.surroundings.epochs[hop] {
-                    let lit = epoch.all_lit();
-                    let noisy = usable::too_noisy(link, spatial_channel, lit, format.threshold);
-                    slots = bits::without(slots, noisy);
-                }
-            }
-
-            windows[entry] = bits::window_starts(slots, format.width);
-            if bits::any(&windows[entry]) {
-                let opening_price = self.buffers.opening_prices[entry];
-                open.first_slots = bits::or(open.first_slots, windows[entry]);
-                open.least_opening_price = open.least_opening_price.min(opening_price);
-            }
+        let mut first_slots = [0; W];
+        let mut least_price = u64::MAX;
+        for (windows, &price) in windows.iter().zip(opening_prices) {
+            first_slots = bits::or(first_slots, *windows);
+            least_price = least_price.min(if bits::any(windows) { price } else { u64::MAX });
         }
-        open
+        (first_slots, least_price)
     }
 
     /// The first slots of the windows that are free on every hop in the other direction.
@@ -239,8 +188,8 @@ impl<'a, const W: usize> Graph<'a, W> {
         let Surroundings {
             ledger, interval, ..
         } = self.surroundings;
-        let lit_seconds = &mut self.buffers.lit_seconds;
-        lit_seconds.reset(self.buffers.opening_prices.len(), ledger.network().slots);
+        let lit_seconds = &mut *self.lit_seconds;
+        lit_seconds.reset(self.built.opening_prices.len(), ledger.network().slots);
         for (layer, epochs) in self.layers.iter().zip(&self.surroundings.epochs) {
             if layer.steady.is_none() {
                 lit_seconds.add_hop(layer.entries.clone(), epochs, interval);
@@ -253,13 +202,13 @@ impl<'a, const W: usize> Graph<'a, W> {
     /// The first slots of the windows in which a spatial channel is an edge.
     #[inline(always)]
     pub fn windows(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> &[u64; W] {
-        &sets(&self.buffers.windows)[layer.entry(spatial_channel)]
+        &sets(&self.built.windows)[layer.entry(spatial_channel)]
     }
 
     /// The slots that the channel could hold in a spatial channel.
     #[inline(always)]
     pub fn free(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> &[u64; W] {
-        &sets(&self.buffers.free)[layer.entry(spatial_channel)]
+        &sets(&self.built.free)[layer.entry(spatial_channel)]
     }
 
     #[inline(always)]
@@ -272,23 +221,37 @@ impl<'a, const W: usize> Graph<'a, W> {
         bits::test(self.windows(layer, spatial_channel), first_slot)
     }
 
-    /// Takes a spatial channel out of every window that covers `slot`.
-    pub fn close_cell(
-        &mut self,
-        hop: usize,
-        spatial_channel: SpatialChannel,
-        slot: usize,
-        width: usize,
-    ) {
-        let entry = self.layers[hop].entry(spatial_channel);
-        let first_slots = (slot + 1).saturating_sub(width)..slot + 1;
-        bits::clear(&mut self.buffers.windows[entry * W..], first_slots);
+    /// Whether some edge of a steady layer has nothing lit beside it.
+    #[inline(always)]
+    pub fn has_quiet_edge(&self, layer: &Layer<W>, slots: &Range<usize>) -> bool {
+        let lit = layer.steady.unwrap_or_default();
+        let is_quiet = |spatial_channel| {
+            let mut neighbors = layer.link.neighbors(spatial_channel);
+            !neighbors.any(|(neighbor, _)| bits::any_in(&lit[usize::from(neighbor)], slots.clone()))
+        };
+        layer.spatial_channels().any(|spatial_channel| {
+            self.is_edge(layer, spatial_channel, slots.start) && is_quiet(spatial_channel)
+        })
+    }
+
+    /// Takes each spatial channel out of the windows that cover its cells. Gives whether there were any.
+    pub fn close(&mut self, all_cells: &[Cells], width: usize) -> bool {
+        for cells in all_cells {
+            let entry = self.layers[cells.hop].entry(cells.spatial_channel);
+            let first_slots = (cells.slots.start + 1).saturating_sub(width)..cells.slots.end;
+            bits::clear(&mut self.built.windows[entry * W..], first_slots);
+        }
+        for on_hop in all_cells.chunk_by(|one, other| one.hop == other.hop) {
+            let (in_layer, _) = self.windows_of_layer(&self.layers[on_hop[0].hop]);
+            self.still_open = bits::and(self.still_open, in_layer);
+        }
+        !all_cells.is_empty()
     }
 
     /// The part of an edge's price that does not depend on the window.
     #[inline(always)]
     pub fn opening_price(&self, layer: &Layer<W>, spatial_channel: SpatialChannel) -> u64 {
-        self.buffers.opening_prices[layer.entry(spatial_channel)]
+        self.built.opening_prices[layer.entry(spatial_channel)]
     }
 
     /// The cost of an edge in the window of `slots`.
@@ -340,7 +303,7 @@ impl<'a, const W: usize> Graph<'a, W> {
     ) -> u64 {
         let Some(lit) = layer.steady else {
             let entry = layer.entry(spatial_channel);
-            return self.buffers.lit_seconds.in_window(entry, slots);
+            return self.lit_seconds.in_window(entry, slots);
         };
         let lit_slots = bits::count(&lit[usize::from(spatial_channel)], slots.clone());
         u64::from(lit_slots) * self.time_weight
@@ -353,10 +316,9 @@ impl<'a, const W: usize> Graph<'a, W> {
         spatial_channel: SpatialChannel,
         slots: &Range<usize>,
     ) -> u64 {
-        let free = &sets::<W>(&self.buffers.free)[layer.entries.clone()];
-        let beside = &sets::<W>(&self.buffers.beside)[2 * layer.entries.start..];
-        layer
-            .blocking_price
+        let free = &sets::<W>(&self.built.free)[layer.entries.clone()];
+        let beside = &sets::<W>(&self.built.beside)[2 * layer.entries.start..];
+        self.link_price(layer)
             .of_window(layer.link, spatial_channel, slots, free, beside)
     }
 
@@ -369,11 +331,4 @@ impl<'a, const W: usize> Graph<'a, W> {
             sum / self.time_weight
         }
     }
-}
-
-/// A buffer of words as its sets of slots.
-#[inline(always)]
-fn sets<const W: usize>(words: &[u64]) -> &[[u64; W]] {
-    let (sets, _) = words.as_chunks();
-    sets
 }

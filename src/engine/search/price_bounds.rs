@@ -1,15 +1,7 @@
-//! Lower bounds on prices under `least_blocking`, for the windows of a graph and for whole routes.
+//! Lower bounds on the prices of a graph's windows under `least_blocking`.
 
-use rustc_hash::FxHashMap;
-
-use super::{
-    blocking_price::BlockingPrice,
-    graph::{Graph, Layer, OpenWindows},
-};
-use crate::{
-    engine::{Interval, bits},
-    network::DirectedLink,
-};
+use super::graph::{Graph, Layer, OpenWindows};
+use crate::engine::bits;
 
 /// A window, and a price that none of its assignments is below.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +22,7 @@ pub fn bound_windows<const W: usize>(
     price_to_beat: u64,
     windows: &mut Vec<BoundedWindow>,
 ) {
-    let prices = |layer: &Layer<W>| layer.blocking_price.at_width(width);
+    let prices = |layer: &Layer<W>| graph.link_price(layer).at_width(width);
     let per_slot: u64 = graph
         .layers
         .iter()
@@ -86,33 +78,4 @@ fn tight_windows<const W: usize>(
         both_tight = bits::or(both_tight, bits::and(below, above));
     }
     [one_tight, both_tight]
-}
-
-/// The prices of the links that one search has met. Its routes share many, so most need no graph.
-#[derive(Default)]
-pub struct LinkPrices(FxHashMap<DirectedLink, (Interval, BlockingPrice)>);
-
-impl LinkPrices {
-    #[inline(always)]
-    pub fn clear(&mut self) {
-        if !self.0.is_empty() {
-            self.0.clear();
-        }
-    }
-
-    pub fn note<const W: usize>(&mut self, graph: &Graph<W>) {
-        let interval = graph.surroundings.interval;
-        for (&link, layer) in graph.surroundings.directed_links.iter().zip(&graph.layers) {
-            self.0.insert(link, (interval, layer.blocking_price));
-        }
-    }
-
-    /// No channel that lights all its cells on these links costs less.
-    pub fn floor(&self, links: &[DirectedLink], interval: Interval, width: usize) -> u64 {
-        let least = |link: &DirectedLink| match self.0.get(link) {
-            Some((noted, price)) if *noted == interval => price.at_width(width).least,
-            _ => BlockingPrice::of_any_link().at_width(width).least,
-        };
-        links.iter().map(least).sum()
-    }
 }

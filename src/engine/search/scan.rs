@@ -2,6 +2,7 @@
 //!
 //! Solving a window is dear and bounding it is cheap. So windows are first only bounded, and then solved
 //! in the order of their bounds, until the best candidate beats the next bound and so all that are left.
+//! Hard windows come last, when the best candidate rules out most of them and most of their edges.
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem};
 
@@ -10,7 +11,7 @@ use super::{
     graph::OpenWindows,
     price_bounds::{self, BoundedWindow},
     window::Solver,
-    window_bounds::WindowBounds,
+    window_bounds::{Scoring, WindowBounds},
 };
 use crate::engine::{
     Ranking,
@@ -18,7 +19,7 @@ use crate::engine::{
 };
 
 /// Fewer windows than this are quicker to bound one by one.
-const WORTH_BOUNDING_TOGETHER: u32 = 16;
+const WORTH_BOUNDING_TOGETHER: u32 = 8;
 
 #[derive(Default)]
 pub struct Buffers {
@@ -26,6 +27,8 @@ pub struct Buffers {
     by_price: Vec<BoundedWindow>,
     /// The bounds of the windows that are still to be solved.
     deferred: Vec<Reverse<Key>>,
+    /// The bounds of those whose cheapest edges are not admissible.
+    hard: Vec<Key>,
 }
 
 pub struct Scan<'s, 'a, const W: usize> {
@@ -67,6 +70,7 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
                 self.bound_windows(&open);
                 self.solve_deferred();
             }
+            self.solve_hard_windows();
         }
     }
 
@@ -121,30 +125,38 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
         self.buffers.by_price = windows;
     }
 
-    /// Goes up the band, and leaves each window solved, deferred or beaten.
+    /// Leaves each window solved, deferred, hard or beaten.
     #[inline(always)]
     fn bound_windows(&mut self, open: &OpenWindows<W>) {
-        let can_bound_together =
-            WindowBounds::apply_to(self.solver.graph, self.solver.format.width);
-        let mut windows_left = bits::count(&open.first_slots, 0..W * WORD_BITS);
-        let mut windows = bits::members(&open.first_slots);
+        let scoring = Scoring::of(self.solver.graph, self.solver.format.width).filter(|_| {
+            bits::count(&open.first_slots, 0..W * WORD_BITS) >= WORTH_BOUNDING_TOGETHER
+        });
 
         // Keys rise with the slot, so where the floor is beaten, so is every window from there on.
-        while let Some(first_slot) = windows.next()
-            && self.could_win(first_slot, open.floor)
-        {
-            // The first window always comes by itself, since on an empty route nothing can beat it.
-            self.bound_one(first_slot, open.floor);
-            windows_left -= 1;
-
-            if can_bound_together
-                && windows_left >= WORTH_BOUNDING_TOGETHER
-                && self.could_win(first_slot + 1, open.floor)
-            {
-                self.bound_together(windows);
-                break;
+        let mut windows_left = open.first_slots;
+        for first_slot in bits::members(&open.first_slots) {
+            if !self.could_win(first_slot, open.floor) {
+                return;
             }
+            if let Some(scoring) = &scoring {
+                let is_first = windows_left == open.first_slots;
+                if !is_first || !self.may_end_scan(first_slot) {
+                    return self.solve_by_score(scoring, &windows_left);
+                }
+                bits::clear(&mut windows_left, first_slot..first_slot + 1);
+            }
+            self.bound_one(first_slot, open.floor);
         }
+    }
+
+    /// A guess at whether the lowest window wins outright, as it does on a route that is nearly empty.
+    #[inline(always)]
+    fn may_end_scan(&self, first_slot: usize) -> bool {
+        let graph = &self.solver.graph;
+        let slots = first_slot..first_slot + self.solver.format.width;
+        let has_quiet_edge = |layer| graph.has_quiet_edge(layer, &slots);
+        let may_share = graph.surroundings.request.may_share();
+        !may_share && (graph.weights.slot > 0 || graph.layers.iter().all(has_quiet_edge))
     }
 
     #[inline(always)]
@@ -158,62 +170,67 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
         }
 
         // If it is admissible, such a window most likely ends the scan.
-        if self.solver.graph.ranking.is_positional() || cost == floor {
-            self.solver.solve(first_slot, cost);
+        if self.solver.graph.ranking.is_positional()
+            || bound < self.solver.key(first_slot + 1, floor)
+        {
+            self.solve(first_slot, cost);
         } else {
             self.buffers.deferred.push(Reverse(bound));
         }
     }
 
-    /// Bounds the windows together, solves the most promising, and defers those that could still beat it.
+    /// Bounds the windows together, and solves them in the order of their scores.
     #[inline(always)]
-    fn bound_together(&mut self, windows: impl Iterator<Item = usize> + Clone) {
-        let width = self.solver.format.width;
-        self.buffers.window_bounds.compute(self.solver.graph, width);
-
-        let Some(promising) = self.most_promising(windows.clone()) else {
-            return;
-        };
-        let least_bound = self.solver.key(promising, self.joint_bound(promising));
-        if self.solver.is_beaten(&least_bound) {
-            return;
-        }
-        self.price_and_solve(promising);
-        if self.solver.best_key() == Some(least_bound) {
-            return;
-        }
-
-        for first_slot in windows.filter(|&first_slot| first_slot != promising) {
-            let bound = self.solver.key(first_slot, self.joint_bound(first_slot));
-            if !self.solver.is_beaten(&bound) {
-                self.buffers.deferred.push(Reverse(bound));
-            }
-        }
-    }
-
-    /// The first slot of the window with the least joint bound.
-    #[inline(always)]
-    fn most_promising(&self, windows: impl Iterator<Item = usize>) -> Option<usize> {
-        let slot_weight = self.solver.graph.weights.slot;
-        let mut least = None;
-        for first_slot in windows {
-            // Keys of one route and format order as this does, and it is quicker to compare.
-            let cost = self.joint_bound(first_slot);
-            let lead = cost.price + slot_weight * first_slot as u64;
-            let order = (lead, cost.price, cost.lit, cost.crosstalk);
-            if least.is_none_or(|(least_order, _)| order < least_order) {
-                least = Some((order, first_slot));
-            }
-        }
-        least.map(|(_, first_slot)| first_slot)
-    }
-
-    #[inline(always)]
-    fn joint_bound(&self, first_slot: usize) -> Cost {
-        let graph = &self.solver.graph;
+    fn solve_by_score(&mut self, scoring: &Scoring, first_slots: &[u64; W]) {
         self.buffers
             .window_bounds
-            .of(first_slot, graph.weights, graph.time_weight)
+            .compute(self.solver.graph, scoring, first_slots);
+
+        let mut queued = *first_slots;
+        while let Some((first_slot, score)) = self.buffers.window_bounds.queue.pop() {
+            let graph = &*self.solver.graph;
+            let position = self.solver.origin.with_slot(first_slot);
+            let is_beaten = |best: Key| scoring.is_beaten(graph, position, score, &best);
+            if self.solver.best_key().is_some_and(is_beaten) {
+                break;
+            }
+            let bound = self.buffers.window_bounds.of(graph, scoring, first_slot);
+            if !self.could_win(first_slot, bound) {
+                continue;
+            }
+            self.price_and_solve(first_slot);
+
+            let still_open = self.solver.graph.still_open;
+            if bits::any(&bits::without(queued, still_open)) {
+                queued = bits::and(queued, still_open);
+                self.buffers.window_bounds.queue.retain(&queued);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn solve_hard_windows(&mut self) {
+        self.buffers.hard.sort_unstable();
+        for bound in self.buffers.hard.drain(..) {
+            if self.solver.is_beaten(&bound) {
+                break;
+            }
+            self.solver.solve_with_all_edges(bound.position.slot());
+        }
+    }
+
+    /// `take_cheapest_edges` must just have given `cheapest` for the window.
+    #[inline(always)]
+    fn solve(&mut self, first_slot: usize, cheapest: Cost) {
+        let Some(bound) = self.solver.try_cheapest_edges(first_slot, cheapest) else {
+            return;
+        };
+        // Where the slot outranks the cost, no later window would rule this one out.
+        if self.solver.graph.ranking.is_positional() {
+            self.solver.solve_with_all_edges(first_slot);
+        } else {
+            self.buffers.hard.push(bound);
+        }
     }
 
     #[inline(always)]
@@ -235,7 +252,7 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
         if let Some(cost) = self.solver.take_cheapest_edges(first_slot)
             && self.could_win(first_slot, cost)
         {
-            self.solver.solve(first_slot, cost);
+            self.solve(first_slot, cost);
         }
     }
 

@@ -1,10 +1,13 @@
 //! Finds the best admissible assignment in one window, and keeps the best candidate of the whole search.
 //!
 //! Without the crosstalk rules the layers are independent, and the best assignment is each one's cheapest
-//! edge. That relaxation is tried first, and mostly it is admissible. Only otherwise are all the edges
+//! edge. That relaxation is tried first, and mostly it is admissible. If it has a cell that harms a neighbour
+//! by itself, the cell is closed, and it is tried again. Only otherwise is the window *hard*: all its edges are
 //! priced, for branch and bound.
 
 use std::ops::Range;
+
+use multiversion::multiversion;
 
 use super::{
     branch_and_bound,
@@ -12,10 +15,10 @@ use super::{
     cost::{Cost, Key, Position},
     edges::{Assignment, Edge, Edges},
     graph::{Graph, Layer},
-    request::Candidate,
+    request::{Candidate, Checks},
     work::Work,
 };
-use crate::engine::{FeasibleFormat, Ranking};
+use crate::engine::{FeasibleFormat, Ranking, bits};
 
 #[derive(Default)]
 pub struct Buffers {
@@ -24,7 +27,7 @@ pub struct Buffers {
 }
 
 impl Buffers {
-    /// To be called for each new route or start.
+    /// To be called for each new search.
     #[inline(always)]
     pub fn forget_neighbors(&mut self) {
         self.budgets.forget_neighbors();
@@ -69,6 +72,9 @@ impl<const W: usize> Solver<'_, '_, W> {
     /// Puts each layer's cheapest edge in the buffer, and gives their sum: a bound on the window's cost.
     #[inline(always)]
     pub fn take_cheapest_edges(&mut self, first_slot: usize) -> Option<Cost> {
+        if !bits::test(&self.graph.still_open, first_slot) {
+            return None;
+        }
         let slots = self.slots(first_slot);
         let edges = &mut self.buffers.edges;
         edges.clear();
@@ -83,36 +89,69 @@ impl<const W: usize> Solver<'_, '_, W> {
         Some(total)
     }
 
-    /// Offers the window's best admissible assignment. `take_cheapest_edges` must just have given
-    /// `cheapest` for it.
-    #[inline(never)]
-    pub fn solve(&mut self, first_slot: usize, cheapest: Cost) {
+    /// Offers the window's cheapest edges, once those with harmful cells are closed. If they are not admissible
+    /// and others may be, gives a bound on those. `take_cheapest_edges` must just have given `cheapest`.
+    #[inline(always)]
+    pub fn try_cheapest_edges(&mut self, first_slot: usize, mut cheapest: Cost) -> Option<Key> {
         let route = &self.graph.surroundings;
         if !self
             .work
             .spend_on_route(route.epoch_boundaries, route.effort)
         {
-            return;
+            return None;
         }
         let is_unaware = self.graph.ranking == Ranking::Unaware;
         if is_unaware && self.breaks_core_continuity() {
-            return;
+            return None;
         }
 
-        if self.draw_up_budgets(first_slot) {
-            let edges = self.buffers.edges.all.iter();
-            let assignment = edges.map(|edge| edge.spatial_channel).collect();
-            self.offer(first_slot, cheapest, assignment);
-        } else if !is_unaware {
-            self.close_harmful_cells();
-            self.solve_with_all_edges(first_slot);
+        while !self.is_too_noisy(cheapest.crosstalk) {
+            if self.draw_up_budgets(first_slot) {
+                let edges = self.buffers.edges.all.iter();
+                let assignment = edges.map(|edge| edge.spatial_channel).collect();
+                self.offer(first_slot, cheapest, assignment);
+                return None;
+            }
+            if is_unaware || !self.close_harmful_cells() || self.has_all_its_edges(first_slot) {
+                break;
+            }
+
+            cheapest = self.take_cheapest_edges(first_slot)?;
+            if self.is_beaten(&self.key(first_slot, cheapest)) {
+                return None;
+            }
         }
+        (!is_unaware).then(|| self.key(first_slot, cheapest))
     }
 
-    fn solve_with_all_edges(&mut self, first_slot: usize) {
-        if !self.take_all_edges(first_slot) {
+    /// Whether crosstalk, summed as in a cost, is over the threshold even as a mean.
+    #[inline(always)]
+    fn is_too_noisy(&self, crosstalk: u128) -> bool {
+        let held = self.format.width as u64 * self.graph.time_weight;
+        self.graph.surroundings.request.checks >= Checks::OwnCrosstalk
+            && crosstalk > self.format.threshold.summed_over(held)
+    }
+
+    /// Whether the one edge of each layer in the buffer is still an edge.
+    fn has_all_its_edges(&self, first_slot: usize) -> bool {
+        let mut hops = self.graph.layers.iter().zip(&self.buffers.edges.all);
+        hops.all(|(layer, edge)| self.graph.is_edge(layer, edge.spatial_channel, first_slot))
+    }
+
+    /// Offers the best admissible assignment of a hard window.
+    #[inline(never)]
+    pub fn solve_with_all_edges(&mut self, first_slot: usize) {
+        let is_awaited = self.work.note_effort(self.graph.surroundings.effort);
+        if !is_awaited || !self.take_all_edges(first_slot) {
             return;
         }
+        self.drop_beaten_edges(first_slot);
+        if self.buffers.edges.all.is_empty()
+            || self.is_too_noisy(self.buffers.edges.least_crosstalk())
+        {
+            return;
+        }
+
         let may_be_kept = self.draw_up_budgets(first_slot);
         self.close_harmful_cells();
         if !may_be_kept {
@@ -134,25 +173,24 @@ impl<const W: usize> Solver<'_, '_, W> {
 
     /// Puts all the window's edges in the buffer. Gives false if some layer has none.
     fn take_all_edges(&mut self, first_slot: usize) -> bool {
-        let slots = self.slots(first_slot);
-        let edges = &mut self.buffers.edges;
-        edges.clear();
-
-        for layer in &self.graph.layers {
-            for spatial_channel in layer.spatial_channels() {
-                if self.graph.is_edge(layer, spatial_channel, first_slot) {
-                    let cost = self.graph.cost(layer, spatial_channel, &slots);
-                    edges.push(Edge {
-                        cost,
-                        spatial_channel,
-                    });
-                }
-            }
-            if edges.end_layer() == 0 {
-                return false;
-            }
+        if !bits::test(&self.graph.still_open, first_slot) {
+            return false;
         }
-        true
+        let slots = self.slots(first_slot);
+        price_all_edges(self.graph, &slots, &mut self.buffers.edges)
+    }
+
+    /// Those that lose to the best candidate even with the cheapest edges of the other layers. That may be all.
+    fn drop_beaten_edges(&mut self, first_slot: usize) {
+        let Some(best) = self.best_key() else {
+            return;
+        };
+        let ranking = self.graph.ranking;
+        let position = self.origin.with_slot(first_slot);
+        let width = self.format.width;
+        self.buffers
+            .edges
+            .retain(|least| ranking.key(position, width, least) <= best);
     }
 
     /// Gives false if no assignment of the edges in the buffer can keep the budgets.
@@ -171,13 +209,11 @@ impl<const W: usize> Solver<'_, '_, W> {
         may_be_kept
     }
 
-    /// A cell that harms a neighbour by itself does so in every window, so none need try it again.
-    fn close_harmful_cells(&mut self) {
-        for cell in self.buffers.budgets.harmful_cells() {
-            let width = self.format.width;
-            self.graph
-                .close_cell(cell.hop, cell.spatial_channel, cell.slot, width);
-        }
+    /// A cell that harms a neighbour by itself does so in every window, so none need try it again. Gives
+    /// whether any was found.
+    fn close_harmful_cells(&mut self) -> bool {
+        let cells = self.buffers.budgets.harmful_cells();
+        self.graph.close(cells, self.format.width)
     }
 
     /// Whether the one edge of each layer changes core number where the network forbids it.
@@ -203,6 +239,31 @@ impl<const W: usize> Solver<'_, '_, W> {
             });
         }
     }
+}
+
+/// Gives false if some layer has none. It is not inlined into the search, so it needs the same instructions itself.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
+fn price_all_edges<const W: usize>(
+    graph: &Graph<W>,
+    slots: &Range<usize>,
+    edges: &mut Edges,
+) -> bool {
+    edges.clear();
+    for layer in &graph.layers {
+        for spatial_channel in layer.spatial_channels() {
+            if graph.is_edge(layer, spatial_channel, slots.start) {
+                let cost = graph.cost(layer, spatial_channel, slots);
+                edges.push(Edge {
+                    cost,
+                    spatial_channel,
+                });
+            }
+        }
+        if edges.end_layer() == 0 {
+            return false;
+        }
+    }
+    true
 }
 
 /// The lowest of a layer's cheapest edges. `Unaware` takes the lowest edge, whatever it costs.

@@ -77,7 +77,7 @@ fn compare(lab: &mut Lab, request: Value, seen: &mut Seen) {
 /// Unprotected, at a fixed time, and on the first route that will do.
 fn simple_request(dice: &mut Dice, lab: &Lab) -> Value {
     let ends = dice.ends(lab);
-    let fixed = json!({"source": ends[..1], "destination": ends[1..], "regenerate": true, "protection": "none", "route_choice": "first"});
+    let fixed = json!({"source": ends[..1], "destination": ends[1..], "regenerate": true, "protection": "none", "backup_strategy": null, "route_choice": "first"});
     let mut request = merged(dice.options(0), fixed);
     request["schedule"] =
         json!({"earliest": at(dice.below(12) as i64), "duration_s": 1 + dice.below(5)});
