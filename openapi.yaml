@@ -2546,6 +2546,9 @@ components:
         movable:
           type: boolean
           description: Another request's make_room, or a defragmentation, may move this lightpath.
+        backup_strategy:
+          $ref: "#/components/schemas/Strategy"
+          description: Chooses the backup, in place of strategy.
         state:
           $ref: "#/components/schemas/LightpathState"
           description: Output only.
@@ -3685,13 +3688,15 @@ components:
       - lowest_slot
       - unaware
       - least_blocking
+      - lit_first
       examples:
       - least_cost
       - first_fit
       - lowest_slot
       - unaware
       - least_blocking
-      description: "Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. first_fit: Fewest new fibres, then the first route, modulation, start and slot. lowest_slot: The lowest last slot, then least cost. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests."
+      - lit_first
+      description: "Which admissible candidate is taken. least_cost: Fewest new fibres, new cores and newly lit cells, then least crosstalk. The default. first_fit: Fewest new fibres, then the first route, modulation, start and slot. lowest_slot: The lowest last slot, then least cost. unaware: The lowest free core of each hop, whatever its crosstalk; the strict check still applies. least_blocking: Leaves the most room for later requests. lit_first: Fewest new fibres and new cores, then the first route, modulation, start and slot."
     StuckLightpath:
       type: object
       properties:
