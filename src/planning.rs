@@ -9,7 +9,7 @@
 //! - `bound` says how good any plan could be;
 //! - `flow` spreads the demands over routes, for bounds and for `routes` that avoid congestion;
 //! - `model` writes the problem as integer programs, and solves them;
-//! - `solution` is a plan in the making.
+//! - `solution` is a plan in the making, and `refusals` spare it searches that must fail.
 
 mod bound;
 mod candidates;
@@ -22,6 +22,7 @@ mod model;
 mod outcome;
 mod planner;
 mod problem;
+mod refusals;
 mod report;
 mod routes;
 mod search;

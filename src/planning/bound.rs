@@ -32,6 +32,14 @@ const MAX_NODES: u64 = 50;
 
 /// No plan that leaves at most `blocked` demands unserved has a lower leading term.
 pub fn lower_bound(problem: &Problem, blocked: usize) -> u64 {
+    if blocked > 0 {
+        return highest_bound(problem, blocked);
+    }
+    let known = &problem.known_bounds.over_candidates;
+    *known.get_or_init(|| highest_bound(problem, 0))
+}
+
+fn highest_bound(problem: &Problem, blocked: usize) -> u64 {
     // A demand whose routes are not all known is taken to need nothing, like a blocked one.
     let mut candidates = candidates::list(problem);
     let mut left_out = blocked;
@@ -57,8 +65,10 @@ pub fn over_any_route(problem: &Problem, blocked: usize) -> u64 {
     if problem.objective != Objective::MaxSlot || blocked > 0 {
         return 0;
     }
-    let flows = flows(problem, &candidates::list(problem));
-    congestion::minimise(problem.network(), &flows, Over::AnyRoute).lower_bound
+    *problem.known_bounds.over_any_route.get_or_init(|| {
+        let flows = flows(problem, &candidates::list(problem));
+        congestion::minimise(problem.network(), &flows, Over::AnyRoute).lower_bound
+    })
 }
 
 fn by_flows(problem: &Problem, candidates: &[Candidates]) -> u64 {

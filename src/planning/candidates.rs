@@ -36,7 +36,7 @@ pub fn list(problem: &Problem) -> Vec<Candidates> {
 fn of_item(problem: &Problem, item: &Item, engine: &mut Engine, ledger: &mut Ledger) -> Candidates {
     // How far down its list a demand goes to keep clear of another depends on where that one lies.
     // Asking for one route too many shows whether the list is whole.
-    let needs_all_routes = !item.avoids.is_empty() || !item.avoided_by.is_empty();
+    let needs_all_routes = item.is_tied();
     let mut demand = item.demand.clone();
     if needs_all_routes {
         demand.working.routes.count = ALL_ROUTES + 1;

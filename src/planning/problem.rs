@@ -2,7 +2,7 @@
 
 use std::{
     collections::{HashMap, HashSet},
-    sync::Arc,
+    sync::{Arc, OnceLock},
 };
 
 use prost::Message;
@@ -26,6 +26,8 @@ pub struct Item {
     pub request: v1::Lightpath,
     pub demand: Demand,
     pub start_range: StartRange,
+    /// The index of the first item whose request is the same but for its id, its labels and its size.
+    pub kind: usize,
     /// The request leaves the strategy to the planner.
     pub any_strategy: bool,
     /// It leaves the backup's too.
@@ -46,6 +48,11 @@ impl Item {
         self.start_range.unavoidable().contains(time)
     }
 
+    /// Whether it must be disjoint from another item.
+    pub fn is_tied(&self) -> bool {
+        !self.avoids.is_empty() || !self.avoided_by.is_empty()
+    }
+
     pub fn pins_a_core(&self) -> bool {
         self.demand.working.core.is_some() || self.demand.backup.core.is_some()
     }
@@ -61,6 +68,14 @@ pub struct Problem<'a> {
     pub method: PlanMethod,
     pub seed: u64,
     pub spare_costs: SpareCosts,
+    pub known_bounds: KnownBounds,
+}
+
+/// Lower bounds for plans that serve every demand. Each takes a linear program, so it is worked out once.
+#[derive(Default)]
+pub struct KnownBounds {
+    pub over_candidates: OnceLock<u64>,
+    pub over_any_route: OnceLock<u64>,
 }
 
 impl<'a> Problem<'a> {
@@ -92,6 +107,7 @@ impl<'a> Problem<'a> {
             method,
             seed: options.seed,
             spare_costs: SpareCosts::new(options.slot_weight.unwrap_or(1.0))?,
+            known_bounds: KnownBounds::default(),
         };
         problem.add_items(demands)?;
         Ok(problem)
@@ -101,10 +117,12 @@ impl<'a> Problem<'a> {
         make_up_ids(self.state, &mut requests);
 
         let mut by_id = HashMap::new();
+        let mut kinds = HashMap::new();
         for (index, request) in requests.into_iter().enumerate() {
-            let item = self
+            let mut item = self
                 .item(request, &by_id)
                 .map_err(|error| error.within(format!("demands[{index}]")))?;
+            item.kind = *kinds.entry(without_size(&item.request)).or_insert(index);
             for &avoided in &item.avoids {
                 self.items[avoided].avoided_by.push(index);
                 self.items[avoided].any_routes = false;
@@ -193,6 +211,7 @@ impl<'a> Problem<'a> {
             request,
             demand,
             start_range,
+            kind: self.items.len(),
             any_strategy,
             any_backup_strategy,
             any_route_choice,
@@ -319,6 +338,18 @@ impl SpareCosts {
     pub fn total(self, spare_cells: u64, max_slot: u64) -> u64 {
         spare_cells * self.cell + max_slot * self.slot
     }
+}
+
+/// What requests of one kind have in common, encoded.
+fn without_size(request: &v1::Lightpath) -> Vec<u8> {
+    let rest = v1::Lightpath {
+        id: String::new(),
+        labels: Default::default(),
+        gbps: None,
+        slots: None,
+        ..request.clone()
+    };
+    rest.encode_to_vec()
 }
 
 /// Gives each request without an id one like `d1-3fa0`: its place in the list, and a digest of the

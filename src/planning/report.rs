@@ -7,6 +7,7 @@ use super::{
     control::Control,
     outcome::{Outcome, Proof},
     problem::Problem,
+    refusals::Refusals,
     solution::{Score, Solution},
 };
 use crate::{
@@ -26,7 +27,8 @@ pub fn report(problem: &Problem, outcome: Outcome, control: &Control) -> Result<
     let mut engine = Engine::default();
 
     // A demand may have come to fit since the method last tried it.
-    while !control.is_cancelled() && best.fill(problem, &mut engine) {}
+    let mut refusals = Refusals::default();
+    while !control.is_cancelled() && best.fill(problem, &mut engine, &mut refusals) {}
 
     let mut warnings = Vec::new();
     let lightpaths = provision(problem, &best, &mut warnings)?;
@@ -34,7 +36,7 @@ pub fn report(problem: &Problem, outcome: Outcome, control: &Control) -> Result<
         warnings.push("a work limit cut the search for some demands short".into());
     }
     warnings.append(&mut proof.warnings);
-    let blocked = explain_blocked(problem, &mut best, &mut engine, control);
+    let blocked = explain_blocked(problem, &mut best, &mut engine, &refusals, control);
 
     let score = best.score(problem);
     let over_any_route = bound::over_any_route(problem, best.blocked);
@@ -108,6 +110,7 @@ fn explain_blocked(
     problem: &Problem,
     solution: &mut Solution,
     engine: &mut Engine,
+    refusals: &Refusals,
     control: &Control,
 ) -> Vec<v1::BlockedDemand> {
     let unplaced: Vec<usize> = solution.unplaced().collect();
@@ -116,7 +119,7 @@ fn explain_blocked(
         let refusal = if control.is_cancelled() && blocked.len() >= EXPLAINED_AFTER_CANCEL {
             None
         } else {
-            solution.why_blocked(problem, engine, index)
+            solution.why_blocked(problem, engine, refusals, index)
         };
 
         let demand = Some(problem.items[index].request.clone());

@@ -17,11 +17,13 @@ pub fn add_uncongested(problem: &mut Problem) {
     }
     let candidates = candidates::list(problem);
     let flows = flows(problem, &candidates);
-    let spread = congestion::minimise(problem.network(), &flows, Over::AnyRoute).routes;
+    let spread = congestion::minimise(problem.network(), &flows, Over::AnyRoute);
+    problem.known_bounds.over_any_route = spread.lower_bound.into();
 
     for (item, candidates) in problem.items.iter_mut().zip(candidates) {
         let query = &mut item.demand.working.routes;
         let Some(more) = spread
+            .routes
             .get(&(query.source, query.destination))
             .filter(|_| item.any_routes)
         else {

@@ -13,6 +13,7 @@ use super::{
     control::Allowance,
     outcome::Outcome,
     problem::Problem,
+    refusals::Refusals,
     solution::{Score, Solution},
 };
 use crate::{engine::Engine, random::generator};
@@ -109,11 +110,12 @@ fn pass(problem: &Problem, engine: &mut Engine, number: u32, allowance: Allowanc
     }
 
     let mut solution = Solution::empty(problem);
+    let mut refusals = Refusals::default();
     for index in order {
         if allowance.control.is_cancelled() {
             break;
         }
-        solution.place_with_partners(problem, engine, index);
+        solution.place_with_partners(problem, engine, &mut refusals, index);
     }
     Pass {
         number,

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use super::{problem::Problem, tally::Tally};
+use super::{problem::Problem, refusals::Refusals, tally::Tally};
 use crate::{
     engine::{
         Channel, Demand, Engine, Job, Ledger, Placement,
@@ -99,17 +99,24 @@ impl Solution {
         true
     }
 
-    /// Places a demand as it asks. If it is blocked, the placed demands that it is tied to may move, so
-    /// that all fit together.
+    /// Places a demand as it asks, unless `refusals` rule it out. If it is blocked, the placed demands that
+    /// it is tied to may move, so that all fit together.
     pub fn place_with_partners(
         &mut self,
         problem: &Problem,
         engine: &mut Engine,
+        refusals: &mut Refusals,
         index: usize,
     ) -> bool {
         let item = &problem.items[index];
+        if refusals.rule_out(problem, item) {
+            return false;
+        }
         if self.place(problem, engine, index, &item.demand) {
             return true;
+        }
+        if !engine.limited() {
+            refusals.note(item);
         }
 
         let partners = item.avoids.iter().chain(&item.avoided_by).copied();
@@ -131,6 +138,8 @@ impl Solution {
         for (index, placement) in group.into_iter().zip(placements) {
             self.put_back(problem, index, placement);
         }
+        // Those that moved have left room.
+        *refusals = Refusals::default();
         true
     }
 
@@ -178,11 +187,16 @@ impl Solution {
     }
 
     /// Places whichever of the blocked demands fit now. Gives whether any did.
-    pub fn fill(&mut self, problem: &Problem, engine: &mut Engine) -> bool {
+    pub fn fill(
+        &mut self,
+        problem: &Problem,
+        engine: &mut Engine,
+        refusals: &mut Refusals,
+    ) -> bool {
         let blocked: Vec<usize> = self.unplaced().collect();
         let mut any_placed = false;
         for index in blocked {
-            any_placed |= self.place_with_partners(problem, engine, index);
+            any_placed |= self.place_with_partners(problem, engine, refusals, index);
         }
         any_placed
     }
@@ -284,11 +298,16 @@ impl Solution {
         &mut self,
         problem: &Problem,
         engine: &mut Engine,
+        refusals: &Refusals,
         index: usize,
     ) -> Option<Error> {
         let item = &problem.items[index];
         let demand = self.kept_disjoint(problem, index, &item.demand);
-        if let Some(placement) = engine.place(self.job(problem, index, &demand), item.start_range) {
+        if refusals.rule_out(problem, item) {
+            engine.mark_limited(false);
+        } else if let Some(placement) =
+            engine.place(self.job(problem, index, &demand), item.start_range)
+        {
             self.ledger.remove_all(placement.channels());
             return None;
         }

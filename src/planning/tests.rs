@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Control, plan};
 use crate::{
+    engine::Engine,
     proto::v1::{self, PlanStatus},
     simulation::study::instance,
     state::State,
@@ -43,6 +44,37 @@ fn a_seed_and_a_count_give_the_same_plan_on_any_number_of_threads() {
         let with_another_seed = plan_on(1, 8);
         assert!(on_one_thread == on_three_threads, "{method}");
         assert!(on_one_thread != with_another_seed, "{method}");
+    }
+}
+
+/// Provisioning has no memory of refusals, so it shows what each search would have said.
+#[test]
+fn an_overloaded_greedy_plan_serves_just_what_provisioning_in_order_does() {
+    let requests = [
+        json!({}),
+        json!({"protection": "shared"}),
+        json!({"protection": "dedicated", "bidirectional": true}),
+        json!({"strategy": "first_fit"}),
+    ];
+    for (seed, request) in (1..).zip(requests) {
+        let case = json!({
+            "network": {"builtin": "n6s8", "slots": 12, "fiber_types": [{"coupling_per_m": [2e-9]}]},
+            "request": request,
+            "demands": {"count": 250, "gbps": {"min": 50, "max": 400, "step": 50}},
+        });
+        let (mut state, mut demands) = instance(&parse(case), seed).unwrap();
+        for (index, demand) in demands.iter_mut().enumerate() {
+            demand.id = format!("d{index}");
+        }
+        let plan = planned(&state, &demands, json!({"method": "greedy"}));
+
+        let mut engine = Engine::default();
+        demands.retain(|demand| state.provision(&mut engine, demand.clone()).is_ok());
+        let ids = |lightpaths: &[v1::Lightpath]| -> Vec<String> {
+            lightpaths.iter().map(|each| each.id.clone()).collect()
+        };
+        assert_eq!(ids(&plan.lightpaths), ids(&demands), "{request}");
+        assert!(plan.blocked.len() > 50, "{request}");
     }
 }
 
