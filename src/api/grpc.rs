@@ -5,7 +5,7 @@ mod health;
 mod standard;
 mod status;
 
-use std::sync::Arc;
+use std::{pin::pin, sync::Arc};
 
 use axum::{
     Router,
@@ -47,9 +47,9 @@ async fn handle(api: Arc<Api>, method: Option<&'static Method>, request: Request
         let deadline = Deadline::of(request.headers())?;
         match method {
             Some(method) => {
-                deadline
-                    .limit(handle_rpc(&api, method, deadline, request))
-                    .await
+                // Pinned here, since `limit` would hold two copies of it.
+                let call = pin!(handle_rpc(&api, method, deadline, request));
+                deadline.limit(call).await
             }
             None => deadline.limit(standard::handle(&api, request)).await,
         }

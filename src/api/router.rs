@@ -64,7 +64,9 @@ impl Router {
                 .into_response(),
             Err(error) => error.into_response(),
         };
-        if let Ok(id) = HeaderValue::try_from(id) {
+        if let Ok(mut id) = HeaderValue::try_from(id) {
+            // Keeps it out of HTTP/2's table of headers, where each new id would be compared with all the old.
+            id.set_sensitive(true);
             response.headers_mut().insert(REQUEST_ID_HEADER, id);
         }
         response

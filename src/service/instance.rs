@@ -158,14 +158,15 @@ impl Service {
     /// While the network's last commit is in doubt, a restart could contradict any answer about it, even
     /// that it exists. So every call comes through here, and settles that first or fails.
     pub(super) async fn state_lock(&self, network_id: &str) -> Result<Arc<StateLock>> {
+        // The rare steps are boxed, or every call's future would be as large as theirs, and as slow to move.
         if self.shared.store.is_in_doubt(Some(network_id)) {
-            self.probe_store().await?;
+            Box::pin(self.probe_store()).await?;
         }
 
         if let Some(lock) = self.open_lock(network_id) {
             return Ok(lock);
         }
-        if let Some(lock) = self.adopt(network_id).await? {
+        if let Some(lock) = Box::pin(self.adopt(network_id)).await? {
             return Ok(lock);
         }
 

@@ -138,7 +138,8 @@ pub async fn connect(server: &PgConnectOptions) -> Result<PgConnection, StoreErr
         check_server(&mut connection).await?;
         Ok(connection)
     };
-    within(ANSWER_TIME, connecting).await
+    // Boxed, or it would make the future of every read kilobytes larger.
+    within(ANSWER_TIME, Box::pin(connecting)).await
 }
 
 async fn check_server(connection: &mut PgConnection) -> Result<(), StoreError> {
