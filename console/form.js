@@ -42,6 +42,8 @@ function request() {
     auto_restore: answers.isChecked("auto_restore"),
     revertive: answers.isChecked("revertive"),
     regenerate: answers.isChecked("regenerate"),
+    movable: answers.isChecked("movable"),
+    make_room: answers.number("make_room"),
     priority: answers.number("priority"),
     labels: answers.labels("labels"),
     constraints: constraintsInWords(constraints) ? constraints : undefined,
@@ -61,6 +63,7 @@ function takeDefaults(defaults = {}) {
   field("auto_restore").checked = defaults.auto_restore ?? false;
   field("revertive").checked = defaults.revertive ?? true;
   field("regenerate").checked = defaults.regenerate ?? false;
+  field("movable").checked = defaults.movable ?? false;
 }
 
 /** @param {unknown} error */

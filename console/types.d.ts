@@ -16,7 +16,7 @@ interface Lightpath {
   id: string; source: string; destination: string; gbps?: number; slots?: number; bidirectional: boolean; protection: string;
   state: string; down_reason?: string; backup_unavailable_reason?: string; start: string; end?: string;
   schedule?: { earliest?: string; latest?: string }; working: Path; backup?: Path; restoration?: Path;
-  reverse_gbps?: number; reverse_slots?: number; disjointness: string; strategy: string; constraints?: Constraints; disjoint_from: string[];
+  reverse_gbps?: number; reverse_slots?: number; disjointness: string; strategy: string; movable?: boolean; constraints?: Constraints; disjoint_from: string[];
   regenerate?: boolean; auto_restore: boolean; revertive: boolean; priority: number; labels: Record<string, string>;
   held_on_backup?: boolean; at_risk_reason?: string; not_disjoint_reason?: string;
 }
