@@ -10,6 +10,7 @@ mod input;
 mod measure;
 mod outage;
 mod plans;
+mod release;
 mod replicas;
 mod scale;
 mod server;
@@ -19,7 +20,7 @@ mod workload;
 
 /// Runs the named parts, or all. `binary` is the `corepath` command, for the parts that need a server.
 pub fn run(binary: &str, wanted: &[String]) {
-    let parts: [(&str, &dyn Fn()); 13] = [
+    let parts: [(&str, &dyn Fn()); 14] = [
         ("engine", &engine::rates),
         ("exhaustive", &engine::against_exhaustive),
         ("bookings", &bookings::run),
@@ -27,6 +28,7 @@ pub fn run(binary: &str, wanted: &[String]) {
         ("exact", &plans::exact),
         ("blocking", &blocking::run),
         ("service", &|| service::run(binary)),
+        ("release", &|| release::run(binary)),
         ("replicas", &|| replicas::run(binary)),
         ("scale", &|| scale::run(binary)),
         ("outage", &|| outage::run(binary)),

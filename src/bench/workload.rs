@@ -35,11 +35,10 @@ impl Workload {
         }
     }
 
-    pub fn simulation(&self, load: f64, requests: u32, runs: u32) -> Simulation {
-        let spec = merged(json!({"id": "bench", "builtin": "nsfnet22"}), &self.network);
-        let network = Network::new(parse(spec)).expect("a valid network");
-
-        let scenario = json!({
+    /// As `corepath simulate` reads it.
+    pub fn scenario(&self, load: f64, requests: u32, runs: u32) -> Value {
+        json!({
+            "network": merged(json!({"id": "bench", "builtin": "nsfnet22"}), &self.network),
             "request": merged(json!({"max_routes": MAX_ROUTES}), &self.request),
             "gbps": {"min": 100, "max": 500, "step": 10},
             "load_erlang": load,
@@ -47,7 +46,12 @@ impl Workload {
             "requests": requests,
             "runs": runs,
             "seed": 1,
-        });
+        })
+    }
+
+    pub fn simulation(&self, load: f64, requests: u32, runs: u32) -> Simulation {
+        let scenario = self.scenario(load, requests, runs);
+        let network = Network::new(parse(scenario["network"].clone())).expect("a valid network");
         Simulation::new(Arc::new(network), &parse(scenario), &[]).expect("a valid scenario")
     }
 
