@@ -2,7 +2,7 @@
 //! orders, and keep the best plan.
 //!
 //! Each order has a number, which fixes its random stream and breaks ties, so the plan does not
-//! depend on the threads.
+//! depend on the threads. A pass is given up once it is sure to be worse than the best so far.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
@@ -12,9 +12,9 @@ use rand::seq::SliceRandom;
 use super::{
     control::Allowance,
     outcome::Outcome,
-    problem::Problem,
+    problem::{Item, Problem},
     refusals::Refusals,
-    solution::{Score, Solution},
+    solution::{Rank, Score, Solution},
 };
 use crate::{engine::Engine, random::generator};
 
@@ -35,7 +35,13 @@ pub fn greedy(problem: &Problem, allowance: Allowance) -> Outcome {
 
 /// The best of `orders` passes, of which the first is in the given order.
 pub fn best_order(problem: &Problem, orders: u32, allowance: Allowance) -> Outcome {
-    let first = pass(problem, &mut Engine::default(), GIVEN_ORDER, allowance);
+    let first = pass(
+        problem,
+        &mut Engine::default(),
+        GIVEN_ORDER,
+        None,
+        allowance,
+    );
     let shuffles = Shuffles {
         problem,
         orders,
@@ -75,7 +81,14 @@ impl Shuffles<'_> {
         while !self.allowance.is_spent()
             && let Some(number) = self.claim_order()
         {
-            let found = pass(self.problem, &mut engine, number, self.allowance);
+            let to_beat = self.best.lock().solution.rank(self.problem);
+            let found = pass(
+                self.problem,
+                &mut engine,
+                number,
+                Some(to_beat),
+                self.allowance,
+            );
             self.keep_if_best(found);
         }
     }
@@ -103,7 +116,14 @@ impl Shuffles<'_> {
     }
 }
 
-fn pass(problem: &Problem, engine: &mut Engine, number: u32, allowance: Allowance) -> Pass {
+/// If it is given up, the demands that are left count as blocked.
+fn pass(
+    problem: &Problem,
+    engine: &mut Engine,
+    number: u32,
+    to_beat: Option<Rank>,
+    allowance: Allowance,
+) -> Pass {
     let mut order: Vec<usize> = (0..problem.items.len()).collect();
     if number != GIVEN_ORDER {
         order.shuffle(&mut generator(problem.seed, number.into()));
@@ -111,8 +131,18 @@ fn pass(problem: &Problem, engine: &mut Engine, number: u32, allowance: Allowanc
 
     let mut solution = Solution::empty(problem);
     let mut refusals = Refusals::default();
-    for index in order {
-        if allowance.control.is_cancelled() {
+    // The value only grows, unless tied demands move.
+    let value_may_fall = problem.items.iter().any(Item::is_tied);
+    for (tried, &index) in order.iter().enumerate() {
+        let at_best = Rank {
+            blocked: solution.blocked - (order.len() - tried),
+            value: if value_may_fall {
+                0
+            } else {
+                solution.value(problem)
+            },
+        };
+        if allowance.control.is_cancelled() || to_beat.is_some_and(|best| at_best > best) {
             break;
         }
         solution.place_with_partners(problem, engine, &mut refusals, index);

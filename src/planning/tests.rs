@@ -79,6 +79,21 @@ fn an_overloaded_greedy_plan_serves_just_what_provisioning_in_order_does() {
 }
 
 #[test]
+fn more_shuffles_give_better_plans_though_most_are_given_up() {
+    let (state, demands) = sixty_demands();
+    let rank_after = |iterations: u32| {
+        let options = json!({"method": "shuffle", "iterations": iterations});
+        let plan = planned(&state, &demands, options);
+        assert_eq!(plan.iterations, iterations);
+        (plan.blocked.len(), plan.value)
+    };
+
+    let ranks = [1, 4, 40].map(rank_after);
+    assert!(ranks[0] >= ranks[1] && ranks[1] >= ranks[2], "{ranks:?}");
+    assert!(ranks[0] > ranks[2], "{ranks:?}");
+}
+
+#[test]
 fn search_beats_one_greedy_pass_on_every_objective() {
     let (state, demands) = sixty_demands();
     for objective in ["cores", "max_slot", "spare"] {
