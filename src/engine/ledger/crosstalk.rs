@@ -4,7 +4,7 @@
 //! the fibre that is lit on that slot, in the same direction. Under the worst-case model the cores have a
 //! floor and no neighbours, so the same sums serve both models.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -32,6 +32,32 @@ impl Ledger {
             .zip(by_slot)
             .max_by_key(|&(_, suffers)| suffers);
         worst.map_or(channel.slots.start, |(slot, _)| slot)
+    }
+
+    /// No less than the channel suffers on any of `slots` during `interval`. It is quick, since it takes all
+    /// neighbours that are lit somewhere there to be lit together.
+    #[inline]
+    pub fn most_suffered(
+        &self,
+        channel: &Channel,
+        slots: Range<usize>,
+        interval: Interval,
+    ) -> Crosstalk {
+        let mut total = Crosstalk::ZERO;
+        for hop in &channel.hops {
+            let link = self.network.link(hop.directed_link);
+            let core = link.core(hop.spatial_channel);
+            let [epoch] = self.timeline(hop.directed_link).during(interval) else {
+                total = total.saturating_add(core.ceiling);
+                continue;
+            };
+            total = total.saturating_add(core.floor);
+            for (neighbor, leak) in link.neighbors(hop.spatial_channel) {
+                let is_lit = bits::any_in(epoch.lit(neighbor), slots.clone());
+                total = total.saturating_add(leak * u64::from(is_lit));
+            }
+        }
+        total
     }
 
     /// Appends what the channel suffers on each of its slots, at that slot's worst instant of `interval`.

@@ -188,17 +188,22 @@ impl Budgets {
     fn add_victim(&mut self, moment: &Moment, exposures: &[Exposure]) -> bool {
         let victim = exposures[0].victim;
         let ledger = moment.surroundings.ledger;
-        let by_slot = self.suffered.of(ledger, victim, moment.piece);
-        let suffered = |slot: usize| by_slot[slot - victim.slots.start];
-
         let first_slot = moment.slots.start.max(victim.slots.start);
         let overlap = first_slot..moment.slots.end.min(victim.slots.end);
+        let leaks = exposures.iter().map(|exposure| exposure.leak);
+        let added = leaks.fold(Crosstalk::ZERO, Crosstalk::saturating_add);
+        let at_most = ledger.most_suffered(victim, overlap.clone(), moment.piece);
+        if at_most.saturating_add(added) <= victim.threshold {
+            return true;
+        }
+
+        let by_slot = self.suffered.of(ledger, victim, moment.piece);
+        let suffered = |slot: usize| by_slot[slot - victim.slots.start];
         let worst_slot = overlap
             .clone()
             .max_by_key(|&slot| suffered(slot))
             .unwrap_or(first_slot);
-        let leaks = exposures.iter().map(|exposure| exposure.leak);
-        if leaks.fold(suffered(worst_slot), Crosstalk::saturating_add) <= victim.threshold {
+        if suffered(worst_slot).saturating_add(added) <= victim.threshold {
             return true;
         }
 
