@@ -122,7 +122,9 @@ impl<'a> Problem<'a> {
             let mut item = self
                 .item(request, &by_id)
                 .map_err(|error| error.within(format!("demands[{index}]")))?;
-            item.kind = *kinds.entry(without_size(&item.request)).or_insert(index);
+            // Defaults have been filled in, which hides whether the planner may add routes.
+            let kind = (without_size(&item.request), item.any_routes);
+            item.kind = *kinds.entry(kind).or_insert(index);
             for &avoided in &item.avoids {
                 self.items[avoided].avoided_by.push(index);
                 self.items[avoided].any_routes = false;

@@ -6,7 +6,7 @@ mod placements;
 use rayon::ThreadPoolBuilder;
 use serde_json::{Value, json};
 
-use super::{Control, plan};
+use super::{Control, plan, problem::Problem, refusals::Refusals};
 use crate::{
     engine::Engine,
     proto::v1::{self, PlanStatus},
@@ -76,6 +76,20 @@ fn an_overloaded_greedy_plan_serves_just_what_provisioning_in_order_does() {
         assert_eq!(ids(&plan.lightpaths), ids(&demands), "{request}");
         assert!(plan.blocked.len() > 50, "{request}");
     }
+}
+
+#[test]
+fn a_refusal_on_few_routes_does_not_rule_out_a_demand_that_may_take_more() {
+    let lab = Lab::new("A-B:10", json!({}));
+    let free = json!({"source": "A", "destination": "B", "slots": 4});
+    let bound = merged(free.clone(), json!({"max_routes": 3}));
+    let demands: Vec<v1::Lightpath> = [bound.clone(), bound, free].map(parse).into();
+
+    let problem = Problem::new(&lab.state, demands, &v1::PlanOptions::default()).unwrap();
+    let mut refusals = Refusals::default();
+    refusals.note(&problem.items[0]);
+    assert!(refusals.rule_out(&problem, &problem.items[1]));
+    assert!(!refusals.rule_out(&problem, &problem.items[2]));
 }
 
 #[test]
