@@ -114,27 +114,48 @@ impl Findings {
         Ok(table)
     }
 
-    /// What one series saves against another, beside the published figure.
+    /// What one series saves against another, beside the published figure, and what ours saves against the first.
     fn comparisons_table(&self) -> Result<String> {
-        let header = ["Saving", "In", "Published", "Ours, at each point"];
-        let mut table = markdown_header(&header.map(String::from));
+        let comparisons = &self.study.comparisons;
+        let has_ours = comparisons.iter().any(|each| each.ours.is_some());
+        let mut header = vec!["Saving", "In", "Published", "Measured, at each point"];
+        if has_ours {
+            header.push("Ours saves further");
+        }
+        let header: Vec<String> = header.into_iter().map(String::from).collect();
 
-        for comparison in &self.study.comparisons {
-            let samples = self.samples_of(&comparison.of);
-            let baselines = self.samples_of(&comparison.against);
-            let mut savings = Vec::new();
-            for (sample, baseline) in samples.zip(baselines) {
-                savings.push(saving(sample, baseline, &comparison.metric)?);
+        let mut table = markdown_header(&header);
+        for comparison in comparisons {
+            let scenario::Comparison {
+                of,
+                against,
+                metric,
+                published,
+                ours,
+            } = comparison;
+            let mut row = vec![
+                format!("{of} against {against}"),
+                metric.clone(),
+                published.clone(),
+                self.savings(of, against, metric)?,
+            ];
+            match ours {
+                Some(ours) => row.push(self.savings(ours, of, metric)?),
+                None if has_ours => row.push(String::new()),
+                None => {}
             }
-
-            table += &markdown_row(&[
-                format!("{} against {}", comparison.of, comparison.against),
-                comparison.metric.clone(),
-                comparison.published.clone(),
-                savings.join(", "),
-            ]);
+            table += &markdown_row(&row);
         }
         Ok(table)
+    }
+
+    /// At each point.
+    fn savings(&self, of: &str, against: &str, metric: &str) -> Result<String> {
+        let mut savings = Vec::new();
+        for (sample, baseline) in self.samples_of(of).zip(self.samples_of(against)) {
+            savings.push(saving(sample, baseline, metric)?);
+        }
+        Ok(savings.join(", "))
     }
 
     fn chart(&self, metric: &str) -> Result<Chart> {
@@ -190,11 +211,23 @@ fn saving(sample: &Sample, baseline: &Sample, metric: &str) -> Result<String> {
     let (mean, _) = sample.mean(metric)?;
     let (baseline_mean, _) = baseline.mean(metric)?;
 
-    if metric.ends_with("_db") {
-        Ok(format!("{:.1} dB", baseline_mean - mean))
-    } else {
-        Ok(format!("{:.1}%", 100.0 * (1.0 - mean / baseline_mean)))
+    if !metric.ends_with("_db") {
+        return Ok(format!("{:.1}%", 100.0 * (1.0 - mean / baseline_mean)));
     }
+
+    let without = sample.share_without_crosstalk();
+    let baseline_without = baseline.share_without_crosstalk();
+    Ok(if baseline_without == 1.0 {
+        "none to save".into()
+    } else if baseline_without > 0.0 {
+        "none to save in some sets".into()
+    } else if without == 1.0 {
+        "all of it".into()
+    } else if without > 0.0 {
+        "all of it in some sets".into()
+    } else {
+        format!("{:.1} dB", baseline_mean - mean)
+    })
 }
 
 fn markdown_header(cells: &[String]) -> String {

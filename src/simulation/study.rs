@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, in_range, quoted},
-    network::{Network, builtin},
+    network::{Crosstalk, Network, builtin},
     planning::{Control, plan},
     proto::{
         scenario::{Case, Study},
@@ -37,6 +37,14 @@ impl Sample {
         let values = self.plans.iter().map(|plan| read_metric(plan, metric));
         let values: Vec<f64> = values.collect::<Result<_>>()?;
         Ok(mean_and_ci95(&values))
+    }
+
+    /// The share of the plans that have no crosstalk. Their level in decibels is only a floor.
+    pub fn share_without_crosstalk(&self) -> f64 {
+        let has_none = |plan: &&v1::Plan| {
+            plan.metrics.unwrap_or_default().mean_crosstalk_db <= Crosstalk::ZERO.db()
+        };
+        self.plans.iter().filter(has_none).count() as f64 / self.plans.len() as f64
     }
 }
 
@@ -97,7 +105,8 @@ fn check_names(study: &Study) -> Result<()> {
     }
 
     for comparison in &study.comparisons {
-        for name in [&comparison.of, &comparison.against] {
+        let compared = [&comparison.of, &comparison.against];
+        for name in compared.into_iter().chain(&comparison.ours) {
             if !study.series.iter().any(|series| series.name == *name) {
                 let cause = format!("there is no series {}", quoted(name));
                 return Err(Error::invalid("comparisons", cause));

@@ -51,11 +51,11 @@ fn a_simulation_reads_files_beside_its_scenario_and_draws() {
 #[test]
 fn a_study_prints_its_comparison_and_draws() {
     // A shipped study with a shorter search: the whole would take minutes in a test build.
-    let shipped = fs::read_to_string(repository_file("studies/004-spare-n6s9.yaml")).unwrap();
+    let shipped = fs::read_to_string(repository_file("studies/spare-n6s9.yaml")).unwrap();
     let shortened = shipped.replace("iterations: 2000", "iterations: 50");
     assert_ne!(shortened, shipped);
     let folder = TempDir::new().unwrap();
-    let study = folder.path().join("004-spare-n6s9.yaml");
+    let study = folder.path().join("spare-n6s9.yaml");
     fs::write(&study, shortened).unwrap();
 
     let output = corepath()
@@ -71,11 +71,45 @@ fn a_study_prints_its_comparison_and_draws() {
         .lines()
         .find(|line| line.starts_with("| shared against dedicated | spare_slots"))
         .unwrap();
-    let last_cell = row.rsplit('|').nth(1).unwrap();
-    assert!(!last_cell.contains('-'), "sharing saves cells: {row}");
+    let cells: Vec<&str> = row.split('|').collect();
+    let [.., measured, ours, _] = cells[..] else {
+        panic!("too few cells: {row}");
+    };
+    assert!(!measured.contains('-'), "sharing saves cells: {row}");
+    assert!(tables.contains("| Measured, at each point | Ours saves further |"));
+    assert_eq!(ours.matches('%').count(), 3, "one for each point: {row}");
+    assert_ne!(ours, measured);
 
-    let plot = folder.path().join("004-spare-n6s9-spare_slots.svg");
+    let plot = folder.path().join("spare-n6s9-spare_slots.svg");
     assert!(plot.exists());
+}
+
+#[test]
+fn a_study_gives_no_saving_in_decibels_where_a_plan_has_no_crosstalk() {
+    let folder = TempDir::new().unwrap();
+    let study = folder.path().join("quiet.yaml");
+    let settings = "
+        base: {network: {builtin: n6s8}, demands: {count: 20, slots: {min: 2, max: 4}}, options: {method: greedy}}
+        points: [name: light]
+        series: [{name: quiet}, {name: noisy, request: {strategy: unaware}}]
+        comparisons:
+          - {of: quiet, against: noisy, ours: quiet, metric: mean_crosstalk_db, published: '-'}
+    ";
+    fs::write(&study, settings.trim_end()).unwrap();
+
+    let output = corepath()
+        .arg("study")
+        .arg(study)
+        .arg("--out")
+        .arg(folder.path())
+        .output()
+        .unwrap();
+
+    let tables = text(&output.stdout);
+    assert!(
+        tables.contains("| - | all of it | none to save |"),
+        "{tables}"
+    );
 }
 
 #[test]

@@ -15,5 +15,6 @@ points:
 series:
   - {name: joint, network: {profile: joint}}
   - {name: single level, network: {profile: single_level}}
+  - {name: ours, network: {profile: joint}, options: {method: search, iterations: 500}}
 comparisons:
-  - {of: joint, against: single level, metric: max_slot, published: "30.7%, 13.3%, 22.3%"}
+  - {of: joint, against: single level, ours: ours, metric: max_slot, published: "30.7%, 13.3%, 22.3%"}
