@@ -195,6 +195,12 @@ pub fn window_starts<const W: usize>(free: [u64; W], width: usize) -> [u64; W] {
 /// instructions, and the windows that run from one into the next are then dropped.
 #[inline(always)]
 pub fn keep_window_starts<const W: usize>(sets: &mut [[u64; W]], width: usize) {
+    // Vectors take longer to set up than one set takes.
+    if let [only] = sets {
+        *only = window_starts(*only, width);
+        return;
+    }
+
     let words = sets.as_flattened_mut();
     let Some(last) = words.len().checked_sub(1) else {
         return;

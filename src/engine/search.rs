@@ -128,7 +128,8 @@ fn best_of_width<const W: usize>(
             break;
         }
 
-        let mut graph = Graph::<W>::new(surroundings, &mut search.graph);
+        let mut graph = Graph::<W>::empty(surroundings, &mut search.graph);
+        graph.push_layers();
         for format in formats {
             if !could_win(ledger, graph.built_layers(), request, route, format, &best) {
                 continue;
@@ -178,13 +179,19 @@ impl<'r> Formats<'r> {
     ) -> &[FeasibleFormat] {
         if self.thresholds != Some(thresholds) {
             self.thresholds = Some(thresholds);
-            self.list.clear();
-            for format in request.feasible_formats(network, thresholds) {
-                let is_worth_trying = self.keep_dominated || !format.is_dominated(&self.list);
+            FeasibleFormat::list(network, request.format(), thresholds, &mut self.list);
+
+            let mut kept = 0;
+            for index in 0..self.list.len() {
+                let format = self.list[index];
+                let is_worth_trying =
+                    self.keep_dominated || !format.is_dominated(&self.list[..kept]);
                 if format.width <= network.slots && is_worth_trying {
-                    self.list.push(format);
+                    self.list[kept] = format;
+                    kept += 1;
                 }
             }
+            self.list.truncate(kept);
         }
         &self.list
     }

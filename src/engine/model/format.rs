@@ -16,7 +16,7 @@ pub enum Size {
 
 impl Size {
     /// The slots that it takes under a modulation, guard slots included.
-    #[inline]
+    #[inline(always)]
     pub fn width(self, network: &Network, modulation: usize) -> usize {
         let payload = match self {
             Self::Slots(slots) => slots,
@@ -71,7 +71,20 @@ impl FeasibleFormat {
         request: FormatRequest,
         thresholds: Thresholds,
     ) -> SmallVec<[Self; 8]> {
-        let mut formats = SmallVec::<[Self; 8]>::new();
+        let mut formats = SmallVec::new();
+        Self::list(network, request, thresholds, &mut formats);
+        formats
+    }
+
+    /// The same, in place of what `formats` holds. Inlined, the search rounds widths in one instruction.
+    #[inline(always)]
+    pub fn list(
+        network: &Network,
+        request: FormatRequest,
+        thresholds: Thresholds,
+        formats: &mut SmallVec<[Self; 8]>,
+    ) {
+        formats.clear();
         for (modulation, &threshold) in thresholds.own.iter().enumerate() {
             let is_allowed = request.modulations.contains(modulation)
                 && (!request.symmetric || thresholds.opposite[modulation].is_some());
@@ -101,7 +114,6 @@ impl FeasibleFormat {
             format.rank = rank;
             format.threshold = format.threshold.min(request.threshold);
         }
-        formats
     }
 
     /// Whether one of the earlier formats, which are no wider, tolerates as much. Wherever this

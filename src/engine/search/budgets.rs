@@ -87,7 +87,10 @@ impl Budgets {
 
         let checks = surroundings.request.checks;
         let check_own = checks >= Checks::OwnCrosstalk && ceiling(surroundings, edges) > threshold;
-        let check_neighbors = checks == Checks::All;
+        let check_neighbors = checks == Checks::All && surroundings.has_fragile_channels();
+        if !check_own && !check_neighbors {
+            return true;
+        }
         each_piece(
             &surroundings.epochs,
             surroundings.interval,

@@ -71,12 +71,12 @@ pub struct Graph<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> Graph<'a, W> {
+    /// One without layers, so that they need not be moved. [`Self::push_layers`] completes it.
     #[inline(always)]
-    pub fn new(surroundings: Surroundings<'a>, buffers: &'a mut Buffers) -> Self {
+    pub fn empty(surroundings: Surroundings<'a>, buffers: &'a mut Buffers) -> Self {
         let ranking = surroundings.request.ranking;
         let interval = surroundings.interval;
-        buffers.layers.begin_route(interval);
-        let mut graph = Self {
+        Self {
             surroundings,
             layers: SmallVec::new(),
             ranking,
@@ -86,11 +86,15 @@ impl<'a, const W: usize> Graph<'a, W> {
             built: &mut buffers.layers,
             lit_seconds: &mut buffers.lit_seconds,
             needs_lit_seconds: false,
-        };
-        for hop in 0..graph.surroundings.directed_links.len() {
-            graph.push_layer(hop);
         }
-        graph
+    }
+
+    #[inline(always)]
+    pub fn push_layers(&mut self) {
+        self.built.begin_route(self.surroundings.interval);
+        for hop in 0..self.surroundings.directed_links.len() {
+            self.push_layer(hop);
+        }
     }
 
     #[inline(always)]

@@ -63,13 +63,17 @@ impl ChannelRequest<'_> {
         network: &Network,
         thresholds: Thresholds,
     ) -> impl Iterator<Item = FeasibleFormat> + use<> {
-        let request = FormatRequest {
+        FeasibleFormat::all(network, self.format(), thresholds).into_iter()
+    }
+
+    #[inline(always)]
+    pub(super) fn format(&self) -> FormatRequest {
+        FormatRequest {
             size: self.size,
             threshold: self.threshold,
             modulations: self.modulations,
             symmetric: self.symmetric,
-        };
-        FeasibleFormat::all(network, request, thresholds).into_iter()
+        }
     }
 
     /// Whether the channel may take cells that are lit already.

@@ -53,6 +53,15 @@ impl<'a> Surroundings<'a> {
         this
     }
 
+    /// Whether more crosstalk could harm any channel here.
+    #[inline(always)]
+    pub fn has_fragile_channels(&self) -> bool {
+        let is_fragile = |epoch: &Arc<Epoch>| epoch.fragile_holds > 0;
+        self.epochs
+            .iter()
+            .any(|epochs| epochs.iter().any(is_fragile))
+    }
+
     /// The one epoch of a hop that counts in a mean over the interval, unless several do.
     #[inline(always)]
     pub fn steady_epoch(&self, hop: usize) -> Option<&'a Epoch> {

@@ -32,18 +32,16 @@ pub fn push_free_slots<const W: usize>(
 
     let before = sets.len();
     let open: [u64; W] = array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
-    sets.resize(before + epochs[0].all_lit::<W>().len() * W, 0);
-    let (free, _) = sets[before..].as_chunks_mut::<W>();
-    free.fill(open);
+    for (spatial_channel, &lit) in (0..).zip(epochs[0].all_lit::<W>()) {
+        let taken = taken(surroundings, &epochs[0], spatial_channel, lit);
+        sets.extend_from_slice(&bits::without(open, taken));
+    }
 
-    for epoch in epochs {
+    let (free, _) = sets[before..].as_chunks_mut::<W>();
+    for epoch in &epochs[1..] {
         let by_spatial_channel = free.iter_mut().zip(epoch.all_lit::<W>());
         for (spatial_channel, (free, &lit)) in (0..).zip(by_spatial_channel) {
-            let taken = match request.shared_under {
-                None => lit,
-                Some(risks) => unshareable(surroundings, risks, epoch.holds(spatial_channel), lit),
-            };
-            *free = bits::without(*free, taken);
+            *free = bits::without(*free, taken(surroundings, epoch, spatial_channel, lit));
         }
     }
 
@@ -61,6 +59,20 @@ pub fn push_free_slots<const W: usize>(
         for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
             close_opposed_cores(epoch, free);
         }
+    }
+}
+
+/// Those of a spatial channel's lit slots that the new channel may not have.
+#[inline(always)]
+fn taken<const W: usize>(
+    surroundings: &Surroundings,
+    epoch: &Epoch,
+    spatial_channel: SpatialChannel,
+    lit: [u64; W],
+) -> [u64; W] {
+    match surroundings.request.shared_under {
+        None => lit,
+        Some(risks) => unshareable(surroundings, risks, epoch.holds(spatial_channel), lit),
     }
 }
 
@@ -154,15 +166,20 @@ pub fn push_opening_prices(
     };
 
     let cores = network.link(directed_link).cores.len();
-    let mut first_core = 0;
-    while first_core < along.len() {
-        let fiber = first_core..first_core + cores;
-        let both = along[fiber.clone()].iter().zip(&against[fiber]);
-        let are_empty = both.map(|(along, against)| along | against == 0);
-        let is_new_fiber = are_empty.clone().all(|is_empty| is_empty);
-        let fiber_price = if is_new_fiber { weights.fiber } else { 0 };
-        prices.extend(are_empty.map(|is_empty| fiber_price + u64::from(is_empty) * weights.core));
-        first_core += cores;
+    let mut fiber_start = prices.len();
+    let mut is_new_fiber = true;
+    for (along, against) in along.iter().zip(against) {
+        let is_empty = along | against == 0;
+        is_new_fiber &= is_empty;
+        prices.push(u64::from(is_empty) * weights.core);
+
+        if prices.len() == fiber_start + cores {
+            if is_new_fiber {
+                prices[fiber_start..].fill(weights.fiber + weights.core);
+            }
+            fiber_start = prices.len();
+            is_new_fiber = true;
+        }
     }
 }
 
