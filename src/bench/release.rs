@@ -22,8 +22,7 @@ const SERVICE_TURN: Duration = Duration::from_secs(2);
 /// Traffic that the first release blocks about 1% of.
 struct Case {
     name: &'static str,
-    network: Value,
-    request: Value,
+    workload: Workload,
     load_erlang: f64,
     requests: u32,
 }
@@ -45,37 +44,41 @@ fn cases() -> [Case; 5] {
     [
         Case {
             name: "first fit",
-            network: json!({}),
-            request: json!({"strategy": "first_fit"}),
+            workload: Workload::with_strategy("first_fit"),
             load_erlang: 911.0,
             requests: 100_000,
         },
         // With so little to search, this shows what every decision costs regardless.
         Case {
             name: "first fit, single cores",
-            network: json!({"fiber_types": [{"layout": "single"}]}),
-            request: json!({"strategy": "first_fit"}),
+            workload: Workload {
+                network: json!({"fiber_types": [{"layout": "single"}]}),
+                request: json!({"strategy": "first_fit"}),
+            },
             load_erlang: 88.0,
             requests: 200_000,
         },
         Case {
             name: "least cost",
-            network: json!({}),
-            request: json!({"strategy": "least_cost"}),
+            workload: Workload::with_strategy("least_cost"),
             load_erlang: 875.0,
             requests: 100_000,
         },
         Case {
             name: "shared protection",
-            network: json!({}),
-            request: json!({"protection": "shared"}),
+            workload: Workload {
+                network: json!({}),
+                request: json!({"protection": "shared"}),
+            },
             load_erlang: 530.0,
             requests: 15_000,
         },
         Case {
             name: "least blocking",
-            network: json!({}),
-            request: json!({"strategy": "least_blocking", "route_choice": "best"}),
+            workload: Workload {
+                network: json!({}),
+                request: json!({"strategy": "least_blocking", "route_choice": "best"}),
+            },
             load_erlang: 1_100.0,
             requests: 10_000,
         },
@@ -83,11 +86,7 @@ fn cases() -> [Case; 5] {
 }
 
 fn compare_engines(earlier: &str, binary: &str, case: &Case) {
-    let workload = Workload {
-        network: case.network.clone(),
-        request: case.request.clone(),
-    };
-    let scenario = workload.scenario(case.load_erlang, case.requests, 1);
+    let scenario = case.workload.scenario(case.load_erlang, case.requests, 1);
     let path = format!("{binary}-bench-scenario.json");
     fs::write(&path, scenario.to_string()).expect("a scenario file");
 
