@@ -119,16 +119,23 @@ impl Placer<'_> {
         route: &Arc<Route>,
         start_range: StartRange,
     ) -> Obstacle {
-        let outcome = self.try_each_channel(path, route, start_range);
+        // A path of one channel has just been sought under all the rules, which is the longest search.
+        let strictest = match self.job.demand.reverse {
+            Reverse::None => Checks::OwnCrosstalk,
+            _ => Checks::All,
+        };
+        let outcome = self.try_each_channel(path, route, start_range, strictest);
         let in_one_piece = outcome.err().unwrap_or(Obstacle::NotTogether);
         self.obstacle_with_regeneration(path, route, start_range, in_one_piece)
     }
 
+    /// The forward channel is known to have no place under more checks than `strictest`.
     pub fn try_each_channel(
         &mut self,
         path: PathToPlace,
         route: &Route,
         start_range: StartRange,
+        strictest: Checks,
     ) -> Result<(), Obstacle> {
         let request = self.forward_request(path);
         if let Some(interval) = start_range.unavoidable_if_sliding() {
@@ -139,6 +146,10 @@ impl Placer<'_> {
 
         let mut starts = RoutesAtStarts::new();
         self.push_starts(&mut starts, 0, route, start_range);
+        let request = ChannelRequest {
+            checks: strictest,
+            ..request
+        };
         let forward = self.try_channel(path, request, &starts)?;
         let outcome = self.try_reverse(path, route, &forward);
         self.job.ledger.remove(&forward.channel);
@@ -187,9 +198,10 @@ impl Placer<'_> {
 
         // The strict check of what a laxer search found names the rule that it breaks.
         let mut last_conflict = None;
+        let strictest = request.checks;
         for checks in [Checks::Spectrum, Checks::OwnCrosstalk, Checks::All] {
             request.checks = checks;
-            if !self.channel_may_fit(&request, starts) {
+            if checks > strictest || !self.channel_may_fit(&request, starts) {
                 break;
             }
             let Some(found) = self.best_on(&request, starts) else {

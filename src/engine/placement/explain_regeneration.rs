@@ -7,7 +7,7 @@ use super::{
     cutting::{Cutting, UNLIMITED},
     placer::{PathToPlace, Placer},
 };
-use crate::engine::{Conflict, Interval, Route, StartRange, routing::Sites};
+use crate::engine::{Conflict, Interval, Route, StartRange, routing::Sites, search::Checks};
 
 impl Placer<'_> {
     /// `in_one_piece` is what stands in the way without regeneration.
@@ -94,7 +94,8 @@ impl Placer<'_> {
         start_range: StartRange,
     ) -> Obstacle {
         let mut routes = cutting.best().iter().map(|&leg| cutting.route_of(leg));
-        let outcome = routes.try_for_each(|route| self.try_each_channel(path, route, start_range));
+        let outcome = routes
+            .try_for_each(|route| self.try_each_channel(path, route, start_range, Checks::All));
         outcome.err().unwrap_or(Obstacle::NotTogether)
     }
 }
