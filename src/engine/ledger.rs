@@ -9,12 +9,14 @@ mod crosstalk;
 mod epoch;
 mod pools;
 mod reuse;
+mod shares;
 mod strict;
 mod timeline;
 
 use std::{collections::HashMap, sync::Arc};
 
 pub use epoch::{Epoch, Hold};
+pub use shares::Share;
 pub use strict::{Blocker, Conflict};
 pub use timeline::{Timeline, each_piece};
 
@@ -198,7 +200,7 @@ impl Ledger {
             let epochs = self.timeline(hop.directed_link).during(channel.interval);
             epochs[0].holds_in(hop.spatial_channel, channel.slots.clone())
         });
-        let shared = holds.filter(|hold| hold.is_shared_backup());
+        let shared = holds.filter(|hold| hold.is_shared_backup);
         let owners = shared.map(|hold| hold.channel.owner);
         owners.filter(|&owner| owner != channel.owner)
     }

@@ -2,9 +2,12 @@
 
 use std::{ops::Range, sync::Arc};
 
-use super::reuse::ReusedCells;
+use super::{
+    reuse::ReusedCells,
+    shares::{Share, Shares},
+};
 use crate::{
-    engine::{ALWAYS, Channel, Hop, Risks, Time, bits},
+    engine::{ALWAYS, Channel, Hop, Time, bits},
     network::SpatialChannel,
 };
 
@@ -12,14 +15,12 @@ use crate::{
 /// crosstalk could harm. Of any other channel, its lit slots are all that need be known.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hold {
-    /// The channel's slots and signature are copied here, so that scanning holds follows no pointer.
+    /// The channel's slots are copied here, so that scanning holds follows no pointer.
     first_slot: u16,
     end_slot: u16,
     /// The highest end of this hold and those before it, by which a slot's holds are found in a list.
     reach: u16,
-    /// The signature of the risks that it shares under; 0 if it is no shared backup.
-    pub signature: u64,
-    pub has_exact_signature: bool,
+    pub is_shared_backup: bool,
     /// More lit neighbours could take it over its threshold.
     pub fragile: bool,
     pub restores: bool,
@@ -28,13 +29,11 @@ pub struct Hold {
 
 impl Hold {
     fn new(channel: &Arc<Channel>, fragile: bool) -> Self {
-        let risks = channel.shared_under.as_deref();
         Self {
             first_slot: channel.slots.start as u16,
             end_slot: channel.slots.end as u16,
             reach: 0,
-            signature: risks.map_or(0, Risks::signature),
-            has_exact_signature: risks.is_some_and(Risks::has_exact_signature),
+            is_shared_backup: channel.shared_under.is_some(),
             fragile,
             restores: channel.restores,
             channel: channel.clone(),
@@ -44,11 +43,6 @@ impl Hold {
     #[inline(always)]
     pub fn slots(&self) -> Range<usize> {
         self.first_slot.into()..self.end_slot.into()
-    }
-
-    #[inline(always)]
-    pub fn is_shared_backup(&self) -> bool {
-        self.signature != 0
     }
 
     fn comes_before(&self, other: &Self) -> bool {
@@ -75,7 +69,8 @@ pub struct Epoch {
     /// How many of the holds are fragile.
     pub fragile_holds: u32,
     /// How many belong to restoration paths.
-    restoring_holds: u32,
+    pub restoring_holds: u32,
+    pub shares: Shares,
     reused: ReusedCells,
 }
 
@@ -90,6 +85,7 @@ impl Epoch {
             holds: vec![Vec::new(); spatial_channels],
             fragile_holds: 0,
             restoring_holds: 0,
+            shares: Shares::default(),
             reused: ReusedCells::default(),
         }
     }
@@ -127,12 +123,7 @@ impl Epoch {
         spatial_channel: SpatialChannel,
         slots: Range<usize>,
     ) -> impl Iterator<Item = &Hold> {
-        let holds = self.holds(spatial_channel);
-        let passed = holds.partition_point(|hold| usize::from(hold.reach) <= slots.start);
-        holds[passed..]
-            .iter()
-            .take_while(move |hold| hold.slots().start < slots.end)
-            .filter(move |hold| hold.slots().end > slots.start)
+        overlapping(self.holds(spatial_channel), slots)
     }
 
     /// Whether a cell is held by one of the `reusable` channels of a lightpath, and by nothing else.
@@ -177,6 +168,10 @@ impl Epoch {
             self.fragile_holds += u32::from(fragile);
             self.restoring_holds += u32::from(channel.restores);
         }
+        if let Some(risks) = &channel.shared_under {
+            let share = Share::new(spatial_channel, slots(), risks);
+            self.shares.insert(share, self.holds.len(), self.words);
+        }
     }
 
     pub(super) fn remove(&mut self, spatial_channel: usize, channel: &Arc<Channel>) {
@@ -199,14 +194,26 @@ impl Epoch {
         }
 
         // Cells that it shared stay lit for the other backups.
-        if channel.shared_under.is_some() {
-            for slots in holds.iter().map(Hold::slots) {
-                if slots.start < channel.slots.end && channel.slots.start < slots.end {
-                    bits::set(lit, slots);
-                }
+        if let Some(risks) = &channel.shared_under {
+            let others = || overlapping(holds, channel.slots.clone());
+            for hold in others() {
+                bits::set(lit, hold.slots());
             }
+            let sharers = others().filter(|hold| hold.is_shared_backup);
+            let share = Share::new(spatial_channel, channel.slots.clone(), risks);
+            self.shares
+                .remove(share, sharers.map(Hold::slots), self.words);
         }
     }
+}
+
+#[inline(always)]
+fn overlapping(holds: &[Hold], slots: Range<usize>) -> impl Iterator<Item = &Hold> {
+    let passed = holds.partition_point(|hold| usize::from(hold.reach) <= slots.start);
+    holds[passed..]
+        .iter()
+        .take_while(move |hold| hold.slots().start < slots.end)
+        .filter(move |hold| hold.slots().end > slots.start)
 }
 
 /// After a hold has come or gone at `place`.

@@ -5,8 +5,9 @@ use std::{array, sync::Arc};
 use super::surroundings::Surroundings;
 use crate::{
     engine::{
-        Channel, Ledger, Risks, Weights, bits,
-        ledger::{Epoch, Hold},
+        Channel, Ledger, Risks, Weights,
+        bits::{self, WORD_BITS},
+        ledger::{Epoch, Share},
     },
     network::{Crosstalk, DirectedLink, Link, SpatialChannel},
 };
@@ -30,19 +31,23 @@ pub fn push_free_slots<const W: usize>(
     let link = ledger.network().link(directed_link);
     let epochs = ledger.timeline(directed_link).during(interval);
 
+    // The sets first gather the slots that are taken, and are then turned into the free ones.
     let before = sets.len();
-    let open: [u64; W] = array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
-    for (spatial_channel, &lit) in (0..).zip(epochs[0].all_lit::<W>()) {
-        let taken = taken(surroundings, &epochs[0], spatial_channel, lit);
-        sets.extend_from_slice(&bits::without(open, taken));
+    push_taken::<W>(surroundings, &epochs[0], sets);
+    let end = sets.len();
+    for epoch in &epochs[1..] {
+        push_taken::<W>(surroundings, epoch, sets);
+        let (so_far, in_epoch) = sets[before..].split_at_mut(end - before);
+        for (so_far, in_epoch) in so_far.iter_mut().zip(in_epoch) {
+            *so_far |= *in_epoch;
+        }
+        sets.truncate(end);
     }
 
+    let open: [u64; W] = array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
     let (free, _) = sets[before..].as_chunks_mut::<W>();
-    for epoch in &epochs[1..] {
-        let by_spatial_channel = free.iter_mut().zip(epoch.all_lit::<W>());
-        for (spatial_channel, (free, &lit)) in (0..).zip(by_spatial_channel) {
-            *free = bits::without(*free, taken(surroundings, epoch, spatial_channel, lit));
-        }
+    for set in &mut *free {
+        *set = bits::without(open, *set);
     }
 
     if !request.reusable.is_empty() {
@@ -59,20 +64,6 @@ pub fn push_free_slots<const W: usize>(
         for epoch in ledger.timeline(directed_link.opposite()).during(interval) {
             close_opposed_cores(epoch, free);
         }
-    }
-}
-
-/// Those of a spatial channel's lit slots that the new channel may not have.
-#[inline(always)]
-fn taken<const W: usize>(
-    surroundings: &Surroundings,
-    epoch: &Epoch,
-    spatial_channel: SpatialChannel,
-    lit: [u64; W],
-) -> [u64; W] {
-    match surroundings.request.shared_under {
-        None => lit,
-        Some(risks) => unshareable(surroundings, risks, epoch.holds(spatial_channel), lit),
     }
 }
 
@@ -101,41 +92,66 @@ fn add_reusable_cells<const W: usize>(
     }
 }
 
-/// Those of a spatial channel's lit slots that a backup for a working path with `risks` may not share.
+/// Appends, for each spatial channel, those of its lit slots that the new channel may not have.
 #[inline(always)]
-fn unshareable<const W: usize>(
-    surroundings: &Surroundings,
-    risks: &Risks,
-    holds: &[Hold],
-    lit: [u64; W],
-) -> [u64; W] {
-    let Surroundings {
-        ledger, request, ..
-    } = *surroundings;
-    let has_exact_signature = risks.has_exact_signature();
+fn push_taken<const W: usize>(surroundings: &Surroundings, epoch: &Epoch, sets: &mut Vec<u64>) {
+    let before = sets.len();
+    sets.extend_from_slice(epoch.all_lit::<W>().as_flattened());
+    let Some(risks) = surroundings.request.shared_under else {
+        return;
+    };
 
-    // The slots of the holds that may be shared, and of those that may not. A cell has many holders, and
-    // one of them is enough to refuse it. An index picks the set, since a branch could not be foreseen.
-    let mut by_refusal = [[0; W]; 2];
-    for hold in holds {
-        let mut refuses = hold.signature & risks.signature() != 0;
-        if hold.is_shared_backup() & !(has_exact_signature & hold.has_exact_signature) && refuses {
-            refuses = has_common_risk(hold, risks);
-        }
-        refuses |= !hold.is_shared_backup() | hold.restores;
-        if request.avoid_active_backups {
-            refuses |= ledger.active_backups.contains(&hold.channel.owner);
-        }
-        bits::set(&mut by_refusal[usize::from(refuses)], hold.slots());
+    let (taken, _) = sets[before..].as_chunks_mut::<W>();
+    for (taken, &shared) in taken.iter_mut().zip(epoch.shares.slots()) {
+        *taken = bits::without(*taken, shared);
     }
 
-    let [shareable, refused] = by_refusal;
-    bits::or(bits::without(lit, shareable), refused)
+    // A cell has many holders, and one of them is enough to refuse it.
+    let has_exact_signature = risks.has_exact_signature();
+    for shares in epoch.shares.all().chunks(WORD_BITS) {
+        // A bit for each share that may have a risk in common. A branch could not be foreseen.
+        let mut suspects = 0;
+        for share in shares.iter().rev() {
+            suspects = (suspects << 1) | u64::from(share.signature & risks.signature() != 0);
+        }
+        for share in bits::ones(suspects).map(|index| &shares[index]) {
+            let is_sure = has_exact_signature && share.has_exact_signature;
+            if is_sure || has_common_risk(epoch, share, risks) {
+                let taken = &mut taken[usize::from(share.spatial_channel)];
+                bits::set(taken, share.slots());
+            }
+        }
+    }
+
+    if surroundings.request.avoid_active_backups || epoch.restoring_holds > 0 {
+        add_cells_in_use(surroundings, epoch, taken);
+    }
 }
 
-fn has_common_risk(hold: &Hold, risks: &Risks) -> bool {
-    let theirs = hold.channel.shared_under.as_ref();
-    theirs.is_some_and(|theirs| theirs.common(risks).is_some())
+/// Whether a backup on just the cells of `share` has one of these risks.
+fn has_common_risk(epoch: &Epoch, share: &Share, risks: &Risks) -> bool {
+    let holds = epoch.holds_in(share.spatial_channel, share.slots());
+    holds
+        .filter(|hold| hold.slots() == share.slots())
+        .filter_map(|hold| hold.channel.shared_under.as_ref())
+        .any(|theirs| theirs.common(risks).is_some())
+}
+
+/// Those of restoration paths, and those of the backups that carry traffic if the request avoids them.
+fn add_cells_in_use<const W: usize>(
+    surroundings: &Surroundings,
+    epoch: &Epoch,
+    taken: &mut [[u64; W]],
+) {
+    let avoids_active = surroundings.request.avoid_active_backups;
+    let active_backups = &surroundings.ledger.active_backups;
+    for (spatial_channel, taken) in (0..).zip(taken) {
+        for hold in epoch.holds(spatial_channel) {
+            if hold.restores || (avoids_active && active_backups.contains(&hold.channel.owner)) {
+                bits::set(taken, hold.slots());
+            }
+        }
+    }
 }
 
 /// A core carries one direction at a time, so one lit slot in the other closes all of it.
@@ -164,6 +180,12 @@ pub fn push_opening_prices(
     } else {
         along
     };
+
+    // So it is on most links of a network that is in use.
+    if !along.contains(&0) {
+        prices.resize(prices.len() + along.len(), 0);
+        return;
+    }
 
     let cores = network.link(directed_link).cores.len();
     let mut fiber_start = prices.len();
