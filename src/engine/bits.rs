@@ -3,7 +3,7 @@
 //! Everything here is inlined, so that it is compiled with the instructions that its caller may use.
 //! That is also why there are loops where `array::from_fn` would do, which the compiler may leave as a call.
 
-use std::{iter, ops::Range};
+use std::{hint::select_unpredictable, iter, ops::Range};
 
 pub const WORD_BITS: usize = u64::BITS as usize;
 
@@ -110,6 +110,82 @@ pub fn any_in(words: &[u64], range: Range<usize>) -> bool {
         return extract(words, range.start, range.len()) != 0;
     }
     chunks(range).any(|(first, count)| extract(words, first, count) != 0)
+}
+
+/// A range of slots that is not empty, made ready to be looked at in many sets.
+#[derive(Clone, Copy)]
+pub struct Span {
+    start: usize,
+    end: usize,
+    first_word: usize,
+    last_word: usize,
+    in_first_word: u64,
+    /// No bits if that is also the first.
+    in_last_word: u64,
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn new(Range { start, end }: Range<usize>) -> Self {
+        let first_word = start / WORD_BITS;
+        let last_word = (end - 1) / WORD_BITS;
+        let from_start = u64::MAX << (start % WORD_BITS);
+        let up_to_end = low_mask((end - 1) % WORD_BITS + 1);
+        let is_one_word = first_word == last_word;
+        Self {
+            start,
+            end,
+            first_word,
+            last_word,
+            in_first_word: from_start & select_unpredictable(is_one_word, up_to_end, u64::MAX),
+            in_last_word: select_unpredictable(is_one_word, 0, up_to_end),
+        }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// How many of its slots are set.
+    #[inline(always)]
+    pub fn count<const W: usize>(&self, words: &[u64; W]) -> u32 {
+        // Unlike checks of the indexes, `min` is taken out of a loop over sets.
+        let in_first = words[self.first_word.min(W - 1)] & self.in_first_word;
+        let in_last = words[self.last_word.min(W - 1)] & self.in_last_word;
+        let mut count = in_first.count_ones() + in_last.count_ones();
+        if self.has_inner_words() {
+            count += count_all(&words[self.first_word + 1..self.last_word]);
+        }
+        count
+    }
+
+    /// Whether any of its slots is set.
+    #[inline(always)]
+    pub fn any(&self, words: &[u64]) -> bool {
+        let mut set = words[self.first_word] & self.in_first_word;
+        set |= words[self.last_word] & self.in_last_word;
+        if self.has_inner_words() {
+            set |= u64::from(count_all(&words[self.first_word + 1..self.last_word]));
+        }
+        set != 0
+    }
+
+    #[inline(always)]
+    fn has_inner_words(&self) -> bool {
+        self.last_word > self.first_word + 1
+    }
+}
+
+/// Few channels are wide enough to need this, so it is kept out of their loops.
+#[cold]
+fn count_all(words: &[u64]) -> u32 {
+    words.iter().map(|word| word.count_ones()).sum()
 }
 
 /// The places of the set bits of one word, rising.

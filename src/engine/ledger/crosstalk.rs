@@ -10,7 +10,10 @@ use smallvec::SmallVec;
 
 use super::{Epoch, Ledger, each_piece};
 use crate::{
-    engine::{Channel, Hop, Interval, bits},
+    engine::{
+        Channel, Hop, Interval,
+        bits::{self, Span},
+    },
     network::Crosstalk,
 };
 
@@ -43,6 +46,7 @@ impl Ledger {
         slots: Range<usize>,
         interval: Interval,
     ) -> Crosstalk {
+        let span = Span::new(slots);
         let mut total = Crosstalk::ZERO;
         for hop in &channel.hops {
             let link = self.network.link(hop.directed_link);
@@ -53,7 +57,7 @@ impl Ledger {
             };
             total = total.saturating_add(core.floor);
             for (neighbor, leak) in link.neighbors(hop.spatial_channel) {
-                let is_lit = bits::any_in(epoch.lit(neighbor), slots.clone());
+                let is_lit = epoch.is_lit_in(neighbor, &span);
                 total = total.saturating_add(leak * u64::from(is_lit));
             }
         }

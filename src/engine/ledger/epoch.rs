@@ -7,7 +7,10 @@ use super::{
     shares::{Share, Shares},
 };
 use crate::{
-    engine::{ALWAYS, Channel, Hop, Time, bits},
+    engine::{
+        ALWAYS, Channel, Hop, Time,
+        bits::{self, Span},
+    },
     network::SpatialChannel,
 };
 
@@ -102,6 +105,11 @@ impl Epoch {
     #[inline(always)]
     pub fn lit(&self, spatial_channel: SpatialChannel) -> &[u64] {
         &self.lit[usize::from(spatial_channel) * self.words..][..self.words]
+    }
+
+    #[inline(always)]
+    pub fn is_lit_in(&self, spatial_channel: SpatialChannel, span: &Span) -> bool {
+        span.any(&self.lit[usize::from(spatial_channel) * self.words..])
     }
 
     /// The lit slots of every spatial channel. `W` must be the ledger's number of words.

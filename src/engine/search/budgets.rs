@@ -22,7 +22,8 @@ use super::{
 };
 use crate::{
     engine::{
-        Channel, Interval, Ledger, Time, bits,
+        Channel, Interval, Ledger, Time,
+        bits::{self, Span},
         ledger::{Epoch, each_piece},
     },
     network::{Crosstalk, SpatialChannel},
@@ -50,6 +51,18 @@ struct Moment<'a, 's> {
     piece: Interval,
     /// For each hop.
     epochs: &'a [&'a Epoch],
+}
+
+impl Moment<'_, '_> {
+    /// Those of `slots` that are in the window.
+    fn overlap(&self, slots: Range<usize>) -> Range<usize> {
+        slots.start.max(self.slots.start)..slots.end.min(self.slots.end)
+    }
+
+    /// The lit slots of an edge's own spatial channel.
+    fn lit(&self, edge: NumberedEdge) -> &[u64] {
+        self.epochs[edge.hop].lit(edge.spatial_channel)
+    }
 }
 
 /// A lit core that leaks into an edge.
@@ -191,13 +204,14 @@ impl Budgets {
     fn add_victim(&mut self, moment: &Moment, exposures: &[Exposure]) -> bool {
         let victim = exposures[0].victim;
         let ledger = moment.surroundings.ledger;
-        let first_slot = moment.slots.start.max(victim.slots.start);
-        let overlap = first_slot..moment.slots.end.min(victim.slots.end);
+        let overlap = moment.overlap(victim.slots.clone());
         let leaks = exposures.iter().map(|exposure| exposure.leak);
         let added = leaks.fold(Crosstalk::ZERO, Crosstalk::saturating_add);
-        let at_most = ledger.most_suffered(victim, overlap.clone(), moment.piece);
-        if at_most.saturating_add(added) <= victim.threshold {
-            return true;
+        if !self.suffered.has(victim, moment.piece) {
+            let at_most = ledger.most_suffered(victim, overlap.clone(), moment.piece);
+            if at_most.saturating_add(added) <= victim.threshold {
+                return true;
+            }
         }
 
         let by_slot = self.suffered.of(ledger, victim, moment.piece);
@@ -205,7 +219,7 @@ impl Budgets {
         let worst_slot = overlap
             .clone()
             .max_by_key(|&slot| suffered(slot))
-            .unwrap_or(first_slot);
+            .unwrap_or(overlap.start);
         if suffered(worst_slot).saturating_add(added) <= victim.threshold {
             return true;
         }
@@ -221,20 +235,41 @@ impl Budgets {
         } else {
             worst_slot..worst_slot + 1
         };
-        for slot in at_stake {
-            let headroom = victim.threshold.saturating_sub(suffered(slot));
-            let spending = self.table.blank_row();
-            for &Exposure { edge, leak, .. } in exposures {
-                if !bits::test(moment.epochs[edge.hop].lit(edge.spatial_channel), slot) {
-                    spending[edge.index] = leak;
-                }
+        for (first_slot, count) in bits::chunks(at_stake) {
+            let suffered = &by_slot[first_slot - victim.slots.start..][..count];
+
+            // Going up the slots, a budget gets tighter only where the victim suffers more, or an edge's
+            // cells turn dark.
+            let mut peaks = rises(suffered);
+            for exposure in exposures {
+                let lit = bits::extract(moment.lit(exposure.edge), first_slot, count);
+                peaks |= bits::run_starts(!lit);
             }
-            if !self.table.add_row(moment.edges, headroom) {
-                return false;
+
+            for peak in bits::ones(peaks & slots_over(suffered, added, victim.threshold)) {
+                let spending = self.table.blank_row();
+                for &Exposure { edge, leak, .. } in exposures {
+                    if !bits::test(moment.lit(edge), first_slot + peak) {
+                        spending[edge.index] = leak;
+                    }
+                }
+                let headroom = victim.threshold.saturating_sub(suffered[peak]);
+                if !self.table.add_row(moment.edges, headroom) {
+                    return false;
+                }
             }
         }
         true
     }
+}
+
+/// A bit for the first of at most 64 slots, and for each that suffers more than the one before.
+fn rises(suffered: &[Crosstalk]) -> u64 {
+    let mut slots = 1;
+    for (before, pair) in suffered.windows(2).enumerate() {
+        slots |= u64::from(pair[1] > pair[0]) << (before + 1);
+    }
+    slots
 }
 
 /// Appends the cells on an exposure's hop that would harm its victim by themselves, in any window.
@@ -295,18 +330,24 @@ fn ceiling(surroundings: &Surroundings, edges: &Edges) -> Crosstalk {
 
 /// Lists the exposures with those of each victim together.
 fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposure<'a>; 32]>) {
+    let window = Span::new(moment.slots.clone());
+    let may_share = moment.surroundings.request.may_share();
     for edge in moment.edges.numbered() {
         let epoch = moment.epochs[edge.hop];
-        if epoch.fragile_holds == 0 {
+        // An edge adds nothing where its cells are lit already.
+        let is_lit_already = |slots: Range<usize>| {
+            may_share && bits::count(moment.lit(edge), slots.clone()) as usize == slots.len()
+        };
+        if epoch.fragile_holds == 0 || is_lit_already(moment.slots.clone()) {
             continue;
         }
         let link = moment.surroundings.links[edge.hop];
         for (neighbor, leak) in link.neighbors(edge.spatial_channel) {
-            if !bits::any_in(epoch.lit(neighbor), moment.slots.clone()) {
+            if !epoch.is_lit_in(neighbor, &window) {
                 continue;
             }
             for hold in epoch.holds_in(neighbor, moment.slots.clone()) {
-                if hold.fragile {
+                if hold.fragile && !is_lit_already(moment.overlap(hold.slots())) {
                     let victim = &hold.channel;
                     exposures.push(Exposure {
                         victim,
@@ -348,9 +389,17 @@ impl SufferedCache {
         }
     }
 
+    fn has(&self, channel: &Arc<Channel>, piece: Interval) -> bool {
+        self.starts.contains_key(&Self::key(channel, piece))
+    }
+
+    fn key(channel: &Arc<Channel>, piece: Interval) -> (usize, Time, Time) {
+        (Arc::as_ptr(channel).addr(), piece.start, piece.end)
+    }
+
     /// What a channel suffers on each of its slots, at the worst instant of `piece`.
     fn of(&mut self, ledger: &Ledger, channel: &Arc<Channel>, piece: Interval) -> &[Crosstalk] {
-        let key = (Arc::as_ptr(channel).addr(), piece.start, piece.end);
+        let key = Self::key(channel, piece);
         if self.by_slot.len() > MAX_CACHED_SLOTS {
             self.clear();
         }

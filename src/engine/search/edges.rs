@@ -101,15 +101,16 @@ impl Edges {
 
     #[inline]
     pub fn numbered(&self) -> impl Iterator<Item = NumberedEdge> {
-        self.layers
-            .iter()
-            .enumerate()
-            .flat_map(move |(hop, layer)| {
-                layer.clone().map(move |index| NumberedEdge {
-                    index,
-                    hop,
-                    spatial_channel: self.all[index].spatial_channel,
-                })
-            })
+        let mut hop = 0;
+        self.all.iter().enumerate().map(move |(index, edge)| {
+            while self.layers[hop].end <= index {
+                hop += 1;
+            }
+            NumberedEdge {
+                index,
+                hop,
+                spatial_channel: edge.spatial_channel,
+            }
+        })
     }
 }
