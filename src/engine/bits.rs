@@ -103,15 +103,6 @@ pub fn any(words: &[u64]) -> bool {
     words.iter().fold(0, |all, word| all | word) != 0
 }
 
-/// Whether any slot of `range` is set.
-#[inline(always)]
-pub fn any_in(words: &[u64], range: Range<usize>) -> bool {
-    if range.len() <= WORD_BITS {
-        return extract(words, range.start, range.len()) != 0;
-    }
-    chunks(range).any(|(first, count)| extract(words, first, count) != 0)
-}
-
 /// A range of slots that is not empty, made ready to be looked at in many sets.
 #[derive(Clone, Copy)]
 pub struct Span {

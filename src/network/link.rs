@@ -22,6 +22,8 @@ pub struct Link {
     pub cores: Vec<Core>,
     /// The most that any core leaks into another.
     pub strongest_leak: Crosstalk,
+    /// The most that any core suffers.
+    pub highest_ceiling: Crosstalk,
     /// A copy of `Network::counter_propagating`, on which the numbering of spatial channels depends.
     pub(super) counter_propagating: bool,
 }

@@ -1,58 +1,36 @@
-//! A layer's cheapest edge in every window at once, in loops that compile to vector instructions.
+//! A layer's cheapest edge in every window at once, 64 windows to a vector.
 //!
-//! An edge's cost depends on its window only through counts of lit slots. It is packed into 16 bits that
-//! order as the cost does, so the cheapest edges of all windows are a plain minimum of arrays.
-//!
-//! A packed edge may stand for less than its cost, never for more: of its neighbours it counts only those
+//! An edge's cost depends on its window only through two counts of lit slots, which are a byte each and order as
+//! the cost does. They may stand for less than the cost, never for more: of the neighbours they count only those
 //! with the link's strongest leak, and only up to 255 lit slots.
+
+use fearless_simd::{Level, dispatch, mask8x64, prelude::*, u8x64};
 
 use super::{
     graph::{Graph, Layer},
-    lit_counts::{Counts, LitCounts},
+    lit_counts::{Counts, LitCounts, WordCounts},
 };
-use crate::{
-    engine::{
-        Weights,
-        bits::{self, WORD_BITS},
-    },
-    network::SpatialChannel,
-};
+use crate::{engine::bits, network::SpatialChannel};
 
-/// Windows are handled in blocks of this many: one vector of packed edges.
-pub const BLOCK: usize = 16;
-pub const BLOCKS_IN_WORD: usize = WORD_BITS / BLOCK;
-/// More than any real edge.
-const NO_EDGE: u16 = u16::MAX;
+/// No real edge has a higher count.
+const NO_EDGE: u8 = u8::MAX;
 
-/// In the high byte, the cells that are newly lit. In a new core that is all of them, and the byte is 1 more;
-/// in a new fibre, 2 more. In the low byte, the lit slots beside it.
-pub type PackedEdge = u16;
-pub type Block = [PackedEdge; BLOCK];
-
+/// The cheapest edges of the windows that begin in one word.
 #[derive(Clone, Copy)]
-pub struct Unpacked {
-    pub is_new_fiber: bool,
-    pub is_new_core: bool,
-    pub cells: u32,
-    pub lit_beside: u32,
-}
-
-#[inline(always)]
-pub fn unpack(edge: PackedEdge, width: u32) -> Unpacked {
-    let taken = u32::from(edge) >> u8::BITS;
-    Unpacked {
-        is_new_fiber: taken > width + 1,
-        is_new_core: taken > width,
-        cells: taken.min(width),
-        lit_beside: u32::from(edge as u8),
-    }
+pub struct WordEdges {
+    /// The cells that are newly lit. In a new core that is all of them, and this is 1 more; in a new fibre, 2 more.
+    pub taken: WordCounts,
+    /// The lit slots beside the edge.
+    pub lit_beside: WordCounts,
+    /// The lowest spatial channel with these counts, modulo 256.
+    pub spatial_channel: WordCounts,
 }
 
 #[derive(Default)]
 pub struct CheapestEdges {
-    /// For each of the search's layers, a block for every 16 slots.
-    blocks: Vec<Block>,
-    /// For each of those, the version of the layer that its blocks are of.
+    /// For each of the search's layers, `W` words.
+    edges: Vec<WordEdges>,
+    /// For each of those, the version of the layer that its edges are of.
     versions: Vec<u64>,
     lit_counts: LitCounts,
 }
@@ -60,139 +38,189 @@ pub struct CheapestEdges {
 impl CheapestEdges {
     /// `find` must have been called for the layer.
     #[inline(always)]
-    pub fn block<const W: usize>(&self, layer: &Layer<W>, block: usize) -> &Block {
-        &self.blocks[layer.place * W * BLOCKS_IN_WORD + block]
+    pub fn in_word<const W: usize>(&self, layer: &Layer<W>, word: usize) -> &WordEdges {
+        &self.edges[layer.place * W + word]
     }
 
     /// Finds those of a hop's layer, which must be steady, unless they are known from another route.
     #[inline(always)]
     pub fn find<const W: usize>(&mut self, graph: &Graph<W>, hop: usize, width: usize) {
+        let place = graph.layers[hop].place;
+        if self.versions.len() <= place {
+            self.versions.resize(place + 1, 0);
+        }
+        let version = graph.built_layers().at(place).version;
+        if self.versions[place] != version {
+            self.versions[place] = version;
+            dispatch!(Level::new(), simd => self.find_anew(simd, graph, hop, width));
+        }
+    }
+
+    #[inline(always)]
+    fn find_anew<S: Simd, const W: usize>(
+        &mut self,
+        simd: S,
+        graph: &Graph<W>,
+        hop: usize,
+        width: usize,
+    ) {
         let layer = &graph.layers[hop];
-        let version = graph.built_layers().at(layer.place).version;
-        let blocks = layer.place * W * BLOCKS_IN_WORD..(layer.place + 1) * W * BLOCKS_IN_WORD;
-        if self.versions.len() <= layer.place {
-            self.versions.resize(layer.place + 1, 0);
+        let none = WordEdges {
+            taken: WordCounts::all(NO_EDGE),
+            lit_beside: WordCounts::all(NO_EDGE),
+            spatial_channel: WordCounts::all(0),
+        };
+        if self.edges.len() < (layer.place + 1) * W {
+            self.edges.resize((layer.place + 1) * W, none);
         }
-        if self.versions[layer.place] == version {
-            return;
-        }
-        self.versions[layer.place] = version;
-        if self.blocks.len() < blocks.end {
-            self.blocks.resize(blocks.end, [NO_EDGE; BLOCK]);
-        }
+        let (by_layer, _) = self.edges.as_chunks_mut::<W>();
+        let cheapest = &mut by_layer[layer.place];
+        cheapest.fill(none);
 
         let directed_link = graph.surroundings.directed_links[hop];
         let lit = layer.steady.unwrap_or_default();
-        let counts = self.lit_counts.of(directed_link, lit, width);
+        let counts = self.lit_counts.of(simd, directed_link, lit, width);
+        let edges = LayerEdges {
+            simd,
+            graph,
+            layer,
+            width,
+            counts,
+        };
         let may_share = graph.surroundings.request.may_share();
-        let mut cheapest = [[NO_EDGE; WORD_BITS]; W];
+        if !may_share {
+            edges.keep_quietest_plain(cheapest);
+        }
         for spatial_channel in layer.spatial_channels() {
-            let windows = graph.windows(layer, spatial_channel);
-            if !bits::any(windows) {
+            if may_share || graph.opening_price(layer, spatial_channel) > 0 {
+                edges.keep_if_cheaper(spatial_channel, cheapest);
+            }
+        }
+    }
+}
+
+/// All the edges of one layer.
+struct LayerEdges<'a, 'g, S, const W: usize> {
+    simd: S,
+    graph: &'a Graph<'g, W>,
+    layer: &'a Layer<'g, W>,
+    width: usize,
+    /// For each spatial channel.
+    counts: &'a [Counts<W>],
+}
+
+impl<S: Simd, const W: usize> LayerEdges<'_, '_, S, W> {
+    /// Most edges are *plain*: they take all their cells and open nothing, so only what is beside them differs.
+    #[inline(always)]
+    fn keep_quietest_plain(&self, cheapest: &mut [WordEdges; W]) {
+        let simd = self.simd;
+        let mut with_plain_edge = [0; W];
+        for spatial_channel in self.layer.spatial_channels() {
+            if self.graph.opening_price(self.layer, spatial_channel) > 0 {
                 continue;
             }
-            let opening_price = graph.opening_price(layer, spatial_channel);
-            let in_the_dark = taken_in_the_dark(opening_price, graph.weights, width);
-            let lit_beside = lit_beside(layer, spatial_channel, counts);
-            let lit_already = &counts[usize::from(spatial_channel)];
-            if may_share {
-                keep_cheaper::<W, true>(
-                    &mut cheapest,
-                    windows,
-                    in_the_dark,
-                    lit_already,
-                    &lit_beside,
-                );
-            } else {
-                keep_cheaper::<W, false>(
-                    &mut cheapest,
-                    windows,
-                    in_the_dark,
-                    lit_already,
-                    &lit_beside,
-                );
+            let windows = self.graph.windows(self.layer, spatial_channel);
+            with_plain_edge = bits::or(with_plain_edge, *windows);
+            let lit_beside = self.lit_beside(spatial_channel);
+            let number = u8x64::splat(simd, spatial_channel as u8);
+            for word in 0..W {
+                let lit_beside = lit_beside[word] | no_edge_outside(simd, windows[word]);
+                cheapest[word].keep_quieter(simd, lit_beside, number);
             }
         }
-        self.blocks[blocks]
-            .as_flattened_mut()
-            .copy_from_slice(cheapest.as_flattened());
-    }
-}
 
-/// The high byte of an edge none of whose cells are lit.
-#[inline(always)]
-fn taken_in_the_dark(opening_price: u64, weights: Weights, width: usize) -> u8 {
-    let is_new_fiber = weights.fiber > 0 && opening_price == weights.fiber + weights.core;
-    let is_new_core = opening_price > 0;
-    width as u8 + u8::from(is_new_core) + u8::from(is_new_fiber)
-}
-
-#[inline(always)]
-fn lit_beside<const W: usize>(
-    layer: &Layer<W>,
-    spatial_channel: SpatialChannel,
-    counts: &[Counts<W>],
-) -> Counts<W> {
-    let mut sums = [[0u8; WORD_BITS]; W];
-    for (neighbor, leak) in layer.link.neighbors(spatial_channel) {
-        if leak < layer.link.strongest_leak {
-            break;
-        }
-        let counts = counts[usize::from(neighbor)].as_flattened();
-        for (sum, &count) in sums.as_flattened_mut().iter_mut().zip(counts) {
-            *sum = sum.saturating_add(count);
+        for word in 0..W {
+            let taken = no_edge_outside(simd, with_plain_edge[word]) | self.width as u8;
+            cheapest[word].taken.store(taken);
         }
     }
-    sums
-}
 
-/// Puts one spatial channel's edge in `cheapest`, for each of its `windows` in which it is cheaper.
-#[inline(always)]
-fn keep_cheaper<const W: usize, const MAY_SHARE: bool>(
-    cheapest: &mut [[PackedEdge; WORD_BITS]; W],
-    windows: &[u64; W],
-    in_the_dark: u8,
-    lit_already: &Counts<W>,
-    lit_beside: &Counts<W>,
-) {
-    let cheapest = cheapest.as_flattened_mut();
-    let lit_already = lit_already.as_flattened();
-    let lit_beside = lit_beside.as_flattened();
-    let closed = closed_windows(windows);
-    let closed = closed.as_flattened().as_flattened();
+    #[inline(always)]
+    fn keep_if_cheaper(&self, spatial_channel: SpatialChannel, cheapest: &mut [WordEdges; W]) {
+        let simd = self.simd;
+        let windows = self.graph.windows(self.layer, spatial_channel);
+        if !bits::any(windows) {
+            return;
+        }
 
-    // One long loop. The compiler unrolls short ones first, and then fails to vectorise them.
-    for window in 0..W * WORD_BITS {
-        let shared = if MAY_SHARE { lit_already[window] } else { 0 };
-        let taken = in_the_dark.wrapping_sub(shared);
-        let edge = u16::from_be_bytes([taken, lit_beside[window]]);
-        let no_edge_if_closed = i16::from(closed[window].cast_signed()).cast_unsigned();
-        cheapest[window] = cheapest[window].min(edge | no_edge_if_closed);
+        let in_the_dark = u8x64::splat(simd, self.taken_in_the_dark(spatial_channel));
+        let lit_already = &self.counts[usize::from(spatial_channel)];
+        let lit_beside = self.lit_beside(spatial_channel);
+        let number = u8x64::splat(simd, spatial_channel as u8);
+        for word in 0..W {
+            let taken = in_the_dark - lit_already[word].load(simd);
+            let taken = taken | no_edge_outside(simd, windows[word]);
+            cheapest[word].keep_cheaper(simd, taken, lit_beside[word], number);
+        }
     }
-}
 
-/// A byte for each window: all ones unless it is among `windows`.
-#[inline(always)]
-fn closed_windows<const W: usize>(windows: &[u64; W]) -> [[[u8; 8]; 8]; W] {
-    const BY_BYTE: [[u8; 8]; 256] = {
-        let mut table = [[0; 8]; 256];
-        let mut entry = 0;
-        while entry < 256 * 8 {
-            let byte = entry / 8;
-            let bit = entry % 8;
-            if byte & (1 << bit) == 0 {
-                table[byte][bit] = u8::MAX;
+    /// What an edge takes if none of its cells are lit.
+    #[inline(always)]
+    fn taken_in_the_dark(&self, spatial_channel: SpatialChannel) -> u8 {
+        let weights = self.graph.weights;
+        let opening_price = self.graph.opening_price(self.layer, spatial_channel);
+        let is_new_fiber = weights.fiber > 0 && opening_price == weights.fiber + weights.core;
+        let is_new_core = opening_price > 0;
+        self.width as u8 + u8::from(is_new_core) + u8::from(is_new_fiber)
+    }
+
+    #[inline(always)]
+    fn lit_beside(&self, spatial_channel: SpatialChannel) -> [u8x64<S>; W] {
+        let link = self.layer.link;
+        let mut sums = [u8x64::splat(self.simd, 0); W];
+        for (neighbor, leak) in link.neighbors(spatial_channel) {
+            if leak < link.strongest_leak {
+                break;
             }
-            entry += 1;
+            let counts = &self.counts[usize::from(neighbor)];
+            for word in 0..W {
+                sums[word] = sums[word].saturating_add(counts[word].load(self.simd));
+            }
         }
-        table
-    };
-
-    let mut closed = [[[0; 8]; 8]; W];
-    for (groups, word) in closed.iter_mut().zip(windows) {
-        for (group, byte) in groups.iter_mut().zip(word.to_le_bytes()) {
-            *group = BY_BYTE[usize::from(byte)];
-        }
+        sums
     }
-    closed
+}
+
+impl WordEdges {
+    /// Takes another spatial channel's edge in each window in which fewer slots are lit beside it.
+    #[inline(always)]
+    fn keep_quieter<S: Simd>(&mut self, simd: S, lit_beside: u8x64<S>, number: u8x64<S>) {
+        let kept_beside = self.lit_beside.load(simd);
+        let least_beside = kept_beside.min(lit_beside);
+        let stays = least_beside.simd_eq(kept_beside);
+
+        self.lit_beside.store(least_beside);
+        let kept_number = self.spatial_channel.load(simd);
+        self.spatial_channel
+            .store(stays.select(kept_number, number));
+    }
+
+    /// Takes it in each window in which it takes less, or as much and is quieter.
+    #[inline(always)]
+    fn keep_cheaper<S: Simd>(
+        &mut self,
+        simd: S,
+        taken: u8x64<S>,
+        lit_beside: u8x64<S>,
+        number: u8x64<S>,
+    ) {
+        let kept_taken = self.taken.load(simd);
+        let kept_beside = self.lit_beside.load(simd);
+        let is_tied = kept_taken.simd_eq(taken);
+        let stays =
+            (is_tied & kept_beside.simd_le(lit_beside)) | (!is_tied & kept_taken.simd_le(taken));
+
+        self.taken.store(kept_taken.min(taken));
+        self.lit_beside.store(stays.select(kept_beside, lit_beside));
+        let kept_number = self.spatial_channel.load(simd);
+        self.spatial_channel
+            .store(stays.select(kept_number, number));
+    }
+}
+
+/// `NO_EDGE` for each window of a word that is not among `windows`, and otherwise 0.
+#[inline(always)]
+fn no_edge_outside<S: Simd>(simd: S, windows: u64) -> u8x64<S> {
+    let is_outside = mask8x64::from_bitmask(simd, !windows);
+    is_outside.to_vector().cast_unsigned()
 }

@@ -11,13 +11,17 @@ use super::{
     blocking_price::BlockingPrice,
     cost::Cost,
     edges::Cells,
-    layers::{Layers, sets},
+    layers::{Layers, Opening, sets},
     lit_seconds::LitSeconds,
     surroundings::Surroundings,
     usable,
 };
 use crate::{
-    engine::{FeasibleFormat, Ranking, Weights, bits, ledger::Epoch},
+    engine::{
+        Ranking, Weights,
+        bits::{self, Span},
+        ledger::Epoch,
+    },
     network::{Link, SpatialChannel},
 };
 
@@ -32,6 +36,8 @@ pub struct Layer<'a, const W: usize> {
     /// Among the layers of the search.
     pub place: usize,
     entries: Range<usize>,
+    /// Whether any of its spatial channels has an opening price.
+    pub has_opening_prices: bool,
     /// What is lit in each spatial channel, if the mean over the interval is that of one epoch.
     pub steady: Option<&'a [[u64; W]]>,
 }
@@ -106,6 +112,7 @@ impl<'a, const W: usize> Graph<'a, W> {
             link: self.surroundings.links[hop],
             place,
             entries: self.built.at(place).entries.clone(),
+            has_opening_prices: self.built.at(place).has_opening_prices,
             steady,
         });
     }
@@ -121,21 +128,18 @@ impl<'a, const W: usize> Graph<'a, W> {
         &self.built.at(layer.place).blocking_price
     }
 
-    /// Makes the graph that of one format, and perhaps of one core number. None if it has no window.
+    /// Gives the graph the edges of one opening. None if it has no window.
     #[inline(always)]
-    pub fn open_windows(
-        &mut self,
-        format: FeasibleFormat,
-        core: Option<usize>,
-    ) -> Option<OpenWindows<W>> {
+    pub fn open_windows(&mut self, opening: Opening) -> Option<OpenWindows<W>> {
+        let width = opening.width;
         let request = self.surroundings.request;
 
         let mut first_slots = [u64::MAX; W];
-        let cells = format.width * self.layers.len();
+        let cells = width * self.layers.len();
         let mut floor = request.cells_floor(self.surroundings.interval, cells);
         for (hop, layer) in self.layers.iter().enumerate() {
             self.built
-                .open::<W>(layer.place, &self.surroundings, hop, format, core);
+                .open::<W>(layer.place, &self.surroundings, hop, opening);
             let (in_layer, least_opening_price) = self.windows_of_layer(layer);
             first_slots = bits::and(first_slots, in_layer);
             if !bits::any(&first_slots) {
@@ -144,12 +148,12 @@ impl<'a, const W: usize> Graph<'a, W> {
 
             floor.price += least_opening_price;
             if request.pays_blocking_price() {
-                floor.price += self.link_price(layer).at_width(format.width).least;
+                floor.price += self.link_price(layer).at_width(width).least;
             }
         }
 
         if request.symmetric {
-            first_slots = bits::and(first_slots, self.reverse_windows(format.width));
+            first_slots = bits::and(first_slots, self.reverse_windows(width));
         }
         if self.needs_lit_seconds {
             self.sum_lit_seconds();
@@ -162,12 +166,17 @@ impl<'a, const W: usize> Graph<'a, W> {
     #[inline(always)]
     fn windows_of_layer(&self, layer: &Layer<W>) -> ([u64; W], u64) {
         let windows = &sets::<W>(&self.built.windows)[layer.entries.clone()];
-        let opening_prices = &self.built.opening_prices[layer.entries.clone()];
-
         let mut first_slots = [0; W];
+        for &windows in windows {
+            first_slots = bits::or(first_slots, windows);
+        }
+        if !layer.has_opening_prices {
+            return (first_slots, 0);
+        }
+
+        let opening_prices = &self.built.opening_prices[layer.entries.clone()];
         let mut least_price = u64::MAX;
         for (windows, &price) in windows.iter().zip(opening_prices) {
-            first_slots = bits::or(first_slots, *windows);
             least_price = least_price.min(if bits::any(windows) { price } else { u64::MAX });
         }
         (first_slots, least_price)
@@ -227,14 +236,14 @@ impl<'a, const W: usize> Graph<'a, W> {
 
     /// Whether some edge of a steady layer has nothing lit beside it.
     #[inline(always)]
-    pub fn has_quiet_edge(&self, layer: &Layer<W>, slots: &Range<usize>) -> bool {
+    pub fn has_quiet_edge(&self, layer: &Layer<W>, window: &Span) -> bool {
         let lit = layer.steady.unwrap_or_default();
         let is_quiet = |spatial_channel| {
             let mut neighbors = layer.link.neighbors(spatial_channel);
-            !neighbors.any(|(neighbor, _)| bits::any_in(&lit[usize::from(neighbor)], slots.clone()))
+            !neighbors.any(|(neighbor, _)| window.any(&lit[usize::from(neighbor)]))
         };
         layer.spatial_channels().any(|spatial_channel| {
-            self.is_edge(layer, spatial_channel, slots.start) && is_quiet(spatial_channel)
+            self.is_edge(layer, spatial_channel, window.slots().start) && is_quiet(spatial_channel)
         })
     }
 
@@ -258,35 +267,51 @@ impl<'a, const W: usize> Graph<'a, W> {
         self.built.opening_prices[layer.entry(spatial_channel)]
     }
 
-    /// The cost of an edge in the window of `slots`.
+    /// Whether a window's edges differ only in their crosstalk, so that the cheapest are also the quietest.
     #[inline(always)]
-    pub fn cost(
-        &self,
-        layer: &Layer<W>,
-        spatial_channel: SpatialChannel,
-        slots: &Range<usize>,
-    ) -> Cost {
-        let held = (slots.end - slots.start) as u64 * self.time_weight;
-        let mut newly_lit = held;
-        if self.surroundings.request.may_share() {
-            newly_lit -= self.lit_seconds(layer, spatial_channel, slots);
-        }
+    pub fn is_ranked_by_crosstalk(&self) -> bool {
+        let mut layers = self.layers.iter();
+        layers.all(|layer| self.is_layer_ranked_by_crosstalk(layer))
+    }
 
-        let mut crosstalk = layer.link.core(spatial_channel).floor.summed_over(held);
-        for (neighbor, leak) in layer.link.neighbors(spatial_channel) {
-            crosstalk += leak.summed_over(self.lit_seconds(layer, neighbor, slots));
-        }
+    #[inline(always)]
+    pub fn is_layer_ranked_by_crosstalk(&self, layer: &Layer<W>) -> bool {
+        !layer.has_opening_prices
+            && !self.surroundings.request.may_share()
+            && !matches!(self.ranking, Ranking::LeastBlocking | Ranking::Unaware)
+    }
+
+    /// The cost of an edge in a window.
+    #[inline(always)]
+    pub fn cost(&self, layer: &Layer<W>, spatial_channel: SpatialChannel, window: &Span) -> Cost {
+        let held = window.width() as u64 * self.time_weight;
+        let (lit_already, beside) = match layer.steady {
+            Some(lit) => {
+                let (lit_already, beside) = self.sums(
+                    layer,
+                    spatial_channel,
+                    #[inline(always)]
+                    |index| window.count(&lit[index]).into(),
+                );
+                let seconds = self.time_weight;
+                (lit_already * seconds, beside * u128::from(seconds))
+            }
+            None => self.sums_over_time(layer, spatial_channel, window),
+        };
+        let newly_lit = held - lit_already;
+        let floor = layer.link.core(spatial_channel).floor;
+        let crosstalk = floor.summed_over(held) + beside;
 
         let mut price = self.opening_price(layer, spatial_channel);
         if self.weights.cell > 0 {
             price += self.weights.cell * self.mean(newly_lit);
         } else if self.ranking == Ranking::LeastBlocking {
-            let whole = self.blocking_price(layer, spatial_channel, slots);
+            let whole = self.blocking_price(layer, spatial_channel, &window.slots());
             // A shared backup pays for the part that it lights.
             price += if newly_lit == held {
                 whole
             } else {
-                whole * self.mean(newly_lit) / slots.len() as u64
+                whole * self.mean(newly_lit) / window.width() as u64
             };
         }
 
@@ -297,20 +322,39 @@ impl<'a, const W: usize> Graph<'a, W> {
         }
     }
 
-    /// The seconds for which a spatial channel's slots are lit, summed over the window.
+    /// How much of an edge is lit already, and the crosstalk from what is lit beside it. `lit` tells how much of
+    /// the window a spatial channel has lit.
     #[inline(always)]
-    fn lit_seconds(
+    fn sums(
         &self,
         layer: &Layer<W>,
         spatial_channel: SpatialChannel,
-        slots: &Range<usize>,
-    ) -> u64 {
-        let Some(lit) = layer.steady else {
-            let entry = layer.entry(spatial_channel);
-            return self.lit_seconds.in_window(entry, slots);
+        lit: impl Fn(usize) -> u64,
+    ) -> (u64, u128) {
+        let mut lit_already = 0;
+        if self.surroundings.request.may_share() {
+            lit_already = lit(spatial_channel.into());
+        }
+        let mut crosstalk = 0;
+        for (neighbor, leak) in layer.link.neighbors(spatial_channel) {
+            crosstalk += leak.summed_over(lit(neighbor.into()));
+        }
+        (lit_already, crosstalk)
+    }
+
+    /// The same in slot-seconds, for a layer that is not steady.
+    #[inline(never)]
+    fn sums_over_time(
+        &self,
+        layer: &Layer<W>,
+        spatial_channel: SpatialChannel,
+        window: &Span,
+    ) -> (u64, u128) {
+        let lit_seconds = |index: usize| {
+            let entry = layer.entries.start + index;
+            self.lit_seconds.in_window(entry, &window.slots())
         };
-        let lit_slots = bits::count(&lit[usize::from(spatial_channel)], slots.clone());
-        u64::from(lit_slots) * self.time_weight
+        self.sums(layer, spatial_channel, lit_seconds)
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{blocking_price::BlockingPrice, request::Checks, surroundings::Surroundings, usable};
 use crate::{
-    engine::{FeasibleFormat, Interval, Ranking, bits},
+    engine::{Interval, Ranking, bits},
     network::{Crosstalk, DirectedLink, Id},
 };
 
@@ -36,6 +36,8 @@ pub struct Layers {
 pub struct BuiltLayer {
     directed_link: DirectedLink,
     pub entries: Range<usize>,
+    /// Whether any of them has an opening price.
+    pub has_opening_prices: bool,
     pub blocking_price: BlockingPrice,
     opened_for: Option<Opening>,
     /// Changes whenever the layer is opened anew.
@@ -44,10 +46,13 @@ pub struct BuiltLayer {
 
 /// What a layer's windows depend on.
 #[derive(Clone, Copy, PartialEq)]
-struct Opening {
-    width: usize,
-    threshold: Crosstalk,
-    core: Option<usize>,
+pub struct Opening {
+    pub width: usize,
+    pub threshold: Crosstalk,
+    /// The only core number that is wanted.
+    pub core: Option<usize>,
+    /// Only cells that are lit already are wanted.
+    pub lit_only: bool,
 }
 
 impl Layers {
@@ -122,9 +127,11 @@ impl Layers {
         }
 
         let place = self.built.len();
+        let has_opening_prices = bits::any(&self.opening_prices[first_entry..]);
         self.built.push(BuiltLayer {
             directed_link,
             entries: first_entry..self.opening_prices.len(),
+            has_opening_prices,
             blocking_price,
             opened_for: None,
             version: 0,
@@ -165,32 +172,24 @@ impl Layers {
         blocking_price
     }
 
-    /// Gives the layer at `place`, which is that of `hop`, the windows of one format, and perhaps of one core number.
+    /// Gives the layer at `place`, which is that of `hop`, its windows.
     #[inline(always)]
     pub fn open<const W: usize>(
         &mut self,
         place: usize,
         surroundings: &Surroundings,
         hop: usize,
-        format: FeasibleFormat,
-        core: Option<usize>,
+        opening: Opening,
     ) {
-        let FeasibleFormat {
-            width, threshold, ..
-        } = format;
-        let opening = Some(Opening {
-            width,
-            threshold,
-            core,
-        });
         let layer = &mut self.built[place];
-        if layer.opened_for == opening {
+        if layer.opened_for == Some(opening) {
             return;
         }
         self.openings += 1;
         layer.version = self.openings;
-        layer.opened_for = opening;
+        layer.opened_for = Some(opening);
 
+        let threshold = opening.threshold;
         let link = surroundings.links[hop];
         let request = surroundings.request;
         // `Unaware` takes the lowest free core even if it is noisy, so it must see those too.
@@ -199,11 +198,26 @@ impl Layers {
         let free = &sets::<W>(&self.free)[layer.entries.clone()];
         let (windows, _) = self.windows.as_chunks_mut::<W>();
         let windows = &mut windows[layer.entries.clone()];
-        for (spatial_channel, (slots, &free)) in (0..).zip(windows.iter_mut().zip(free)) {
-            *slots = free;
-            if core.is_some_and(|core| core != link.core_of(spatial_channel)) {
-                *slots = [0; W];
-            } else if drop_noisy && link.core(spatial_channel).ceiling > threshold {
+        windows.copy_from_slice(free);
+        if let Some(core) = opening.core {
+            for (spatial_channel, slots) in (0..).zip(&mut *windows) {
+                if core != link.core_of(spatial_channel) {
+                    *slots = [0; W];
+                }
+            }
+        }
+        if opening.lit_only
+            && let Some(epoch) = surroundings.steady_epoch(hop)
+        {
+            for (slots, &lit) in windows.iter_mut().zip(epoch.all_lit()) {
+                *slots = bits::and(*slots, lit);
+            }
+        }
+        if drop_noisy && link.highest_ceiling > threshold {
+            for (spatial_channel, slots) in (0..).zip(&mut *windows) {
+                if link.core(spatial_channel).ceiling <= threshold || !bits::any(slots) {
+                    continue;
+                }
                 for epoch in surroundings.epochs[hop] {
                     let noisy =
                         usable::too_noisy(link, spatial_channel, epoch.all_lit(), threshold);
@@ -211,7 +225,7 @@ impl Layers {
                 }
             }
         }
-        bits::keep_window_starts(windows, width);
+        bits::keep_window_starts(windows, opening.width);
     }
 }
 

@@ -3,6 +3,8 @@
 //! The counts are differences of one prefix sum. Those sums are kept from search to search, with the slots
 //! that they are of, since most cores have not changed when their link is next met.
 
+use fearless_simd::{prelude::*, u8x16, u8x64, u64x2, u64x8};
+
 use crate::{
     engine::bits::WORD_BITS,
     network::{DirectedLink, Id},
@@ -15,22 +17,35 @@ const GROUP: usize = 8;
 /// The spatial channels whose sums are kept. Others take their places.
 const KEPT: usize = 1_024;
 
-/// A byte for each window, at its first slot.
-pub type Counts<const W: usize> = [[u8; WORD_BITS]; W];
+/// A byte for each slot of a word. It fills one line of the cache.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct WordCounts([u8; WORD_BITS]);
 
-/// By a group's byte: in byte n, how many of the slots before n are set.
-const PREFIX_SUMS: [u64; 256] = {
-    let mut table = [0; 256];
-    let mut entry = 0;
-    while entry < 256 * GROUP {
-        let group = entry / GROUP;
-        let slot = entry % GROUP;
-        let before = group & ((1 << slot) - 1);
-        table[group] |= (before.count_ones() as u64) << (u8::BITS as usize * slot);
-        entry += 1;
+impl WordCounts {
+    #[inline(always)]
+    pub fn all(count: u8) -> Self {
+        Self([count; WORD_BITS])
     }
-    table
-};
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> u8x64<S> {
+        u8x64::load_array_ref(simd, &self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, counts: u8x64<S>) {
+        counts.store_array(&mut self.0);
+    }
+
+    #[inline(always)]
+    pub fn at(&self, slot_in_word: usize) -> u8 {
+        self.0[slot_in_word]
+    }
+}
+
+/// A byte for each window, at its first slot.
+pub type Counts<const W: usize> = [WordCounts; W];
 
 #[derive(Default)]
 pub struct LitCounts {
@@ -41,14 +56,15 @@ pub struct LitCounts {
     /// For each place, how many of those are before each slot, modulo 256; and room for a window past the end.
     prefix_sums: Vec<u8>,
     /// For the link that was last counted, `Counts` for each spatial channel.
-    counts: Vec<[u8; WORD_BITS]>,
+    counts: Vec<WordCounts>,
 }
 
 impl LitCounts {
     /// Gives the counts of each spatial channel of a link. Those of windows that leave the band mean nothing.
     #[inline(always)]
-    pub fn of<const W: usize>(
+    pub fn of<S: Simd, const W: usize>(
         &mut self,
+        simd: S,
         directed_link: DirectedLink,
         all_lit: &[[u64; W]],
         width: usize,
@@ -65,13 +81,17 @@ impl LitCounts {
             let prefix_sums = &mut self.prefix_sums[place * row..][..row];
             if differ(&kept_lit[place], lit) {
                 kept_lit[place] = *lit;
-                write_prefix_sums(lit, prefix_sums);
+                write_prefix_sums(simd, lit, prefix_sums);
             }
-            write_differences(
-                &prefix_sums[..slots],
-                &prefix_sums[width..][..slots],
-                counts,
-            );
+
+            // The sums wrap round, but their differences are still right.
+            let (at_start, _) = prefix_sums[..slots].as_chunks();
+            let (at_end, _) = prefix_sums[width..][..slots].as_chunks();
+            for word in 0..W {
+                let at_start = u8x64::load_array_ref(simd, &at_start[word]);
+                let at_end = u8x64::load_array_ref(simd, &at_end[word]);
+                counts[word].store(at_end - at_start);
+            }
         }
         all_counts
     }
@@ -90,7 +110,7 @@ impl LitCounts {
             self.prefix_sums.resize(places * row, 0);
         }
         if self.counts.len() < spatial_channels * W {
-            self.counts.resize(spatial_channels * W, [0; WORD_BITS]);
+            self.counts.resize(spatial_channels * W, WordCounts::all(0));
         }
     }
 }
@@ -101,30 +121,41 @@ fn differ<const W: usize>(one: &[u64; W], other: &[u64; W]) -> bool {
     (0..W).fold(0, |all, word| all | (one[word] ^ other[word])) != 0
 }
 
-/// The sums wrap round, but their differences are still right.
-#[inline(always)]
-fn write_differences<const W: usize>(at_start: &[u8], at_end: &[u8], counts: &mut Counts<W>) {
-    let counts = counts.as_flattened_mut();
-    for window in 0..W * WORD_BITS {
-        counts[window] = at_end[window].wrapping_sub(at_start[window]);
-    }
-}
-
 /// Writes, for each slot and for the band's end, how many slots before it are lit, modulo 256.
 #[inline(always)]
-fn write_prefix_sums<const W: usize>(lit: &[u64; W], prefix_sums: &mut [u8]) {
-    const IN_EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    const TOP_BITS: u64 = 0x80 * IN_EACH_BYTE;
+fn write_prefix_sums<S: Simd, const W: usize>(simd: S, lit: &[u64; W], prefix_sums: &mut [u8]) {
+    /// A word times this has in each byte the sum of the word's lower bytes.
+    const SUM_OF_LOWER_BYTES: u64 = 0x0101_0101_0101_0100;
+    /// For each slot of a group, the bits of those before it.
+    const EARLIER_IN_GROUP: u64 = 0x7f3f_1f0f_0703_0100;
 
-    let bytes = lit.map(u64::to_le_bytes);
-    let (groups, _) = prefix_sums.as_chunks_mut::<GROUP>();
-    let mut total: u8 = 0;
-    for (sums, &group) in groups.iter_mut().zip(bytes.as_flattened()) {
-        // Eight byte additions in one. The top bits are added apart, so no byte carries into the next.
-        let before = u64::from(total) * IN_EACH_BYTE;
-        let low_bits = (before & !TOP_BITS) + PREFIX_SUMS[usize::from(group)];
-        *sums = (low_bits ^ (before & TOP_BITS)).to_le_bytes();
-        total = total.wrapping_add(group.count_ones() as u8);
+    let earlier_in_group = u64x8::splat(simd, EARLIER_IN_GROUP).to_bytes();
+    let (by_word, _) = prefix_sums.as_chunks_mut();
+    let mut in_earlier_words: u8 = 0;
+    for (sums, &word) in by_word.iter_mut().zip(lit) {
+        let groups: u8x16<S> = u64x2::splat(simd, word).to_bytes();
+        let in_each_group = u64x2::from_bytes(groups.count_ones())[0];
+        let in_earlier_groups = by_slot(simd, in_each_group.wrapping_mul(SUM_OF_LOWER_BYTES));
+        let in_own_group = (by_slot(simd, word) & earlier_in_group).count_ones();
+
+        (in_own_group + in_earlier_groups + in_earlier_words).store_array(sums);
+        in_earlier_words = in_earlier_words.wrapping_add(word.count_ones() as u8);
     }
-    prefix_sums[W * WORD_BITS] = total;
+    prefix_sums[W * WORD_BITS] = in_earlier_words;
+}
+
+/// Gives each slot of a word its group's byte.
+#[inline(always)]
+fn by_slot<S: Simd>(simd: S, by_group: u64) -> u8x64<S> {
+    const GROUP_OF_SLOT: [u8; WORD_BITS] = {
+        let mut groups = [0; WORD_BITS];
+        let mut slot = 0;
+        while slot < WORD_BITS {
+            groups[slot] = (slot / GROUP) as u8;
+            slot += 1;
+        }
+        groups
+    };
+    let repeated = u64x8::splat(simd, by_group).to_bytes();
+    repeated.swizzle_dyn_within_blocks(GROUP_OF_SLOT)
 }

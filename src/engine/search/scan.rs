@@ -9,13 +9,14 @@ use std::{cmp::Reverse, collections::BinaryHeap, mem};
 use super::{
     cost::{Cost, Key, Position},
     graph::OpenWindows,
+    layers::Opening,
     price_bounds::{self, BoundedWindow},
     window::Solver,
     window_bounds::{Scoring, WindowBounds},
 };
 use crate::engine::{
     Ranking,
-    bits::{self, WORD_BITS},
+    bits::{self, Span, WORD_BITS},
 };
 
 /// Fewer windows than this are quicker to bound one by one.
@@ -60,7 +61,13 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
 
         for pass in 0..passes {
             let core = if by_core { Some(pass) } else { request.core };
-            let Some(mut open) = self.solver.graph.open_windows(self.solver.format, core) else {
+            let opening = Opening {
+                width: self.solver.format.width,
+                threshold: self.solver.format.threshold,
+                core,
+                lit_only: self.must_light_nothing(),
+            };
+            let Some(mut open) = self.solver.graph.open_windows(opening) else {
                 continue;
             };
             self.drop_unwanted(&mut open.first_slots, barred);
@@ -72,6 +79,16 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
             }
             self.solve_hard_windows();
         }
+    }
+
+    /// Whether a single newly lit cell would lose to the best candidate, as it does once a backup shares all its own.
+    #[inline(always)]
+    fn must_light_nothing(&self) -> bool {
+        let one_cell = Cost {
+            lit: 1,
+            ..Cost::default()
+        };
+        !self.could_win(0, one_cell)
     }
 
     #[inline(always)]
@@ -153,8 +170,8 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
     #[inline(always)]
     fn may_end_scan(&self, first_slot: usize) -> bool {
         let graph = &self.solver.graph;
-        let slots = first_slot..first_slot + self.solver.format.width;
-        let has_quiet_edge = |layer| graph.has_quiet_edge(layer, &slots);
+        let window = Span::new(first_slot..first_slot + self.solver.format.width);
+        let has_quiet_edge = |layer| graph.has_quiet_edge(layer, &window);
         let may_share = graph.surroundings.request.may_share();
         !may_share && (graph.weights.slot > 0 || graph.layers.iter().all(has_quiet_edge))
     }
@@ -194,11 +211,16 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
             if self.solver.best_key().is_some_and(is_beaten) {
                 break;
             }
-            let bound = self.buffers.window_bounds.of(graph, scoring, first_slot);
-            if !self.could_win(first_slot, bound) {
+            let bounds = &self.buffers.window_bounds;
+            let bound = bounds.of(graph, self.solver.format.width, first_slot);
+            if !self.could_win(first_slot, bound) || self.solver.is_hopeless(bound) {
                 continue;
             }
-            self.price_and_solve(first_slot);
+            if let Some(cost) = self.solver.take_edges_within(first_slot, Some(bounds))
+                && self.could_win(first_slot, cost)
+            {
+                self.solve(first_slot, cost);
+            }
 
             let still_open = self.solver.graph.still_open;
             if bits::any(&bits::without(queued, still_open)) {
@@ -235,6 +257,9 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
 
     #[inline(always)]
     fn solve_deferred(&mut self) {
+        if self.buffers.deferred.is_empty() {
+            return;
+        }
         let mut deferred = BinaryHeap::from(mem::take(&mut self.buffers.deferred));
         while let Some(Reverse(bound)) = deferred.pop()
             && !self.solver.is_beaten(&bound)

@@ -16,9 +16,13 @@ use super::{
     edges::{Assignment, Edge, Edges},
     graph::{Graph, Layer},
     request::{Candidate, Checks},
+    window_bounds::WindowBounds,
     work::Work,
 };
-use crate::engine::{FeasibleFormat, Ranking, bits};
+use crate::engine::{
+    FeasibleFormat, Ranking,
+    bits::{self, Span},
+};
 
 #[derive(Default)]
 pub struct Buffers {
@@ -72,16 +76,29 @@ impl<const W: usize> Solver<'_, '_, W> {
     /// Puts each layer's cheapest edge in the buffer, and gives their sum: a bound on the window's cost.
     #[inline(always)]
     pub fn take_cheapest_edges(&mut self, first_slot: usize) -> Option<Cost> {
+        self.take_edges_within(first_slot, None)
+    }
+
+    /// The same. An edge that meets its layer's bound spares pricing the others.
+    #[inline(always)]
+    pub fn take_edges_within(
+        &mut self,
+        first_slot: usize,
+        bounds: Option<&WindowBounds>,
+    ) -> Option<Cost> {
         if !bits::test(&self.graph.still_open, first_slot) {
             return None;
         }
-        let slots = self.slots(first_slot);
+        let window = Span::new(self.slots(first_slot));
         let edges = &mut self.buffers.edges;
         edges.clear();
 
         let mut total = Cost::default();
         for layer in &self.graph.layers {
-            let edge = cheapest_edge(self.graph, layer, &slots)?;
+            let edge = match edge_at_bound(self.graph, layer, &window, bounds) {
+                Some(edge) => edge,
+                None => cheapest_edge(self.graph, layer, &window)?,
+            };
             total += edge.cost;
             edges.push(edge);
             edges.end_layer();
@@ -106,7 +123,7 @@ impl<const W: usize> Solver<'_, '_, W> {
         }
 
         while !self.is_too_noisy(cheapest.crosstalk) {
-            if self.draw_up_budgets(first_slot) {
+            if self.has_nothing_beside(cheapest) || self.draw_up_budgets(first_slot) {
                 let edges = self.buffers.edges.all.iter();
                 let assignment = edges.map(|edge| edge.spatial_channel).collect();
                 self.offer(first_slot, cheapest, assignment);
@@ -121,7 +138,20 @@ impl<const W: usize> Solver<'_, '_, W> {
                 return None;
             }
         }
-        (!is_unaware).then(|| self.key(first_slot, cheapest))
+        let is_hard = !is_unaware && !self.is_hopeless(cheapest);
+        is_hard.then(|| self.key(first_slot, cheapest))
+    }
+
+    /// Whether a bound on a window's cost shows that all its assignments are too noisy.
+    #[inline(always)]
+    pub fn is_hopeless(&self, bound: Cost) -> bool {
+        self.is_too_noisy(bound.crosstalk) && self.graph.is_ranked_by_crosstalk()
+    }
+
+    /// Whether an assignment of this cost neither suffers nor harms. Over several epochs, a cost may leave some out.
+    #[inline(always)]
+    fn has_nothing_beside(&self, cost: Cost) -> bool {
+        cost.crosstalk == 0 && self.graph.surroundings.epoch_boundaries == 0
     }
 
     /// Whether crosstalk, summed as in a cost, is over the threshold even as a mean.
@@ -176,8 +206,8 @@ impl<const W: usize> Solver<'_, '_, W> {
         if !bits::test(&self.graph.still_open, first_slot) {
             return false;
         }
-        let slots = self.slots(first_slot);
-        price_all_edges(self.graph, &slots, &mut self.buffers.edges)
+        let window = Span::new(self.slots(first_slot));
+        price_all_edges(self.graph, &window, &mut self.buffers.edges)
     }
 
     /// Those that lose to the best candidate even with the cheapest edges of the other layers. That may be all.
@@ -243,16 +273,12 @@ impl<const W: usize> Solver<'_, '_, W> {
 
 /// Gives false if some layer has none. It is not inlined into the search, so it needs the same instructions itself.
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt+lzcnt"))]
-fn price_all_edges<const W: usize>(
-    graph: &Graph<W>,
-    slots: &Range<usize>,
-    edges: &mut Edges,
-) -> bool {
+fn price_all_edges<const W: usize>(graph: &Graph<W>, window: &Span, edges: &mut Edges) -> bool {
     edges.clear();
     for layer in &graph.layers {
         for spatial_channel in layer.spatial_channels() {
-            if graph.is_edge(layer, spatial_channel, slots.start) {
-                let cost = graph.cost(layer, spatial_channel, slots);
+            if graph.is_edge(layer, spatial_channel, window.slots().start) {
+                let cost = graph.cost(layer, spatial_channel, window);
                 edges.push(Edge {
                     cost,
                     spatial_channel,
@@ -266,16 +292,30 @@ fn price_all_edges<const W: usize>(
     true
 }
 
+#[inline(always)]
+fn edge_at_bound<const W: usize>(
+    graph: &Graph<W>,
+    layer: &Layer<W>,
+    window: &Span,
+    bounds: Option<&WindowBounds>,
+) -> Option<Edge> {
+    let first_slot = window.slots().start;
+    let edge = bounds?.of_layer(graph, layer, window.width(), first_slot);
+    let meets_bound = graph.is_edge(layer, edge.spatial_channel, first_slot)
+        && graph.cost(layer, edge.spatial_channel, window) == edge.cost;
+    meets_bound.then_some(edge)
+}
+
 /// The lowest of a layer's cheapest edges. `Unaware` takes the lowest edge, whatever it costs.
 #[inline(always)]
 fn cheapest_edge<const W: usize>(
     graph: &Graph<W>,
     layer: &Layer<W>,
-    slots: &Range<usize>,
+    window: &Span,
 ) -> Option<Edge> {
     let mut cheapest: Option<Edge> = None;
     for spatial_channel in layer.spatial_channels() {
-        if !graph.is_edge(layer, spatial_channel, slots.start) {
+        if !graph.is_edge(layer, spatial_channel, window.slots().start) {
             continue;
         }
         if cheapest
@@ -284,14 +324,15 @@ fn cheapest_edge<const W: usize>(
             continue;
         }
 
-        let cost = graph.cost(layer, spatial_channel, slots);
+        let cost = graph.cost(layer, spatial_channel, window);
         if cheapest.is_none_or(|edge| cost < edge.cost) {
             cheapest = Some(Edge {
                 cost,
                 spatial_channel,
             });
         }
-        if graph.ranking == Ranking::Unaware {
+        let is_unbeatable = cost.crosstalk == 0 && graph.is_layer_ranked_by_crosstalk(layer);
+        if is_unbeatable || graph.ranking == Ranking::Unaware {
             break;
         }
     }

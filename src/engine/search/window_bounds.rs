@@ -4,14 +4,17 @@
 //! vector instructions, each is also given a *score* of 32 bits. Under least cost that is the bound, field by
 //! field, with the crosstalk rounded down. Under weights it is the weighted sum that leads the key.
 
+use fearless_simd::{Level, dispatch, prelude::*, u8x64, u32x16};
+
 use super::{
-    cheapest_edges::{BLOCK, CheapestEdges, unpack},
+    cheapest_edges::CheapestEdges,
     cost::{Cost, Key, Position},
-    graph::Graph,
+    edges::Edge,
+    graph::{Graph, Layer},
     lit_counts::WIDTH_LIMIT,
-    window_queue::{ABSENT, WindowQueue},
+    window_queue::{ABSENT, Scores, WindowQueue},
 };
-use crate::engine::{Ranking, Weights};
+use crate::engine::{Ranking, Weights, bits::WORD_BITS};
 
 /// The bits of a score that are used, so that none is `ABSENT`.
 const SCORE_BITS: u32 = u32::BITS - 1;
@@ -30,7 +33,7 @@ pub struct Scoring {
 }
 
 impl Scoring {
-    /// None unless counts fit in a byte, costs order as packed edges do, and scores fit.
+    /// None unless counts fit in a byte, costs order as those counts do, and scores fit.
     #[inline(always)]
     pub fn of<const W: usize>(graph: &Graph<W>, width: usize) -> Option<Self> {
         let is_steady = graph.layers.iter().all(|layer| layer.steady.is_some());
@@ -143,57 +146,115 @@ impl WindowBounds {
             self.leaks.push(scaled.unwrap_or(0) as u32);
         }
 
-        // Where a layer has no edge the sums are of no meaning, and may wrap. No such window is queued.
-        self.queue.fill(
-            first_slots,
-            #[inline(always)]
-            |block| {
-                let mut scores = [0u32; BLOCK];
-                let first_end = (block * BLOCK) as u32 + scoring.width;
-                for (lane, score) in scores.iter_mut().enumerate() {
-                    *score = scoring.slot.wrapping_mul(first_end + lane as u32);
-                }
-                for (layer, &leak) in graph.layers.iter().zip(&self.leaks) {
-                    let edges = self.cheapest_edges.block(layer, block);
-                    for lane in 0..BLOCK {
-                        let edge = unpack(edges[lane], scoring.width);
-                        let fiber = if edge.is_new_fiber { scoring.fiber } else { 0 };
-                        let core = if edge.is_new_core { scoring.core } else { 0 };
-                        let score =
-                            fiber + core + edge.cells * scoring.cell + edge.lit_beside * leak;
-                        scores[lane] = scores[lane].wrapping_add(score);
-                    }
-                }
-                scores
-            },
-        );
+        self.queue.reset(W);
+        dispatch!(Level::new(), simd => self.fill_queue(simd, graph, scoring, first_slots));
+    }
+
+    #[inline(always)]
+    fn fill_queue<S: Simd, const W: usize>(
+        &mut self,
+        simd: S,
+        graph: &Graph<W>,
+        scoring: &Scoring,
+        first_slots: &[u64; W],
+    ) {
+        for (word, &wanted) in first_slots.iter().enumerate() {
+            if wanted != 0 {
+                let scores = self.scores(simd, graph, scoring, word, wanted);
+                self.queue.put(simd, word, scores, wanted);
+            }
+        }
+    }
+
+    /// Those of the windows that are not `wanted` are of no meaning, and may wrap.
+    #[inline(always)]
+    fn scores<S: Simd, const W: usize>(
+        &self,
+        simd: S,
+        graph: &Graph<W>,
+        scoring: &Scoring,
+        word: usize,
+        wanted: u64,
+    ) -> Scores<S> {
+        let width = scoring.width as u8;
+        let may_share = graph.surroundings.request.may_share();
+        let known_cells = if may_share { 0 } else { scoring.width };
+        let of_cells = known_cells * graph.layers.len() as u32 * scoring.cell;
+        let first_end = (word * WORD_BITS) as u32 + scoring.width;
+        let of_first_slot = scoring.slot.wrapping_mul(first_end);
+
+        let mut scores = [u32x16::splat(simd, of_cells.wrapping_add(of_first_slot)); _];
+        if scoring.slot > 0 {
+            let slots_in_word = u8x64::from_fn(simd, |slot| slot as u8);
+            add_weighted(&mut scores, slots_in_word, scoring.slot);
+        }
+        for (layer, &leak) in graph.layers.iter().zip(&self.leaks) {
+            let edges = self.cheapest_edges.in_word(layer, word);
+            let taken = edges.taken.load(simd);
+            add_weighted(&mut scores, edges.lit_beside.load(simd), leak);
+            if may_share {
+                add_weighted(&mut scores, taken.min(width), scoring.cell);
+            }
+            if layer.has_opening_prices && taken.simd_gt(width).to_bitmask() & wanted != 0 {
+                let new_cores = taken.saturating_sub(width).min(1);
+                let new_fibers = taken.saturating_sub(width + 1);
+                add_weighted(&mut scores, new_cores, scoring.core);
+                add_weighted(&mut scores, new_fibers, scoring.fiber);
+            }
+        }
+        scores
     }
 
     /// No assignment in the window at `first_slot` costs less.
     #[inline(always)]
-    pub fn of<const W: usize>(
-        &self,
-        graph: &Graph<W>,
-        scoring: &Scoring,
-        first_slot: usize,
-    ) -> Cost {
-        let weights = graph.weights;
+    pub fn of<const W: usize>(&self, graph: &Graph<W>, width: usize, first_slot: usize) -> Cost {
         let mut bound = Cost::default();
         for layer in &graph.layers {
-            let packed = self.cheapest_edges.block(layer, first_slot / BLOCK)[first_slot % BLOCK];
-            let edge = unpack(packed, scoring.width);
-            let cells = u64::from(edge.cells);
-            bound += Cost {
-                price: u64::from(edge.is_new_fiber) * weights.fiber
-                    + u64::from(edge.is_new_core) * weights.core
-                    + cells * weights.cell,
-                lit: cells * graph.time_weight,
-                crosstalk: layer
-                    .link
-                    .strongest_leak
-                    .summed_over(u64::from(edge.lit_beside) * graph.time_weight),
-            };
+            bound += self.of_layer(graph, layer, width, first_slot).cost;
         }
         bound
     }
+
+    /// A cost that no edge of the layer is below. If the spatial channel is an edge of that cost, it is the lowest.
+    #[inline(always)]
+    pub fn of_layer<const W: usize>(
+        &self,
+        graph: &Graph<W>,
+        layer: &Layer<W>,
+        width: usize,
+        first_slot: usize,
+    ) -> Edge {
+        let edges = self.cheapest_edges.in_word(layer, first_slot / WORD_BITS);
+        let slot_in_word = first_slot % WORD_BITS;
+        let taken = usize::from(edges.taken.at(slot_in_word));
+        let is_new_core = taken > width;
+        let is_new_fiber = taken > width + 1;
+        let cells = taken.min(width) as u64;
+        let lit_beside = u64::from(edges.lit_beside.at(slot_in_word));
+
+        let weights = graph.weights;
+        let leak = layer.link.strongest_leak;
+        let cost = Cost {
+            price: u64::from(is_new_fiber) * weights.fiber
+                + u64::from(is_new_core) * weights.core
+                + cells * weights.cell,
+            lit: cells * graph.time_weight,
+            crosstalk: leak.summed_over(lit_beside * graph.time_weight),
+        };
+        Edge {
+            cost,
+            spatial_channel: edges.spatial_channel.at(slot_in_word).into(),
+        }
+    }
+}
+
+#[inline(always)]
+fn add_weighted<S: Simd>(scores: &mut Scores<S>, counts: u8x64<S>, weight: u32) {
+    let (low, high) = counts.widen();
+    let (first, second) = low.widen();
+    let (third, fourth) = high.widen();
+    scores[0] += first * weight;
+    scores[1] += second * weight;
+    scores[2] += third * weight;
+    scores[3] += fourth * weight;
 }

@@ -1,85 +1,97 @@
 //! Windows by their scores, the least first, and among equals the lowest.
 //!
-//! Mostly only a few are ever taken, so they are not sorted. The queue knows the least score of each block.
+//! Mostly only a few are ever taken, so they are not sorted. The queue knows the least score of each word.
 
-use super::cheapest_edges::{BLOCK, BLOCKS_IN_WORD};
+use fearless_simd::{Level, dispatch, mask32x16, prelude::*, u32x16};
+
+use crate::engine::bits::WORD_BITS;
 
 /// The score of a window that is not in the queue.
 pub const ABSENT: u32 = u32::MAX;
+/// The scores in one vector.
+const LANES: usize = 16;
+const VECTORS_IN_WORD: usize = WORD_BITS / LANES;
+
+/// The scores of the windows that begin in one word.
+pub type Scores<S> = [u32x16<S>; VECTORS_IN_WORD];
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct WordScores([[u32; LANES]; VECTORS_IN_WORD]);
 
 #[derive(Default)]
 pub struct WindowQueue {
-    scores: Vec<[u32; BLOCK]>,
-    /// Of each block.
+    scores: Vec<WordScores>,
+    /// Of each word.
     least: Vec<u32>,
 }
 
 impl WindowQueue {
-    /// Holds the windows at `first_slots`, and no others. `scores_of` gives the scores of a block.
+    /// Leaves it empty, with room for the windows of so many words.
     #[inline(always)]
-    pub fn fill<const W: usize>(
-        &mut self,
-        first_slots: &[u64; W],
-        scores_of: impl Fn(usize) -> [u32; BLOCK],
-    ) {
-        self.scores.resize(W * BLOCKS_IN_WORD, [ABSENT; BLOCK]);
-        self.least.resize(W * BLOCKS_IN_WORD, ABSENT);
-        for block in 0..W * BLOCKS_IN_WORD {
-            match members(first_slots, block) {
-                0 => self.least[block] = ABSENT,
-                wanted => self.put(block, scores_of(block), wanted),
-            }
+    pub fn reset(&mut self, words: usize) {
+        if self.least.len() != words {
+            let absent = WordScores([[ABSENT; LANES]; VECTORS_IN_WORD]);
+            self.scores.resize(words, absent);
+            self.least.resize(words, ABSENT);
         }
+        self.least[..words].fill(ABSENT);
+    }
+
+    /// Of a word's windows, it then holds those that are `wanted`, and no others.
+    #[inline(always)]
+    pub fn put<S: Simd>(&mut self, simd: S, word: usize, scores: Scores<S>, wanted: u64) {
+        let WordScores(kept) = &mut self.scores[word];
+        let mut least = u32x16::splat(simd, ABSENT);
+        for vector in 0..VECTORS_IN_WORD {
+            let is_unwanted = mask32x16::from_bitmask(simd, !wanted >> (vector * LANES));
+            let scores = scores[vector] | is_unwanted.to_vector().cast_unsigned();
+            scores.store_array(&mut kept[vector]);
+            least = least.min(scores);
+        }
+        self.least[word] = least.reduce_min();
     }
 
     /// Drops the windows that are not at `first_slots`.
-    #[inline(always)]
-    pub fn retain<const W: usize>(&mut self, first_slots: &[u64; W]) {
-        for block in 0..W * BLOCKS_IN_WORD {
-            if self.least[block] != ABSENT {
-                self.put(block, self.scores[block], members(first_slots, block));
+    pub fn retain(&mut self, first_slots: &[u64]) {
+        for (word, &wanted) in first_slots.iter().enumerate() {
+            if self.least[word] != ABSENT {
+                dispatch!(Level::new(), simd => self.put(simd, word, self.load(simd, word), wanted));
             }
         }
     }
 
     /// Gives a window's first slot and its score.
-    #[inline(always)]
     pub fn pop(&mut self) -> Option<(usize, u32)> {
-        let score = least(&self.least);
+        let by_word = self.least.iter().copied().enumerate();
+        let (word, score) = by_word.min_by_key(|&(_, least)| least)?;
         if score == ABSENT {
             return None;
         }
-        let block = self.least.iter().position(|&least| least == score)?;
-        let lane = self.scores[block].iter().position(|&each| each == score)?;
-        self.put(block, self.scores[block], !(1 << lane));
-        Some((block * BLOCK + lane, score))
+        let slot_in_word = dispatch!(Level::new(), simd => self.take(simd, word, score));
+        Some((word * WORD_BITS + slot_in_word, score))
+    }
+
+    /// Drops the lowest window of a word that has this score, and gives its place in the word.
+    #[inline(always)]
+    fn take<S: Simd>(&mut self, simd: S, word: usize, score: u32) -> usize {
+        let scores = self.load(simd, word);
+        let mut with_score = 0;
+        for (vector, scores) in scores.iter().enumerate() {
+            with_score |= scores.simd_eq(score).to_bitmask() << (vector * LANES);
+        }
+        let slot_in_word = with_score.trailing_zeros();
+        self.put(simd, word, scores, !(1 << slot_in_word));
+        slot_in_word as usize
     }
 
     #[inline(always)]
-    fn put(&mut self, block: usize, mut scores: [u32; BLOCK], wanted: u16) {
-        for (lane, score) in scores.iter_mut().enumerate() {
-            *score |= if u32::from(wanted) & (1 << lane) == 0 {
-                ABSENT
-            } else {
-                0
-            };
+    fn load<S: Simd>(&self, simd: S, word: usize) -> Scores<S> {
+        let WordScores(kept) = &self.scores[word];
+        let mut scores = [u32x16::splat(simd, 0); VECTORS_IN_WORD];
+        for (scores, kept) in scores.iter_mut().zip(kept) {
+            *scores = u32x16::load_array_ref(simd, kept);
         }
-        self.scores[block] = scores;
-        self.least[block] = least(&scores);
+        scores
     }
-}
-
-/// A bit for each slot of a block.
-#[inline(always)]
-fn members(slots: &[u64], block: usize) -> u16 {
-    (slots[block / BLOCKS_IN_WORD] >> (block % BLOCKS_IN_WORD * BLOCK)) as u16
-}
-
-#[inline(always)]
-fn least(scores: &[u32]) -> u32 {
-    let mut least = ABSENT;
-    for &score in scores {
-        least = least.min(score);
-    }
-    least
 }

@@ -99,6 +99,8 @@ impl Builder<'_> {
         let cores = self.cores(coupling, given.length_km * METRES_PER_KM);
         let neighbors = cores.iter().flat_map(|core| &core.neighbors);
         let strongest_leak = neighbors.map(|&(_, leak)| leak).max().unwrap_or_default();
+        let ceilings = cores.iter().map(|core| core.ceiling);
+        let highest_ceiling = ceilings.max().unwrap_or_default();
 
         Ok(Link {
             a,
@@ -111,6 +113,7 @@ impl Builder<'_> {
             open: band.open,
             cores,
             strongest_leak,
+            highest_ceiling,
             counter_propagating: self.counter_propagating,
         })
     }
