@@ -7,14 +7,15 @@
 //!
 //! This file finds the budgets, and `table` keeps those that some assignment could overspend.
 
+mod suffered;
 mod table;
 
 use std::{ops::Range, sync::Arc};
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 pub use table::Table;
 
+use self::suffered::SufferedCache;
 use super::{
     edges::{Cells, Edges, NumberedEdge},
     request::Checks,
@@ -22,15 +23,12 @@ use super::{
 };
 use crate::{
     engine::{
-        Channel, Interval, Ledger, Time,
+        Channel, Interval,
         bits::{self, Span},
         ledger::{Epoch, each_piece},
     },
     network::{Crosstalk, SpatialChannel},
 };
-
-/// What neighbours suffer is forgotten when it is known for this many slots.
-const MAX_CACHED_SLOTS: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Budgets {
@@ -370,44 +368,4 @@ fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposur
         let by_owner = one.owner.cmp(&other.owner);
         by_owner.then_with(|| within_lightpath(one.victim).cmp(&within_lightpath(other.victim)))
     });
-}
-
-/// What neighbours suffer already. One window after another meets the same neighbours.
-#[derive(Default)]
-struct SufferedCache {
-    /// By a channel's address and a piece's start and end: where its slots begin in `by_slot`.
-    starts: FxHashMap<(usize, Time, Time), usize>,
-    by_slot: Vec<Crosstalk>,
-}
-
-impl SufferedCache {
-    #[inline(always)]
-    fn clear(&mut self) {
-        if !self.by_slot.is_empty() {
-            self.starts.clear();
-            self.by_slot.clear();
-        }
-    }
-
-    fn has(&self, channel: &Arc<Channel>, piece: Interval) -> bool {
-        self.starts.contains_key(&Self::key(channel, piece))
-    }
-
-    fn key(channel: &Arc<Channel>, piece: Interval) -> (usize, Time, Time) {
-        (Arc::as_ptr(channel).addr(), piece.start, piece.end)
-    }
-
-    /// What a channel suffers on each of its slots, at the worst instant of `piece`.
-    fn of(&mut self, ledger: &Ledger, channel: &Arc<Channel>, piece: Interval) -> &[Crosstalk] {
-        let key = Self::key(channel, piece);
-        if self.by_slot.len() > MAX_CACHED_SLOTS {
-            self.clear();
-        }
-        let start = *self.starts.entry(key).or_insert_with(|| {
-            let start = self.by_slot.len();
-            ledger.suffered(channel, piece, &mut self.by_slot);
-            start
-        });
-        &self.by_slot[start..]
-    }
 }
