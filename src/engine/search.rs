@@ -25,7 +25,8 @@
 //! `exhaustive` lists every assignment instead, and tests hold the two to the same answers.
 //!
 //! `W` is everywhere the number of words in a set of slots. What runs once for each window is marked
-//! `#[inline(always)]`, so that it becomes part of [`best_of_width`] and gets that one's instructions.
+//! `#[inline(always)]`, so that it becomes part of [`best_of_width`] and gets that one's instructions. What
+//! runs for all windows at once is written for `fearless_simd`, which picks its own.
 
 mod blocking_price;
 mod branch_and_bound;
@@ -129,7 +130,10 @@ fn best_of_width<const W: usize>(
         }
 
         let mut graph = Graph::<W>::empty(surroundings, &mut search.graph);
-        graph.push_layers();
+        // Their prices tell whether the route could win.
+        if request.pays_blocking_price() {
+            graph.push_layers();
+        }
         for format in formats {
             if !could_win(ledger, graph.built_layers(), request, route, format, &best) {
                 continue;

@@ -77,11 +77,12 @@ pub struct Graph<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> Graph<'a, W> {
-    /// One without layers, so that they need not be moved. [`Self::push_layers`] completes it.
+    /// One without layers. They are built as they are opened, since a route may be full before its last hop.
     #[inline(always)]
     pub fn empty(surroundings: Surroundings<'a>, buffers: &'a mut Buffers) -> Self {
         let ranking = surroundings.request.ranking;
         let interval = surroundings.interval;
+        buffers.layers.begin_route(interval);
         Self {
             surroundings,
             layers: SmallVec::new(),
@@ -95,9 +96,9 @@ impl<'a, const W: usize> Graph<'a, W> {
         }
     }
 
+    /// Builds them all at once.
     #[inline(always)]
     pub fn push_layers(&mut self) {
-        self.built.begin_route(self.surroundings.interval);
         for hop in 0..self.surroundings.directed_links.len() {
             self.push_layer(hop);
         }
@@ -135,9 +136,14 @@ impl<'a, const W: usize> Graph<'a, W> {
         let request = self.surroundings.request;
 
         let mut first_slots = [u64::MAX; W];
-        let cells = width * self.layers.len();
+        let hops = self.surroundings.directed_links.len();
+        let cells = width * hops;
         let mut floor = request.cells_floor(self.surroundings.interval, cells);
-        for (hop, layer) in self.layers.iter().enumerate() {
+        for hop in 0..hops {
+            if hop == self.layers.len() {
+                self.push_layer(hop);
+            }
+            let layer = &self.layers[hop];
             self.built
                 .open::<W>(layer.place, &self.surroundings, hop, opening);
             let (in_layer, least_opening_price) = self.windows_of_layer(layer);
@@ -238,13 +244,19 @@ impl<'a, const W: usize> Graph<'a, W> {
     #[inline(always)]
     pub fn has_quiet_edge(&self, layer: &Layer<W>, window: &Span) -> bool {
         let lit = layer.steady.unwrap_or_default();
-        let is_quiet = |spatial_channel| {
-            let mut neighbors = layer.link.neighbors(spatial_channel);
-            !neighbors.any(|(neighbor, _)| window.any(&lit[usize::from(neighbor)]))
-        };
-        layer.spatial_channels().any(|spatial_channel| {
-            self.is_edge(layer, spatial_channel, window.slots().start) && is_quiet(spatial_channel)
-        })
+        for spatial_channel in layer.spatial_channels() {
+            if !self.is_edge(layer, spatial_channel, window.slots().start) {
+                continue;
+            }
+            let mut is_lit_beside = false;
+            for (neighbor, _) in layer.link.neighbors(spatial_channel) {
+                is_lit_beside |= window.any(&lit[usize::from(neighbor)]);
+            }
+            if !is_lit_beside {
+                return true;
+            }
+        }
+        false
     }
 
     /// Takes each spatial channel out of the windows that cover its cells. Gives whether there were any.

@@ -159,3 +159,32 @@ fn by_slot<S: Simd>(simd: S, by_group: u64) -> u8x64<S> {
     let repeated = u64x8::splat(simd, by_group).to_bytes();
     repeated.swizzle_dyn_within_blocks(GROUP_OF_SLOT)
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+    use rand::RngExt;
+
+    use super::*;
+    use crate::{engine::bits, network::LinkId, random::generator};
+
+    #[test]
+    fn the_counts_are_the_same_with_the_oldest_and_the_newest_instructions() {
+        let mut random = generator(1, 0);
+        let link = DirectedLink::new(LinkId::from_index(0), true);
+        for level in [Level::baseline(), Level::new()] {
+            let mut lit_counts = LitCounts::default();
+            for width in [1, 7, 64, 65, WIDTH_LIMIT - 1] {
+                let all_lit = [random.random(), [u64::MAX; bits::STANDARD]];
+                let counts = dispatch!(level, simd => lit_counts.of(simd, link, &all_lit, width));
+
+                for (lit, counts) in all_lit.iter().zip(counts) {
+                    for slot in 0..=bits::STANDARD * WORD_BITS - width {
+                        let count = counts[slot / WORD_BITS].at(slot % WORD_BITS);
+                        assert_eq!(u32::from(count), bits::count(lit, slot..slot + width));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -166,7 +166,7 @@ impl WindowBounds {
         }
     }
 
-    /// Those of the windows that are not `wanted` are of no meaning, and may wrap.
+    /// Where a layer has no edge the sums are of no meaning, and may wrap. No such window is queued.
     #[inline(always)]
     fn scores<S: Simd, const W: usize>(
         &self,
@@ -182,25 +182,34 @@ impl WindowBounds {
         let of_cells = known_cells * graph.layers.len() as u32 * scoring.cell;
         let first_end = (word * WORD_BITS) as u32 + scoring.width;
         let of_first_slot = scoring.slot.wrapping_mul(first_end);
-
         let mut scores = [u32x16::splat(simd, of_cells.wrapping_add(of_first_slot)); _];
+
+        // These sums stop at 255, which leaves them lower bounds.
+        let mut cells = u8x64::splat(simd, 0);
+        let mut new_cores = cells;
+        let mut new_fibers = cells;
+        for (layer, &leak) in graph.layers.iter().zip(&self.leaks) {
+            let edges = self.cheapest_edges.in_word(layer, word);
+            add_weighted(&mut scores, edges.lit_beside.load(simd), leak);
+
+            let taken = edges.taken.load(simd);
+            cells = cells.saturating_add(taken.min(width));
+            if layer.has_opening_prices {
+                new_cores = new_cores.saturating_add(taken.saturating_sub(width).min(1));
+                new_fibers = new_fibers.saturating_add(taken.saturating_sub(width + 1));
+            }
+        }
+
+        if may_share {
+            add_weighted(&mut scores, cells, scoring.cell);
+        }
+        if new_cores.simd_ne(0).to_bitmask() & wanted != 0 {
+            add_weighted(&mut scores, new_cores, scoring.core);
+            add_weighted(&mut scores, new_fibers, scoring.fiber);
+        }
         if scoring.slot > 0 {
             let slots_in_word = u8x64::from_fn(simd, |slot| slot as u8);
             add_weighted(&mut scores, slots_in_word, scoring.slot);
-        }
-        for (layer, &leak) in graph.layers.iter().zip(&self.leaks) {
-            let edges = self.cheapest_edges.in_word(layer, word);
-            let taken = edges.taken.load(simd);
-            add_weighted(&mut scores, edges.lit_beside.load(simd), leak);
-            if may_share {
-                add_weighted(&mut scores, taken.min(width), scoring.cell);
-            }
-            if layer.has_opening_prices && taken.simd_gt(width).to_bitmask() & wanted != 0 {
-                let new_cores = taken.saturating_sub(width).min(1);
-                let new_fibers = taken.saturating_sub(width + 1);
-                add_weighted(&mut scores, new_cores, scoring.core);
-                add_weighted(&mut scores, new_fibers, scoring.fiber);
-            }
         }
         scores
     }
