@@ -1,6 +1,7 @@
 //! `corepath serve`: starting the service, and stopping it in good order.
 
 mod access;
+mod json_log;
 mod limits;
 mod logging;
 mod reload;

@@ -1,6 +1,6 @@
 //! The service's log, on standard error.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, BufWriter, IsTerminal};
 
 use clap::ValueEnum;
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
@@ -8,6 +8,8 @@ use tracing_subscriber::{
     filter::{LevelFilter, Targets},
     prelude::*,
 };
+
+use super::json_log::JsonLines;
 
 /// Beyond this many waiting lines, new ones are dropped.
 const MAX_QUEUED_LINES: usize = 32_768;
@@ -23,7 +25,8 @@ pub enum LogFormat {
 pub fn start(level: LevelFilter, format: Option<LogFormat>) -> WorkerGuard {
     let (writer, guard) = NonBlockingBuilder::default()
         .buffered_lines_limit(MAX_QUEUED_LINES)
-        .finish(io::stderr());
+        // It is flushed whenever the queue is empty.
+        .finish(BufWriter::new(io::stderr()));
 
     let is_terminal = io::stderr().is_terminal();
     let default_format = if is_terminal {
@@ -37,7 +40,7 @@ pub fn start(level: LevelFilter, format: Option<LogFormat>) -> WorkerGuard {
         .with_ansi(is_terminal);
     let lines = match format.unwrap_or(default_format) {
         LogFormat::Text => lines.boxed(),
-        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+        LogFormat::Json => lines.event_format(JsonLines).boxed(),
     };
 
     // Libraries stay at warnings, since below that they may log headers, and so tokens.
