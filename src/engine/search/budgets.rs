@@ -5,14 +5,14 @@
 //! it overspends no budget. A neighbour that is met on several hops has one budget for them all, which is
 //! why the hops cannot be chosen one by one.
 //!
-//! This file finds the budgets, and `table` keeps those that some assignment could overspend.
+//! This file finds the new channel's budgets, and `neighbors` the others. `table` keeps those that some assignment could overspend.
 
+mod neighbors;
 mod suffered;
 mod table;
 
-use std::{ops::Range, sync::Arc};
+use std::ops::Range;
 
-use smallvec::SmallVec;
 pub use table::Table;
 
 use self::suffered::SufferedCache;
@@ -23,11 +23,10 @@ use super::{
 };
 use crate::{
     engine::{
-        Channel, Interval,
-        bits::{self, Span},
+        Interval, bits,
         ledger::{Epoch, each_piece},
     },
-    network::{Crosstalk, SpatialChannel},
+    network::Crosstalk,
 };
 
 #[derive(Default)]
@@ -68,17 +67,6 @@ struct Aggressor {
     edge_index: usize,
     /// Its lit slots, in one chunk of the window.
     lit: u64,
-    leak: Crosstalk,
-}
-
-/// An edge that leaks into a fragile channel.
-struct Exposure<'a> {
-    victim: &'a Arc<Channel>,
-    /// The victim's, copied here so that sorting follows few pointers.
-    owner: u64,
-    /// The victim's, on the edge's hop.
-    spatial_channel: SpatialChannel,
-    edge: NumberedEdge,
     leak: Crosstalk,
 }
 
@@ -188,131 +176,6 @@ impl Budgets {
             }
         }
     }
-
-    /// Adds the budgets of the fragile channels that some edge leaks into.
-    fn add_neighbors(&mut self, moment: &Moment) -> bool {
-        let mut exposures = SmallVec::new();
-        find_exposures(moment, &mut exposures);
-        self.effort += exposures.len() as u64;
-        let mut by_victim = exposures.chunk_by(|one, other| Arc::ptr_eq(one.victim, other.victim));
-        by_victim.all(|exposures| self.add_victim(moment, exposures))
-    }
-
-    /// `exposures` are all those of one victim.
-    fn add_victim(&mut self, moment: &Moment, exposures: &[Exposure]) -> bool {
-        let victim = exposures[0].victim;
-        let ledger = moment.surroundings.ledger;
-        let overlap = moment.overlap(victim.slots.clone());
-        let leaks = exposures.iter().map(|exposure| exposure.leak);
-        let added = leaks.fold(Crosstalk::ZERO, Crosstalk::saturating_add);
-        if !self.suffered.has(victim, moment.piece) {
-            let at_most = ledger.most_suffered(victim, overlap.clone(), moment.piece);
-            if at_most.saturating_add(added) <= victim.threshold {
-                return true;
-            }
-        }
-
-        let by_slot = self.suffered.of(ledger, victim, moment.piece);
-        let suffered = |slot: usize| by_slot[slot - victim.slots.start];
-        let worst_slot = overlap
-            .clone()
-            .max_by_key(|&slot| suffered(slot))
-            .unwrap_or(overlap.start);
-        if suffered(worst_slot).saturating_add(added) <= victim.threshold {
-            return true;
-        }
-
-        for on_hop in exposures.chunk_by(|one, other| one.edge.hop == other.edge.hop) {
-            push_harmful_cells(moment, &on_hop[0], by_slot, &mut self.harmful_cells);
-        }
-
-        // An edge adds the same to every slot, so the worst one decides. But it adds nothing
-        // where its cell is lit already, and then each slot is a budget of its own.
-        let at_stake = if moment.surroundings.request.may_share() {
-            overlap
-        } else {
-            worst_slot..worst_slot + 1
-        };
-        for (first_slot, count) in bits::chunks(at_stake) {
-            let suffered = &by_slot[first_slot - victim.slots.start..][..count];
-
-            // Going up the slots, a budget gets tighter only where the victim suffers more, or an edge's
-            // cells turn dark.
-            let mut peaks = rises(suffered);
-            for exposure in exposures {
-                let lit = bits::extract(moment.lit(exposure.edge), first_slot, count);
-                peaks |= bits::run_starts(!lit);
-            }
-
-            for peak in bits::ones(peaks & slots_over(suffered, added, victim.threshold)) {
-                let spending = self.table.blank_row();
-                for &Exposure { edge, leak, .. } in exposures {
-                    if !bits::test(moment.lit(edge), first_slot + peak) {
-                        spending[edge.index] = leak;
-                    }
-                }
-                let headroom = victim.threshold.saturating_sub(suffered[peak]);
-                if !self.table.add_row(moment.edges, headroom) {
-                    return false;
-                }
-            }
-        }
-        true
-    }
-}
-
-/// A bit for the first of at most 64 slots, and for each that suffers more than the one before.
-fn rises(suffered: &[Crosstalk]) -> u64 {
-    let mut slots = 1;
-    for (before, pair) in suffered.windows(2).enumerate() {
-        slots |= u64::from(pair[1] > pair[0]) << (before + 1);
-    }
-    slots
-}
-
-/// Appends the cells on an exposure's hop that would harm its victim by themselves, in any window.
-/// `suffered` has what the victim suffers on each of its slots.
-fn push_harmful_cells(
-    moment: &Moment,
-    exposure: &Exposure,
-    suffered: &[Crosstalk],
-    cells: &mut Vec<Cells>,
-) {
-    let victim = exposure.victim;
-    let hop = exposure.edge.hop;
-    let neighbors = moment.surroundings.links[hop].neighbors(exposure.spatial_channel);
-
-    for (first_slot, count) in bits::chunks(victim.slots.clone()) {
-        let suffered = &suffered[first_slot - victim.slots.start..][..count];
-        let mut last_leak = Crosstalk::ZERO;
-        let mut too_much = 0;
-        for (spatial_channel, leak) in neighbors.clone() {
-            if leak != last_leak {
-                last_leak = leak;
-                too_much = slots_over(suffered, leak, victim.threshold);
-            }
-            // Neighbours come strongest first.
-            if too_much == 0 {
-                break;
-            }
-
-            let lit = bits::extract(moment.epochs[hop].lit(spatial_channel), first_slot, count);
-            cells.extend(bits::runs(too_much & !lit).map(|run| Cells {
-                hop,
-                spatial_channel,
-                slots: first_slot + run.start..first_slot + run.end,
-            }));
-        }
-    }
-}
-
-/// A bit for each of at most 64 slots that one more leak would take over the threshold.
-fn slots_over(suffered: &[Crosstalk], leak: Crosstalk, threshold: Crosstalk) -> u64 {
-    let is_over = |already: Crosstalk| already.saturating_add(leak) > threshold;
-    let downwards = suffered.iter().rev();
-    downwards.fold(0, |slots, &already| {
-        (slots << 1) | u64::from(is_over(already))
-    })
 }
 
 /// The most that any assignment could suffer, with every other core lit.
@@ -324,48 +187,4 @@ fn ceiling(surroundings: &Surroundings, edges: &Edges) -> Crosstalk {
         total = total.saturating_add(ceilings.max().unwrap_or_default());
     }
     total
-}
-
-/// Lists the exposures with those of each victim together.
-fn find_exposures<'a>(moment: &Moment<'a, '_>, exposures: &mut SmallVec<[Exposure<'a>; 32]>) {
-    let window = Span::new(moment.slots.clone());
-    let may_share = moment.surroundings.request.may_share();
-    for edge in moment.edges.numbered() {
-        let epoch = moment.epochs[edge.hop];
-        // An edge adds nothing where its cells are lit already.
-        let is_lit_already = |slots: Range<usize>| {
-            may_share && bits::count(moment.lit(edge), slots.clone()) as usize == slots.len()
-        };
-        if epoch.fragile_holds == 0 || is_lit_already(moment.slots.clone()) {
-            continue;
-        }
-        let link = moment.surroundings.links[edge.hop];
-        for (neighbor, leak) in link.neighbors(edge.spatial_channel) {
-            if !epoch.is_lit_in(neighbor, &window) {
-                continue;
-            }
-            for hold in epoch.holds_in(neighbor, moment.slots.clone()) {
-                if hold.fragile && !is_lit_already(moment.overlap(hold.slots())) {
-                    let victim = &hold.channel;
-                    exposures.push(Exposure {
-                        victim,
-                        owner: victim.owner,
-                        spatial_channel: neighbor,
-                        edge,
-                        leak,
-                    });
-                }
-            }
-        }
-    }
-
-    // By owner, not by address, so that the work done does not depend on the allocator.
-    let within_lightpath = |victim: &Channel| (victim.restores, victim.hops[0], victim.slots.start);
-    exposures.sort_unstable_by(|one, other| {
-        if Arc::ptr_eq(one.victim, other.victim) {
-            return one.edge.index.cmp(&other.edge.index);
-        }
-        let by_owner = one.owner.cmp(&other.owner);
-        by_owner.then_with(|| within_lightpath(one.victim).cmp(&within_lightpath(other.victim)))
-    });
 }

@@ -54,6 +54,13 @@ impl Edges {
         self.all.push(edge);
     }
 
+    #[inline(always)]
+    pub fn push_layer_of_one(&mut self, edge: Edge) {
+        let index = self.all.len();
+        self.all.push(edge);
+        self.layers.push(index..index + 1);
+    }
+
     /// Closes the layer, and gives its number of edges.
     #[inline(always)]
     pub fn end_layer(&mut self) -> usize {
@@ -97,6 +104,15 @@ impl Edges {
             edges.map(|edge| edge.cost.crosstalk).min()
         };
         self.layers.iter().filter_map(least).sum()
+    }
+
+    #[inline]
+    pub fn of_hop(&self, hop: usize) -> impl Iterator<Item = NumberedEdge> {
+        self.layers[hop].clone().map(move |index| NumberedEdge {
+            index,
+            hop,
+            spatial_channel: self.all[index].spatial_channel,
+        })
     }
 
     #[inline]
