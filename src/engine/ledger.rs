@@ -76,6 +76,7 @@ impl Ledger {
         &self.timelines[directed_link.index()]
     }
 
+    #[inline(always)]
     fn timeline_mut(&mut self, directed_link: DirectedLink) -> &mut Timeline {
         Arc::make_mut(&mut self.timelines[directed_link.index()])
     }
@@ -158,15 +159,16 @@ impl Ledger {
     }
 
     pub fn insert_all<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) {
-        for channel in channels {
-            self.insert(channel);
-        }
+        // Over nested iterators, `for_each` is much quicker than a loop.
+        channels
+            .into_iter()
+            .for_each(|channel| self.insert(channel));
     }
 
     pub fn remove_all<'a>(&mut self, channels: impl IntoIterator<Item = &'a Arc<Channel>>) {
-        for channel in channels {
-            self.remove(channel);
-        }
+        channels
+            .into_iter()
+            .for_each(|channel| self.remove(channel));
     }
 
     /// Whether lighting every neighbour would take the channel over its threshold. If not, no request can

@@ -36,7 +36,7 @@ pub struct Layer<'a, const W: usize> {
     /// Among the layers of the search.
     pub place: usize,
     entries: Range<usize>,
-    /// Whether any of its spatial channels has an opening price.
+    /// False only if none of its spatial channels has an opening price.
     pub has_opening_prices: bool,
     /// What is lit in each spatial channel, if the mean over the interval is that of one epoch.
     pub steady: Option<&'a [[u64; W]]>,

@@ -36,7 +36,7 @@ pub struct Layers {
 pub struct BuiltLayer {
     directed_link: DirectedLink,
     pub entries: Range<usize>,
-    /// Whether any of them has an opening price.
+    /// False only if none of them has an opening price.
     pub has_opening_prices: bool,
     pub blocking_price: BlockingPrice,
     opened_for: Option<Opening>,
@@ -111,7 +111,7 @@ impl Layers {
         let ranking = surroundings.request.ranking;
         let first_entry = self.opening_prices.len();
         usable::push_free_slots::<W>(surroundings, directed_link, &mut self.free);
-        usable::push_opening_prices(
+        let has_opening_prices = usable::push_opening_prices(
             surroundings.ledger,
             directed_link,
             ranking.weights(),
@@ -127,7 +127,6 @@ impl Layers {
         }
 
         let place = self.built.len();
-        let has_opening_prices = bits::any(&self.opening_prices[first_entry..]);
         self.built.push(BuiltLayer {
             directed_link,
             entries: first_entry..self.opening_prices.len(),
@@ -198,7 +197,10 @@ impl Layers {
         let free = &sets::<W>(&self.free)[layer.entries.clone()];
         let (windows, _) = self.windows.as_chunks_mut::<W>();
         let windows = &mut windows[layer.entries.clone()];
-        windows.copy_from_slice(free);
+        match (&mut *windows, free) {
+            ([windows], [free]) => *windows = *free,
+            (windows, free) => windows.copy_from_slice(free),
+        }
         if let Some(core) = opening.core {
             for (spatial_channel, slots) in (0..).zip(&mut *windows) {
                 if core != link.core_of(spatial_channel) {

@@ -44,7 +44,8 @@ pub fn push_free_slots<const W: usize>(
         sets.truncate(end);
     }
 
-    let open: [u64; W] = array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
+    let padded = || array::from_fn(|word| link.open.get(word).copied().unwrap_or(0));
+    let open: [u64; W] = link.open.first_chunk().copied().unwrap_or_else(padded);
     let (free, _) = sets[before..].as_chunks_mut::<W>();
     for set in &mut *free {
         *set = bits::without(open, *set);
@@ -96,7 +97,11 @@ fn add_reusable_cells<const W: usize>(
 #[inline(always)]
 fn push_taken<const W: usize>(surroundings: &Surroundings, epoch: &Epoch, sets: &mut Vec<u64>) {
     let before = sets.len();
-    sets.extend_from_slice(epoch.all_lit::<W>().as_flattened());
+    match epoch.all_lit::<W>() {
+        // Of a known length, it takes no call of `memcpy`.
+        [only] => sets.extend_from_slice(only),
+        all => sets.extend_from_slice(all.as_flattened()),
+    }
     let Some(risks) = surroundings.request.shared_under else {
         return;
     };
@@ -165,13 +170,14 @@ fn close_opposed_cores<const W: usize>(opposite: &Epoch, free: &mut [[u64; W]]) 
 }
 
 /// Appends, for each spatial channel, the price of its fibre and its core if they hold no reservation yet.
+/// Gives false if none has a price.
 #[inline(always)]
 pub fn push_opening_prices(
     ledger: &Ledger,
     directed_link: DirectedLink,
     weights: Weights,
     prices: &mut Vec<u64>,
-) {
+) -> bool {
     let network = ledger.network();
     let along = &ledger.timeline(directed_link).reservations;
     // Only under counter-propagation does the other direction use the same cores.
@@ -182,9 +188,9 @@ pub fn push_opening_prices(
     };
 
     // So it is on most links of a network that is in use.
-    if !along.contains(&0) {
+    if along.iter().all(|&reservations| reservations > 0) {
         prices.resize(prices.len() + along.len(), 0);
-        return;
+        return false;
     }
 
     let cores = network.link(directed_link).cores.len();
@@ -203,6 +209,7 @@ pub fn push_opening_prices(
             is_new_fiber = true;
         }
     }
+    true
 }
 
 /// The slots of a spatial channel on which this hop alone is surely over the threshold.

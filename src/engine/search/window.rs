@@ -100,8 +100,7 @@ impl<const W: usize> Solver<'_, '_, W> {
                 None => cheapest_edge(self.graph, layer, &window)?,
             };
             total += edge.cost;
-            edges.push(edge);
-            edges.end_layer();
+            edges.push_layer_of_one(edge);
         }
         Some(total)
     }
