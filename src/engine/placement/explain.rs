@@ -129,7 +129,7 @@ impl Placer<'_> {
         self.obstacle_with_regeneration(path, route, start_range, in_one_piece)
     }
 
-    /// The forward channel is known to have no place under more checks than `strictest`.
+    /// The forward channel is taken to have no place under more checks than `strictest`.
     pub fn try_each_channel(
         &mut self,
         path: PathToPlace,

@@ -22,7 +22,7 @@ pub struct WordEdges {
     pub taken: WordCounts,
     /// The lit slots beside the edge.
     pub lit_beside: WordCounts,
-    /// The lowest spatial channel with these counts, modulo 256.
+    /// The lowest spatial channel with these counts, modulo 256; or any, if `lit_beside` is at its highest.
     pub spatial_channel: WordCounts,
 }
 

@@ -1,7 +1,7 @@
 //! The layers that one search has built, a directed link each.
 //!
-//! Routes that compete share many links. What a layer holds depends on the link, the interval and the
-//! format, and not on the route, so it is built once. That goes for the cells that are found to be harmful too.
+//! Routes that compete share many links. What a layer holds depends on the link, the interval and its
+//! [`Opening`], and not on the route, so it is built once. That goes for the cells that are found to be harmful too.
 
 use std::ops::Range;
 

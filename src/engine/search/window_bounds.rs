@@ -2,7 +2,8 @@
 //!
 //! A window's bound is the sum of its layers' `cheapest_edges`. So that hundreds can be compared in a few
 //! vector instructions, each is also given a *score* of 32 bits. Under least cost that is the bound, field by
-//! field, with the crosstalk rounded down. Under weights it is the weighted sum that leads the key.
+//! field, with the crosstalk rounded down. Under weights it is the weighted sum that leads the key. Where cells
+//! may be shared, either counts only up to 255 that are newly lit.
 
 use fearless_simd::{Level, dispatch, prelude::*, u8x64, u32x16};
 
