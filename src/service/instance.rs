@@ -211,7 +211,7 @@ impl Service {
         let job = move || {
             lock.with_spare_engine(|engine| {
                 let mut state = State::clone(&snapshot);
-                state.advance(engine, now);
+                state.advance_without_events(now);
                 read(&mut state, engine)
             })
         };

@@ -36,6 +36,15 @@ impl State {
         }
     }
 
+    /// Sets the clock, but stops it short of what is due. So a reader sees no event that is not committed, whose
+    /// number another may yet take.
+    pub fn advance_without_events(&mut self, now: Time) {
+        self.now = match self.first_due_by(now) {
+            Some(due) => due.time - 1,
+            None => now,
+        };
+    }
+
     fn first_due_by(&self, time: Time) -> Option<Due> {
         let of_lightpaths = self.agenda.get_min().copied();
         let first = of_lightpaths

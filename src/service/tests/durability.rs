@@ -11,7 +11,11 @@ use crate::{
     error::Code,
     proto::v1::LightpathState::{Down, OnBackup, Scheduled},
     state::{Element, Elements},
+    testing::NOW,
 };
+
+const BREAK_COMMITS: &str =
+    "CREATE TRIGGER broken BEFORE INSERT ON events BEGIN SELECT RAISE(FAIL, 'no room'); END";
 
 #[tokio::test(flavor = "multi_thread")]
 async fn failures_backups_restorations_and_bookings_survive_a_restart() {
@@ -53,9 +57,7 @@ async fn a_failed_commit_undoes_its_whole_group_and_the_service_recovers() {
     rig.add("kept", json!({})).await.unwrap();
     let before = rig.export().await;
 
-    let break_commits =
-        "CREATE TRIGGER broken BEFORE INSERT ON events BEGIN SELECT RAISE(FAIL, 'no room'); END";
-    rig.execute_sql(break_commits).await;
+    rig.execute_sql(BREAK_COMMITS).await;
 
     // The retry of "new" must not be told of a lightpath that was never committed.
     let calls = ["new", "new", "other"].map(|id| rig.add(id, json!({})));
@@ -74,6 +76,23 @@ async fn a_failed_commit_undoes_its_whole_group_and_the_service_recovers() {
 
     rig.restart().await;
     assert_eq!(rig.export().await, after);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_read_shows_a_booking_start_and_end_only_once_that_is_committed() {
+    let rig = Rig::on_sqlite().await;
+    rig.add("booked", booking_at(50)).await.unwrap();
+    let list = || rig.service.list_lightpaths(&rig.caller, on_lab(json!({})));
+    let before = list().await.unwrap();
+
+    rig.execute_sql(BREAK_COMMITS).await;
+    rig.set_clock(NOW + 100);
+    assert_eq!(list().await.unwrap(), before);
+
+    rig.execute_sql("DROP TRIGGER broken").await;
+    let after = list().await.unwrap();
+    assert_eq!(after.lightpaths, []);
+    assert_eq!(after.sequence, before.sequence + 2);
 }
 
 #[tokio::test(flavor = "multi_thread")]
