@@ -4,11 +4,11 @@
 
 use serde_json::{Value, json};
 
-use super::trial::try_placing;
+use super::trial::{best, best_one_by_one, try_placing};
 use crate::{
     engine::{
         FOREVER, Interval, Risks, StartRange,
-        search::{ChannelRequest, RouteAtStart, Search, exhaustive::working_request},
+        search::{Candidate, ChannelRequest, exhaustive::working_request},
     },
     state::request,
     testing::{Lab, NOW, parse, random::Dice},
@@ -47,35 +47,19 @@ fn no_window_that_is_skipped_is_cheaper_on_long_routes() {
 /// As a working channel, and as the backup for the shortest route. Gives the cells that the backup would share.
 fn compare(lab: &mut Lab, asked: Value) -> u64 {
     let demand = request::demand(lab.state.network(), &mut parse(asked)).unwrap();
-    let found = try_placing(lab, &demand, StartRange::fixed(FROM_NOW_ON)).routes;
-    let routes: Vec<RouteAtStart> = (0..found.len())
-        .map(|route_index| RouteAtStart {
-            route_index,
-            ..RouteAtStart::forward(&found[route_index].0, FROM_NOW_ON)
-        })
-        .collect();
-    let risks = Risks::of(lab.state.network(), &found[0].0, false);
+    let trial = try_placing(lab, &demand, StartRange::fixed(FROM_NOW_ON));
+    let routes = trial.competing_routes(FROM_NOW_ON);
+    let risks = Risks::of(lab.state.network(), &trial.routes[0].0, false);
 
     let mut shared_cells = 0;
     for (shared_under, routes) in [(None, &routes[..]), (Some(&risks), &routes[1..])] {
-        let best = |first_slot, routes: &[RouteAtStart]| {
-            let request = ChannelRequest {
-                first_slot,
-                shared_under,
-                ..working_request(&demand)
-            };
-            let mut search = Search::default();
-            search.work.begin(u64::MAX);
-            let found = search.best(lab.state.ledger(), &request, routes, &[])?;
-            Some((found.key, found.assignment, found.format.width))
+        let request = ChannelRequest {
+            shared_under,
+            ..working_request(&demand)
         };
-
-        let slots = 0..lab.state.network().slots;
-        let one_by_one = slots.flat_map(|slot| routes.chunks(1).map(move |route| (slot, route)));
-        let cheapest = one_by_one
-            .filter_map(|(slot, route)| best(Some(slot), route))
-            .min();
-        assert_eq!(best(None, routes), cheapest);
+        let place = |found: Candidate| (found.key, found.assignment, found.format.width);
+        let cheapest = best_one_by_one(lab, request, routes).map(place);
+        assert_eq!(best(lab, request, routes).map(place), cheapest);
 
         if let Some((key, assignment, width)) = cheapest {
             shared_cells += (assignment.len() * width) as u64 - key.cost.lit;

@@ -3,12 +3,9 @@
 use proptest::prelude::*;
 use serde_json::json;
 
-use super::trial::try_placing;
+use super::trial::{best, best_one_by_one, try_placing};
 use crate::{
-    engine::{
-        FOREVER, Interval, StartRange,
-        search::{ChannelRequest, RouteAtStart, Search, exhaustive::working_request},
-    },
+    engine::{FOREVER, Interval, StartRange, search::exhaustive::working_request},
     state::request,
     testing::{
         NOW, parse,
@@ -33,20 +30,11 @@ proptest! {
             let asked = json!({"source": source, "destination": destination, "gbps": 75, "strategy": "least_blocking"});
             let demand = request::demand(lab.state.network(), &mut parse(asked)).unwrap();
             let trial = try_placing(&mut lab, &demand, StartRange::fixed(interval));
-            let routes: Vec<RouteAtStart> = (0..trial.routes.len())
-                .map(|route_index| RouteAtStart { route_index, ..RouteAtStart::forward(&trial.routes[route_index].0, interval) })
-                .collect();
+            let routes = trial.competing_routes(interval);
 
-            let best = |first_slot, routes: &[RouteAtStart]| {
-                let request = ChannelRequest { first_slot, ..working_request(&demand) };
-                let mut search = Search::default();
-                search.work.begin(u64::MAX);
-                search.best(lab.state.ledger(), &request, routes, &[]).map(|found| found.key)
-            };
-            let slots = 0..lab.state.network().slots;
-            let one_by_one = slots.flat_map(|slot| routes.chunks(1).map(move |route| (slot, route)));
-            let cheapest = one_by_one.filter_map(|(slot, route)| best(Some(slot), route)).min();
-            prop_assert_eq!(best(None, &routes), cheapest);
+            let request = working_request(&demand);
+            let cheapest = best_one_by_one(&lab, request, &routes).map(|found| found.key);
+            prop_assert_eq!(best(&lab, request, &routes).map(|found| found.key), cheapest);
         }
     }
 }

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use super::oracle::Channels;
 use crate::{
-    engine::{Demand, Job, Placement, Risks, Route, StartRange},
+    engine::{
+        Demand, Interval, Job, Placement, Risks, Route, StartRange,
+        search::{Candidate, ChannelRequest, RouteAtStart, Search},
+    },
     testing::{Lab, NOW},
 };
 
@@ -14,6 +17,43 @@ pub struct Trial {
     pub placed: Option<Placement>,
     /// The channels that were there before.
     pub held: Channels,
+}
+
+impl Trial {
+    pub fn competing_routes(&self, interval: Interval) -> Vec<RouteAtStart<'_>> {
+        let at_start = |route_index: usize| RouteAtStart {
+            route_index,
+            ..RouteAtStart::forward(&self.routes[route_index].0, interval)
+        };
+        (0..self.routes.len()).map(at_start).collect()
+    }
+}
+
+/// The search's answer, without a work limit.
+pub fn best(lab: &Lab, request: ChannelRequest, routes: &[RouteAtStart]) -> Option<Candidate> {
+    let mut search = Search::default();
+    search.work.begin(u64::MAX);
+    search.best(lab.state.ledger(), &request, routes, &[])
+}
+
+/// The best of searching each window of each route by itself, so that no bound can skip one.
+pub fn best_one_by_one(
+    lab: &Lab,
+    request: ChannelRequest,
+    routes: &[RouteAtStart],
+) -> Option<Candidate> {
+    let slots = 0..lab.state.network().slots;
+    let pinned = slots.map(|slot| ChannelRequest {
+        first_slot: Some(slot),
+        ..request
+    });
+    pinned
+        .flat_map(|request| {
+            routes
+                .chunks(1)
+                .filter_map(move |route| best(lab, request, route))
+        })
+        .min_by_key(|found| found.key)
 }
 
 /// Works on copies of the ledger, so the lab's state stays as it is.
