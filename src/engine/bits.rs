@@ -1,6 +1,6 @@
 //! Sets of slots, a bit each: slot n is bit n % 64 of word n / 64.
 //!
-//! Everything here is inlined, so that it is compiled with the instructions that its caller may use.
+//! Nearly everything here is inlined, so that it is compiled with the instructions that its caller may use.
 //! That is also why there are loops where `array::from_fn` would do, which the compiler may leave as a call.
 
 use std::{hint::select_unpredictable, iter, ops::Range};

@@ -117,16 +117,6 @@ impl Edges {
 
     #[inline]
     pub fn numbered(&self) -> impl Iterator<Item = NumberedEdge> {
-        let mut hop = 0;
-        self.all.iter().enumerate().map(move |(index, edge)| {
-            while self.layers[hop].end <= index {
-                hop += 1;
-            }
-            NumberedEdge {
-                index,
-                hop,
-                spatial_channel: edge.spatial_channel,
-            }
-        })
+        (0..self.layers.len()).flat_map(|hop| self.of_hop(hop))
     }
 }

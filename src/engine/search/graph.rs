@@ -303,7 +303,7 @@ impl<'a, const W: usize> Graph<'a, W> {
                     layer,
                     spatial_channel,
                     #[inline(always)]
-                    |index| window.count(&lit[index]).into(),
+                    |each| window.count(&lit[usize::from(each)]).into(),
                 );
                 let seconds = self.time_weight;
                 (lit_already * seconds, beside * u128::from(seconds))
@@ -341,15 +341,15 @@ impl<'a, const W: usize> Graph<'a, W> {
         &self,
         layer: &Layer<W>,
         spatial_channel: SpatialChannel,
-        lit: impl Fn(usize) -> u64,
+        lit: impl Fn(SpatialChannel) -> u64,
     ) -> (u64, u128) {
         let mut lit_already = 0;
         if self.surroundings.request.may_share() {
-            lit_already = lit(spatial_channel.into());
+            lit_already = lit(spatial_channel);
         }
         let mut crosstalk = 0;
         for (neighbor, leak) in layer.link.neighbors(spatial_channel) {
-            crosstalk += leak.summed_over(lit(neighbor.into()));
+            crosstalk += leak.summed_over(lit(neighbor));
         }
         (lit_already, crosstalk)
     }
@@ -362,10 +362,8 @@ impl<'a, const W: usize> Graph<'a, W> {
         spatial_channel: SpatialChannel,
         window: &Span,
     ) -> (u64, u128) {
-        let lit_seconds = |index: usize| {
-            let entry = layer.entries.start + index;
-            self.lit_seconds.in_window(entry, &window.slots())
-        };
+        let slots = window.slots();
+        let lit_seconds = |each| self.lit_seconds.in_window(layer.entry(each), &slots);
         self.sums(layer, spatial_channel, lit_seconds)
     }
 

@@ -216,11 +216,8 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
             if !self.could_win(first_slot, bound) || self.solver.is_hopeless(bound) {
                 continue;
             }
-            if let Some(cost) = self.solver.take_edges_within(first_slot, Some(bounds))
-                && self.could_win(first_slot, cost)
-            {
-                self.solve(first_slot, cost);
-            }
+            let cheapest = self.solver.take_edges_within(first_slot, Some(bounds));
+            self.solve_if_could_win(first_slot, cheapest);
 
             let still_open = self.solver.graph.still_open;
             if bits::any(&bits::without(queued, still_open)) {
@@ -274,7 +271,14 @@ impl<'s, 'a, const W: usize> Scan<'s, 'a, W> {
 
     #[inline(always)]
     fn price_and_solve(&mut self, first_slot: usize) {
-        if let Some(cost) = self.solver.take_cheapest_edges(first_slot)
+        let cheapest = self.solver.take_cheapest_edges(first_slot);
+        self.solve_if_could_win(first_slot, cheapest);
+    }
+
+    /// `cheapest` is None if the window is no longer open.
+    #[inline(always)]
+    fn solve_if_could_win(&mut self, first_slot: usize, cheapest: Option<Cost>) {
+        if let Some(cost) = cheapest
             && self.could_win(first_slot, cost)
         {
             self.solve(first_slot, cost);
